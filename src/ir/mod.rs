@@ -1,0 +1,20 @@
+//! The low-level language ("Low-Level Bi-Abduction", §4).
+//!
+//! Values are little-endian byte sequences of 1 to 16 bytes, with no type but their size. Whatever has an
+//! address (aggregates, variables under `&`) lives in a block, so fields and indexing are pointer arithmetic.
+//! Everything here is owned data: nothing refers back to libclang.
+
+mod code;
+mod operator;
+mod program;
+mod source;
+
+pub use code::{
+    Argument, ArgumentKind, Assembly, BasicBlock, BlockId, Call, Callee, Case, Expression, Function, Instruction,
+    Operand, Statement, Terminator, Variable, VariableId,
+};
+pub use operator::{BinaryOperator, Comparison, Conversion, UnaryOperator, sign_extend, truncate};
+pub use program::{
+    Attributes, Chunk, Definition, Global, Initializer, Linkage, Program, Relocation, Symbol, SymbolId, Unit,
+};
+pub use source::{Field, FileId, Record, RecordId, Site, SiteId, Span, Type};

@@ -1,0 +1,135 @@
+//! Translation units, and the program that linking makes of them.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Function, Record, RecordId, Span, Type};
+
+/// In a unit, an index into its `symbols`. In a program, a hash of the name and of what tells the symbol from its
+/// namesakes, so it stays the same from run to run while other code changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct SymbolId(pub u64);
+
+/// One parsed file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Unit {
+    pub pointer_size: u8,
+    /// Absolute paths. The first is the file itself.
+    pub files: Vec<PathBuf>,
+    /// What the file itself defines, and whatever that refers to.
+    pub symbols: Vec<Symbol>,
+    pub records: BTreeMap<RecordId, Record>,
+}
+
+/// All the units of a run. Every symbol that code or an initializer refers to is in `symbols`.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub pointer_size: u8,
+    pub files: Vec<PathBuf>,
+    pub symbols: BTreeMap<SymbolId, Symbol>,
+    pub records: BTreeMap<RecordId, Record>,
+    /// The functions that the report lists, in source order.
+    pub listed: Vec<SymbolId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Symbol {
+    /// The C name. A string literal is named by its quoted text, cut short.
+    pub name: String,
+    pub linkage: Linkage,
+    /// Of the name, in the definition if there is one.
+    pub span: Span,
+    pub attributes: Attributes,
+    pub definition: Definition,
+    /// Defined by a library model. Never listed, and a trace stops at the call.
+    pub is_model: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Linkage {
+    External,
+    /// `weak`, tentative and `inline` definitions, which yield to an external one.
+    Weak,
+    Internal,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Definition {
+    Function(Box<Function>),
+    /// A function without a body.
+    Declared,
+    Global(Global),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Attributes {
+    pub no_return: bool,
+    /// `malloc`: the result is null or a new block.
+    pub allocates: bool,
+    /// `alloc_size`: the arguments, from 0, whose product is the size of the result.
+    pub allocation_size: Vec<u32>,
+    /// `nonnull`: the arguments, from 0.
+    pub non_null: Vec<u32>,
+    /// `const` or `pure`.
+    pub writes_nothing: bool,
+    /// `constructor`: runs before `main`.
+    pub runs_at_start: bool,
+}
+
+/// A global, a static local, a string literal or a constant that an initializer is copied from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Global {
+    /// `None` for an incomplete type, such as `extern char table[]`.
+    pub size: Option<u64>,
+    pub alignment: u32,
+    /// Never written: `const` and not `volatile`, or a literal.
+    pub is_constant: bool,
+    pub declared: Type,
+    /// `None` if it is only declared, or if its initializer could not be lowered.
+    pub initializer: Option<Initializer>,
+}
+
+/// Bytes that neither list covers are 0. Each list is sorted by offset, and nothing overlaps.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Initializer {
+    pub chunks: Vec<Chunk>,
+    pub relocations: Vec<Relocation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Chunk {
+    pub offset: u64,
+    pub bytes: Vec<u8>,
+}
+
+/// A pointer-sized word that holds the address of `symbol` plus `addend`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Relocation {
+    pub offset: u64,
+    pub symbol: SymbolId,
+    pub addend: i64,
+}
+
+impl Symbol {
+    pub fn function(&self) -> Option<&Function> {
+        match &self.definition {
+            Definition::Function(function) => Some(function),
+            _ => None,
+        }
+    }
+
+    pub fn global(&self) -> Option<&Global> {
+        match &self.definition {
+            Definition::Global(global) => Some(global),
+            _ => None,
+        }
+    }
+}
+
+impl Program {
+    pub fn symbol(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[&id]
+    }
+}

@@ -1,0 +1,86 @@
+//! Faults and their traces.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Assumption, Place};
+use crate::ir::SymbolId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum FaultKind {
+    NullDereference,
+    UseAfterFree,
+    UseAfterScope,
+    DoubleFree,
+    InvalidFree,
+    OutOfBounds,
+    UninitializedPointer,
+    MemoryLeak,
+    UncheckedAllocation,
+    OverlappingCopy,
+    AssertionFailure,
+    ZeroSizeAllocation,
+    InvalidPointerArithmetic,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Fault {
+    pub kind: FaultKind,
+    /// Where the fault becomes certain: the access, the call that leads to it, or the loss of the last reference.
+    pub place: Place,
+    /// In execution order. The last step is the faulting one, or the loss. No step lies in a model: what happens
+    /// there is placed at the call.
+    pub trace: Vec<Step>,
+    /// What the path rests on. With any of these, the finding is a warning.
+    pub doubts: Vec<Doubt>,
+    /// For an access out of bounds, whichever of these are constants: its offset, its size, the block's size.
+    pub extent: [Option<i64>; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Doubt {
+    FailedAllocation(Place),
+    /// The path needs a certain result of code without a body.
+    Assumed(Assumption),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Step {
+    pub place: Place,
+    pub event: Event,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Event {
+    Allocated,
+    AllocationFailed,
+    /// A stack block or a variable without a value came into being.
+    Declared,
+    Freed,
+    ScopeEnded,
+    /// The condition at the place was true, or false.
+    Branch(bool),
+    /// The next steps happen inside this callee.
+    Call(SymbolId),
+    /// The faulting operation. If the place is a call, a library function does it, and `argument` (from 0)
+    /// may say to which argument.
+    Faulted {
+        access: Access,
+        argument: Option<u8>,
+    },
+    /// The last reference to the block is lost.
+    Lost,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Access {
+    Read,
+    Write,
+    Free,
+    Allocate,
+    /// A call through the pointer.
+    Call,
+    /// The pointer is passed to a function without a body.
+    Pass,
+    Arithmetic,
+    Assert,
+}
