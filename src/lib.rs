@@ -2,5 +2,6 @@
 
 mod ir;
 mod options;
+mod report;
 mod results;
 mod schedule;

@@ -1,0 +1,64 @@
+//! The file of known findings.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+const VERSION: u32 = 1;
+
+/// Findings that a project has accepted for now.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Baseline {
+    findings: BTreeSet<Entry>,
+}
+
+/// Only the fingerprint is matched; the rest is for whoever reviews the file. No line, so that it seldom changes.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Entry {
+    pub file: String,
+    pub function: String,
+    pub kind: String,
+    pub fingerprint: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    baseline_version: u32,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum BaselineError {
+    #[error("cannot read the baseline {}: {}", .0.display(), .1)]
+    Unreadable(PathBuf, io::Error),
+    #[error("{} is not a baseline: {}", .0.display(), .1)]
+    Malformed(PathBuf, serde_json::Error),
+    #[error("the baseline {} has version {}, and this Besom reads version {VERSION}", .0.display(), .1)]
+    Version(PathBuf, u32),
+}
+
+impl Baseline {
+    pub fn read(path: &Path) -> Result<Self, BaselineError> {
+        let bytes = std::fs::read(path).map_err(|error| BaselineError::Unreadable(path.into(), error))?;
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+        let malformed = |error| BaselineError::Malformed(path.into(), error);
+        match serde_json::from_slice(bytes).map_err(malformed)? {
+            Header { baseline_version: VERSION } => serde_json::from_slice(bytes).map_err(malformed),
+            Header { baseline_version } => Err(BaselineError::Version(path.into(), baseline_version)),
+        }
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        #[derive(Serialize)]
+        struct File<'a> {
+            #[serde(flatten)]
+            header: Header,
+            #[serde(flatten)]
+            baseline: &'a Baseline,
+        }
+        let file = File { header: Header { baseline_version: VERSION }, baseline: self };
+        serde_json::to_writer_pretty(&mut *out, &file)?;
+        writeln!(out)
+    }
+}
