@@ -5,7 +5,11 @@
 //! Everything here is owned data: nothing refers back to libclang.
 
 mod code;
+#[cfg(test)]
+pub mod interpreter;
+mod link;
 mod operator;
+mod print;
 mod program;
 mod source;
 
@@ -13,7 +17,9 @@ pub use code::{
     Argument, ArgumentKind, Assembly, BasicBlock, BlockId, Call, Callee, Case, Expression, Function, Instruction,
     Operand, Statement, Terminator, Variable, VariableId,
 };
+pub use link::{Ambiguity, Linked, Role, link};
 pub use operator::{BinaryOperator, Comparison, Conversion, UnaryOperator, sign_extend, truncate};
+pub use print::Listing;
 pub use program::{
     Attributes, Chunk, Definition, Global, Initializer, Linkage, Program, Relocation, Symbol, SymbolId, Unit,
 };

@@ -1,0 +1,144 @@
+//! Makes one program of many units.
+//!
+//! Each symbol of each unit is a node. `resolve` sends a reference to the node that it means, `merge` finds the
+//! nodes that are copies of each other, and `identify` gives each class of copies its lasting id. The order in
+//! which units are given never matters.
+
+mod graph;
+mod identify;
+mod merge;
+mod resolve;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use self::graph::{Graph, NodeId};
+use self::merge::Classes;
+use self::resolve::Resolution;
+use super::{Attributes, Definition, Linkage, Program, Span, SymbolId, Unit};
+
+/// What a unit is to the program. Where several define one name, the earliest role wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// A user's model, which replaces even a static function.
+    Override,
+    Code,
+    /// A built-in model, for what the code only declares.
+    Library,
+}
+
+/// A name with several different definitions, of which one had to be chosen.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ambiguity {
+    pub name: String,
+    pub chosen: Span,
+    pub passed_over: Vec<Span>,
+    /// The files whose references were linked to `chosen`.
+    pub users: Vec<PathBuf>,
+}
+
+pub struct Linked {
+    pub program: Program,
+    pub ambiguities: Vec<Ambiguity>,
+}
+
+/// Links units that all have the same pointer size.
+pub fn link(units: Vec<(Role, Unit)>) -> Linked {
+    let mut graph = Graph::new(units);
+    let resolution = Resolution::of(&graph);
+    let classes = Classes::of(&graph, &resolution);
+    let kept = reachable(&graph, &resolution, &classes);
+    let ids = identify::identify(&graph, &kept);
+    let ambiguities = ambiguities(&graph, &resolution, &classes);
+    let listed = listed(&graph, &classes, &kept).map(|node| ids[&node]).collect();
+
+    let meaning = |node| classes.representative(resolution.target(node));
+    let mut attributes = BTreeMap::<NodeId, Attributes>::new();
+    for node in graph.node_ids() {
+        add_attributes(attributes.entry(meaning(node)).or_default(), &graph[node].symbol.attributes);
+    }
+    let symbols = kept
+        .iter()
+        .map(|&node| {
+            let mut symbol = graph.take_symbol(node, |reference| ids[&meaning(reference)]);
+            if let Some(declared) = attributes.get(&node) {
+                add_attributes(&mut symbol.attributes, declared);
+            }
+            (ids[&node], symbol)
+        })
+        .collect();
+    let Graph { pointer_size, files, records, .. } = graph;
+    Linked { program: Program { pointer_size, files, symbols, records, listed }, ambiguities }
+}
+
+/// The representatives of what the code defines, and of whatever that refers to.
+fn reachable(graph: &Graph, resolution: &Resolution, classes: &Classes) -> BTreeSet<NodeId> {
+    let is_root = |&id: &NodeId| {
+        let (symbol, unit) = (&graph[id].symbol, graph.unit_of(id));
+        let is_own = symbol.span.file == unit.file && !graph[id].is_literal();
+        let stands_alone = is_own || symbol.linkage == Linkage::External || symbol.attributes.runs_at_start;
+        // A global that yields to another definition is no object of its own.
+        let exists = symbol.function().is_some() || resolution.target(id) == id;
+        unit.role == Role::Code && graph[id].is_defined() && stands_alone && exists
+    };
+    let mut pending: Vec<NodeId> = graph.node_ids().filter(is_root).collect();
+    let mut kept = BTreeSet::new();
+    while let Some(node) = pending.pop() {
+        let node = classes.representative(node);
+        if kept.insert(node) {
+            pending.extend(graph[node].references.iter().map(|&reference| resolution.target(reference)));
+        }
+    }
+    kept
+}
+
+/// The code's functions in source order. Copies of a header's function that differ only in what they refer to,
+/// such as each file's own static variable, stay apart in the program but are listed once.
+fn listed(graph: &Graph, classes: &Classes, kept: &BTreeSet<NodeId>) -> impl Iterator<Item = NodeId> {
+    let mut shapes = BTreeSet::new();
+    let mut functions: Vec<NodeId> = kept
+        .iter()
+        .copied()
+        .filter(|&node| graph.unit_of(node).role == Role::Code)
+        .filter(|&node| matches!(graph[node].symbol.definition, Definition::Function(_)))
+        .filter(|&node| shapes.insert(classes.first_of_shape(node)))
+        .collect();
+    functions.sort_by_key(|&node| (graph[node].symbol.span, &graph[node].symbol.name));
+    functions.into_iter()
+}
+
+fn ambiguities(graph: &Graph, resolution: &Resolution, classes: &Classes) -> Vec<Ambiguity> {
+    let mut found = BTreeMap::<(&str, NodeId), (BTreeSet<Span>, BTreeSet<PathBuf>)>::new();
+    for choice in &resolution.choices {
+        let chosen = classes.representative(resolution.target(choice.user));
+        let mut others = choice.candidates.iter().filter(|&&other| classes.representative(other) != chosen).peekable();
+        if others.peek().is_some() {
+            let (passed_over, users) = found.entry((&graph[chosen].symbol.name, chosen)).or_default();
+            passed_over.extend(others.map(|&other| graph[other].symbol.span));
+            users.insert(graph.path(graph.unit_of(choice.user).file).to_owned());
+        }
+    }
+    found
+        .into_iter()
+        .map(|((name, chosen), (passed_over, users))| Ambiguity {
+            name: name.to_owned(),
+            chosen: graph[chosen].symbol.span,
+            passed_over: passed_over.into_iter().collect(),
+            users: users.into_iter().collect(),
+        })
+        .collect()
+}
+
+fn add_attributes(all: &mut Attributes, more: &Attributes) {
+    let Attributes { no_return, allocates, allocation_size, non_null, writes_nothing, runs_at_start } = more;
+    all.no_return |= no_return;
+    all.allocates |= allocates;
+    all.writes_nothing |= writes_nothing;
+    all.runs_at_start |= runs_at_start;
+    if all.allocation_size.is_empty() {
+        all.allocation_size.clone_from(allocation_size);
+    }
+    all.non_null.extend(non_null);
+    all.non_null.sort_unstable();
+    all.non_null.dedup();
+}
