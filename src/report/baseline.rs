@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::finding::Finding;
+
 const VERSION: u32 = 1;
 
 /// Findings that a project has accepted for now.
@@ -16,11 +18,11 @@ pub struct Baseline {
 
 /// Only the fingerprint is matched; the rest is for whoever reviews the file. No line, so that it seldom changes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct Entry {
-    pub file: String,
-    pub function: String,
-    pub kind: String,
-    pub fingerprint: String,
+struct Entry {
+    file: String,
+    function: String,
+    kind: String,
+    fingerprint: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +41,20 @@ pub enum BaselineError {
 }
 
 impl Baseline {
+    pub(super) fn of<'a>(findings: impl Iterator<Item = &'a Finding>) -> Self {
+        let entry = |finding: &Finding| Entry {
+            file: finding.location.file.name.clone(),
+            function: finding.function.clone(),
+            kind: finding.kind.to_string(),
+            fingerprint: finding.fingerprint.clone(),
+        };
+        Self { findings: findings.map(entry).collect() }
+    }
+
+    pub(super) fn contains(&self, finding: &Finding) -> bool {
+        self.findings.iter().any(|entry| entry.fingerprint == finding.fingerprint)
+    }
+
     pub fn read(path: &Path) -> Result<Self, BaselineError> {
         let bytes = std::fs::read(path).map_err(|error| BaselineError::Unreadable(path.into(), error))?;
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
@@ -58,7 +74,6 @@ impl Baseline {
             baseline: &'a Baseline,
         }
         let file = File { header: Header { baseline_version: VERSION }, baseline: self };
-        serde_json::to_writer_pretty(&mut *out, &file)?;
-        writeln!(out)
+        super::json::write(&file, out)
     }
 }

@@ -1,7 +1,9 @@
-//! The kinds of finding: their names and explanations.
+//! The names of the kinds of finding.
 
 use std::fmt;
 use std::str::FromStr;
+
+use serde::Serializer;
 
 use crate::results::FaultKind;
 
@@ -65,7 +67,6 @@ impl FromStr for FaultKind {
     }
 }
 
-/// The text of `besom explain`.
-pub fn explain(kind: FaultKind) -> String {
-    format!("{kind}\n")
+pub fn serialize<S: Serializer>(kind: &FaultKind, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(kind.name())
 }

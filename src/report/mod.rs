@@ -1,17 +1,45 @@
 //! Findings and contracts in words, carets, JSON, SARIF and HTML. The only place that words a message.
 
 mod baseline;
+mod comments;
+mod context;
+mod contract;
+mod english;
+mod explanation;
+mod finding;
+mod fingerprint;
+mod function;
+mod headline;
+mod html;
+mod ignore;
+mod json;
 mod kind;
+mod reason;
+mod sarif;
+mod source;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod text;
+mod trace;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use codespan_reporting::term::termcolor::{Ansi, NoColor, WriteColor};
 use serde::Serialize;
 
 pub use baseline::{Baseline, BaselineError};
-pub use kind::{UnknownKind, explain};
+pub use explanation::explain;
+pub use kind::UnknownKind;
 
+use self::context::Context;
+use self::contract::text::Notation;
+use self::finding::{Finding, Severity};
+use self::function::ListedFunction;
+use self::source::{SourceFile, printable, shown_path};
 use crate::ir::Program;
 use crate::results::{FaultKind, Results};
 
@@ -107,53 +135,171 @@ pub enum Verdict {
 
 /// `--function` named a function that the report does not list.
 #[derive(Debug, thiserror::Error)]
-#[error("no function is named `{0}`")]
-pub struct UnknownFunction(String);
+#[error("no function is named `{name}`{}", .nearest.iter().map(|it| format!("; the nearest is `{it}`")).collect::<String>())]
+pub struct UnknownFunction {
+    name: String,
+    nearest: Option<String>,
+}
 
 /// The outcome of a run, in words. It owns its data.
-pub struct Report {}
+#[derive(Debug)]
+pub struct Report {
+    findings: Vec<Finding>,
+    hidden: Vec<(Finding, Hidden)>,
+    functions: Vec<ListedFunction>,
+    files: Vec<ListedFile>,
+    notes: Vec<String>,
+    verdict: Verdict,
+    root: PathBuf,
+    /// Where `besom-ignore` comments may stand.
+    sources: BTreeSet<PathBuf>,
+}
+
+/// Why a finding is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Hidden {
+    Disabled,
+    Comment,
+    Baseline,
+}
+
+#[derive(Debug)]
+struct ListedFile {
+    path: PathBuf,
+    name: String,
+    status: FileStatus,
+}
 
 impl Report {
     /// Reads the source files that it needs.
-    pub fn new(_input: Input) -> Self {
-        Self {}
+    pub fn new(input: Input) -> Self {
+        let Input { program, results, root, .. } = input;
+        let context = Context::new(program, root);
+        let (mut findings, mut hidden) = (Vec::new(), Vec::new());
+        for finding in finding::findings(&context, &results.faults) {
+            match Hidden::of(&finding, &input) {
+                Some(cause) => hidden.push((finding, cause)),
+                None => findings.push(finding),
+            }
+        }
+        let functions = results.functions.iter().map(|(&id, result)| ListedFunction::new(&context, id, result));
+        let mut functions: Vec<_> = functions.collect();
+        functions.sort_by(|a, b| (a.location.position(), &a.name).cmp(&(b.location.position(), &b.name)));
+        let mut files: Vec<_> = input.files.iter().map(|outcome| ListedFile::new(outcome, root)).collect();
+        files.sort_by(|a, b| a.name.cmp(&b.name));
+        let has_failed = files.iter().any(|file| matches!(file.status, FileStatus::Failed(_)));
+        let verdict = if !findings.is_empty() {
+            Verdict::Unsafe
+        } else if results.proved && hidden.is_empty() && !has_failed && !functions.is_empty() {
+            Verdict::Safe
+        } else {
+            Verdict::Unknown
+        };
+        let analyzed = input.files.iter().filter(|outcome| outcome.status == FileStatus::Analyzed);
+        let sources = analyzed.map(|outcome| &outcome.file).chain(&program.files).cloned().collect();
+        let notes = input.notes.iter().map(|note| printable(note)).collect();
+        Self { findings, hidden, functions, files, notes, verdict, root: root.into(), sources }
     }
 
     /// The text format ends with a summary line, which holds no timing.
-    pub fn render(&self, _format: Format, _color: Color, _out: &mut dyn Write) -> io::Result<()> {
-        Ok(())
+    pub fn render(&self, format: Format, color: Color, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Text => text::write_carets(self, &mut *color.writer(out)),
+            Format::Short => text::write_short(self, out),
+            Format::Json => json::write(&json::Check::new(self), out),
+            Format::Sarif => json::write(&sarif::log(self), out),
+            Format::Html => html::write(self, out),
+        }
     }
 
     /// Keeps only the functions with these names, for `--function`. No names keep all.
-    pub fn select_functions(&mut self, _names: &[String]) -> Result<(), UnknownFunction> {
+    pub fn select_functions(&mut self, names: &[String]) -> Result<(), UnknownFunction> {
+        let known = || self.functions.iter().map(|function| &function.name);
+        if let Some(name) = names.iter().find(|name| !known().any(|known| known == *name)) {
+            let nearest = known().min_by_key(|known| strsim::levenshtein(known, name)).cloned();
+            return Err(UnknownFunction { name: printable(name), nearest });
+        }
+        self.functions.retain(|function| names.is_empty() || names.contains(&function.name));
         Ok(())
     }
 
-    pub fn render_contracts(&self, _format: ContractFormat, _color: Color, _out: &mut dyn Write) -> io::Result<()> {
-        Ok(())
+    pub fn render_contracts(&self, format: ContractFormat, color: Color, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            ContractFormat::Text => contract::text::write(&self.functions, Notation::Source, &mut *color.writer(out)),
+            ContractFormat::Raw => contract::text::write(&self.functions, Notation::Paper, &mut *color.writer(out)),
+            ContractFormat::Json => json::write(&json::Contracts::new(&self.functions), out),
+            ContractFormat::Dot => contract::dot::write(&self.functions, out),
+        }
     }
 
+    /// A finding that is left out keeps it from being `Safe`, and does not make it `Unsafe`.
     pub fn verdict(&self) -> Verdict {
-        Verdict::Unknown
+        self.verdict
     }
 
     /// Whether the exit status is 1.
-    pub fn fails(&self, _threshold: FailOn) -> bool {
-        false
+    pub fn fails(&self, threshold: FailOn) -> bool {
+        match threshold {
+            FailOn::Error => self.findings.iter().any(|finding| finding.severity == Severity::Error),
+            FailOn::Warning => !self.findings.is_empty(),
+            FailOn::Unproved => self.verdict != Verdict::Safe,
+            FailOn::Never => false,
+        }
     }
 
     /// The findings of this run, those of the baseline that was given included, for `--write-baseline`.
     pub fn baseline(&self) -> Baseline {
-        Baseline::default()
+        Baseline::of(self.findings.iter().chain(self.hidden_by(Hidden::Baseline)))
     }
 
     /// Lines that rank the reasons why functions are not complete, for `--stats`.
     pub fn ranked_reasons(&self) -> Vec<String> {
-        Vec::new()
+        function::ranked_reasons(&self.functions)
     }
 
     /// A line for each `besom-ignore` comment that hides nothing, for `--unused-ignores`.
     pub fn unused_ignores(&self) -> Vec<String> {
-        Vec::new()
+        let findings: Vec<_> = self.hidden.iter().map(|(finding, _)| finding).collect();
+        let files = self.sources.iter().map(|path| (shown_path(path, &self.root), path));
+        let files: BTreeMap<_, _> = files.collect();
+        files.values().flat_map(|path| ignore::unused(&SourceFile::read(path, &self.root), &findings)).collect()
+    }
+
+    fn hidden_by(&self, cause: Hidden) -> impl Iterator<Item = &Finding> {
+        self.hidden.iter().filter(move |(_, own)| *own == cause).map(|(finding, _)| finding)
+    }
+}
+
+impl Hidden {
+    fn of(finding: &Finding, input: &Input) -> Option<Self> {
+        if input.disabled.contains(&finding.kind) {
+            Some(Self::Disabled)
+        } else if ignore::is_ignored(finding) {
+            Some(Self::Comment)
+        } else {
+            input.baseline.filter(|baseline| baseline.contains(finding)).map(|_| Self::Baseline)
+        }
+    }
+}
+
+impl ListedFile {
+    fn new(outcome: &FileOutcome, root: &Path) -> Self {
+        let lines = |cause: &str| cause.lines().map(printable).collect::<Vec<_>>().join("\n");
+        let status = match &outcome.status {
+            FileStatus::Analyzed => FileStatus::Analyzed,
+            FileStatus::Failed(cause) => FileStatus::Failed(lines(cause)),
+            FileStatus::Skipped(cause) => FileStatus::Skipped(lines(cause)),
+        };
+        let path = shown_path(&outcome.file, root);
+        Self { name: printable(&path.to_string_lossy()), path, status }
+    }
+}
+
+impl Color {
+    fn writer<'a>(self, out: &'a mut dyn Write) -> Box<dyn WriteColor + 'a> {
+        match self {
+            Self::Plain => Box::new(NoColor::new(out)),
+            Self::Ansi => Box::new(Ansi::new(out)),
+        }
     }
 }

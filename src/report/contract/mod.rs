@@ -1,0 +1,113 @@
+//! Contracts for people: in the names of the source, in the paper's notation, and as boxes and arrows.
+//!
+//! `prepare` rewrites a contract, `typing` finds the C types of its addresses and `names` names its variables.
+//! With those, `wording` spells values, `clauses` formulas and `diagram` pictures.
+
+mod clauses;
+mod diagram;
+pub mod dot;
+mod expression;
+mod layout;
+mod linear;
+mod names;
+mod prepare;
+mod raw;
+#[cfg(test)]
+mod tests;
+pub mod text;
+mod typing;
+mod walk;
+mod wording;
+
+use serde::Serialize;
+
+use self::diagram::{Diagram, Object};
+use self::expression::Vocabulary;
+use self::names::Names;
+use self::raw::Notation;
+use self::typing::Typing;
+use self::wording::Wording;
+use super::context::Context;
+use super::reason;
+use super::source::printable;
+use crate::ir::Function;
+use crate::results::{Contract, Formula, Outcome, Value};
+
+#[derive(Debug, Serialize)]
+pub struct ShownContract {
+    requires: Heap,
+    outcomes: Vec<ShownOutcome>,
+}
+
+#[derive(Debug, PartialEq, Serialize)]
+struct Heap {
+    clauses: Vec<String>,
+    /// The whole formula in the paper's notation.
+    raw: String,
+    objects: Vec<Object>,
+    /// The clauses that the objects do not show.
+    conditions: Vec<String>,
+}
+
+#[derive(Debug, PartialEq, Serialize)]
+#[serde(tag = "outcome", rename_all = "kebab-case")]
+enum ShownOutcome {
+    Returns { ensures: Heap },
+    Stops,
+    Fails { kind: &'static str, at: String },
+    GivenUp { reason: String },
+}
+
+impl ShownContract {
+    pub fn new(context: &Context, function: &Function, original: &Contract) -> Self {
+        let notation = Notation::new(context, function, original);
+        let contract = prepare::prepare(context, function, original);
+        let typing = Typing::new(context, function, &contract);
+        let wording = Wording { names: Names::new(&typing, function, &contract), typing };
+        let heap = |formula: &Formula, result: Option<&Value>, raw: String| {
+            let returned = result.map(|result| wording.typed(result, &function.result_type).text);
+            let returned = returned.filter(|value| *value != wording.names.result);
+            let returned = returned.map(|value| format!("{} == {value}", wording.names.result));
+            let facts = formula.facts.iter().map(|fact| wording.fact(fact));
+            let clauses = clauses::clauses(&wording, formula).into_iter().chain(returned.clone());
+            Heap {
+                clauses: clauses.map(|clause| printable(&clause)).collect(),
+                raw: printable(&raw),
+                objects: Diagram::new(&wording, &contract, formula).objects(result.zip(Some(&function.result_type))),
+                conditions: facts.chain(returned).map(|clause| printable(&clause)).collect(),
+            }
+        };
+        let mut outcomes = Vec::new();
+        for pair in contract.outcomes.iter().zip(&original.outcomes) {
+            let outcome = match pair {
+                (Outcome::Returns { ensures, result }, Outcome::Returns { ensures: raw, result: raw_result }) => {
+                    let raw = notation.postcondition(raw, raw_result.as_ref());
+                    ShownOutcome::Returns { ensures: heap(ensures, result.as_ref(), raw) }
+                }
+                (Outcome::Fails(kind, place), _) => {
+                    ShownOutcome::Fails { kind: kind.name(), at: printable(&reason::whereabouts(context, *place)) }
+                }
+                (Outcome::GivenUp(given_up), _) => {
+                    ShownOutcome::GivenUp { reason: reason::given_up(context, given_up) }
+                }
+                _ => ShownOutcome::Stops,
+            };
+            if !outcomes.contains(&outcome) {
+                outcomes.push(outcome);
+            }
+        }
+        Self { requires: heap(&contract.requires, None, notation.precondition()), outcomes }
+    }
+}
+
+impl ShownOutcome {
+    /// The postcondition, or in words why there is none.
+    fn postcondition(&self) -> Result<&Heap, String> {
+        match self {
+            Self::Returns { ensures } => Ok(ensures),
+            Self::Stops => Err("does not return".to_owned()),
+            Self::Fails { kind, at } => Err(format!("fails: {kind} at {at}")),
+            Self::GivenUp { reason } => Err(format!("unknown from {reason}")),
+        }
+    }
+}

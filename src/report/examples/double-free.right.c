@@ -1,0 +1,10 @@
+#include <stdlib.h>
+
+void finish(char *buffer, int failed)
+{
+    if (failed) {
+        free(buffer);
+        return;
+    }
+    free(buffer);
+}

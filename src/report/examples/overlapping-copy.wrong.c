@@ -1,0 +1,8 @@
+#include <string.h>
+
+int main(void)
+{
+    char text[8] = " padded";
+    memcpy(text, text + 1, 7);
+    return text[0];
+}

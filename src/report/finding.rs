@@ -1,0 +1,213 @@
+//! A fault in words.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::context::Context;
+use super::headline::Headline;
+use super::source::{Location, printable};
+use super::trace::Trace;
+use crate::results::{Access, Event, Fault, FaultKind};
+
+/// Of the branches on the way to a fault, so many of the last are shown beside the source.
+const BRANCHES_SHOWN: usize = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Finding {
+    #[serde(serialize_with = "super::kind::serialize")]
+    pub kind: FaultKind,
+    pub severity: Severity,
+    pub function: String,
+    pub message: String,
+    pub fingerprint: String,
+    pub location: Location,
+    pub trace: Vec<TraceStep>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct TraceStep {
+    pub location: Location,
+    pub message: String,
+    /// The number of calls that the step lies in.
+    pub depth: usize,
+    #[serde(skip)]
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// At the finding's location.
+    Anchor,
+    /// Needed to understand the finding.
+    Essential,
+    /// Left out where space is short.
+    Detail,
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        })
+    }
+}
+
+impl Severity {
+    /// Of a fault that rests on nothing doubtful.
+    pub fn of(kind: FaultKind) -> Self {
+        match kind {
+            FaultKind::ZeroSizeAllocation | FaultKind::UncheckedAllocation => Self::Warning,
+            _ => Self::Error,
+        }
+    }
+}
+
+/// In source order, with fingerprints. Faults that a reader could not tell apart give one finding.
+pub fn findings(context: &Context, faults: &[Fault]) -> Vec<Finding> {
+    let mut findings: Vec<_> = faults.iter().map(|fault| Finding::new(context, fault)).collect();
+    findings.sort_by_cached_key(|finding| {
+        let (file, line, column) = finding.location.position();
+        (file.to_owned(), line, column, finding.kind, finding.severity, finding.message.clone(), finding.story())
+    });
+    findings.dedup_by(|later, earlier| {
+        later.location.position() == earlier.location.position()
+            && (later.kind, &later.message, later.story()) == (earlier.kind, &earlier.message, earlier.story())
+    });
+    super::fingerprint::assign(&mut findings);
+    findings
+}
+
+impl Finding {
+    fn new(context: &Context, fault: &Fault) -> Self {
+        let trace = Trace::new(context, fault);
+        let headline = Headline::new(context, fault, &trace);
+        let roles = roles(&trace);
+        let step = |index: usize| TraceStep {
+            location: context.location(trace.steps[index].place),
+            message: printable(&step_message(context, fault.kind, &trace, index)),
+            depth: trace.calls_around(index).count(),
+            role: roles[index],
+        };
+        Self {
+            kind: fault.kind,
+            severity: if fault.doubts.is_empty() { Severity::of(fault.kind) } else { Severity::Warning },
+            function: printable(context.name(fault.place.function)),
+            message: printable(&headline.message()),
+            fingerprint: String::new(),
+            location: context.location(fault.place),
+            trace: (0..trace.steps.len()).map(step).collect(),
+            notes: headline.notes().iter().map(|note| printable(note)).collect(),
+        }
+    }
+
+    fn story(&self) -> Vec<String> {
+        self.trace.iter().map(|step| format!("{} {}", step.location, step.message)).collect()
+    }
+}
+
+/// How an allocator got its block is detail, and so are early branches and those of calls that have returned.
+fn roles(trace: &Trace) -> Vec<Role> {
+    let mut roles = vec![Role::Detail; trace.steps.len()];
+    let Some(last) = trace.steps.len().checked_sub(1) else { return roles };
+    let open_calls: Vec<_> = trace.calls_around(last).collect();
+    let has_returned = |call: &usize| !open_calls.contains(call);
+    let mut branches = 0;
+    for (index, step) in trace.steps.iter().enumerate().rev() {
+        let returned_call = trace.calls_around(index).filter(has_returned).last();
+        match step.event {
+            Event::Call(_) => {}
+            Event::Branch(_) if returned_call.is_some() || branches == BRANCHES_SHOWN => {}
+            Event::Branch(_) => {
+                branches += 1;
+                roles[index] = Role::Essential;
+            }
+            Event::Allocated => roles[returned_call.unwrap_or(index)] = Role::Essential,
+            _ => {
+                roles[index] = Role::Essential;
+                trace.calls_around(index).last().into_iter().for_each(|call| roles[call] = Role::Essential);
+            }
+        }
+    }
+    open_calls.iter().for_each(|&call| roles[call] = Role::Essential);
+    trace.anchor.into_iter().for_each(|anchor| roles[anchor] = Role::Anchor);
+    roles
+}
+
+fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize) -> String {
+    let variable = || match trace.site(index).and_then(|site| site.object.as_deref()) {
+        Some(name) => format!("`{name}`"),
+        None => "the variable".to_owned(),
+    };
+    let is_uninitialized = kind == FaultKind::UninitializedPointer;
+    match trace.steps[index].event {
+        Event::Allocated if is_uninitialized => "allocated here, without a value".to_owned(),
+        Event::Allocated => "allocated here".to_owned(),
+        Event::AllocationFailed => "this allocation fails".to_owned(),
+        Event::Declared if is_uninitialized => format!("{} is declared here, without a value", variable()),
+        Event::Declared => format!("{} is declared here", variable()),
+        Event::Freed => "freed here".to_owned(),
+        Event::ScopeEnded => format!("{} goes out of scope here", variable()),
+        Event::Branch(outcome) => format!("this is {outcome}"),
+        Event::Lost => "the last pointer to it is lost here".to_owned(),
+        Event::Faulted { access, .. } => fault_label(kind, access, trace.anchor == Some(index)).to_owned(),
+        Event::Call(callee) => {
+            let inside =
+                (index + 1..trace.steps.len()).take_while(|&step| trace.calls_around(step).any(|c| c == index));
+            let deed = inside.filter_map(|step| deed(kind, trace.steps[step].event)).last();
+            format!("`{}` {}", context.name(callee), deed.unwrap_or("is called"))
+        }
+    }
+}
+
+fn fault_label(kind: FaultKind, access: Access, is_anchor: bool) -> &'static str {
+    match (access, is_anchor) {
+        _ if kind == FaultKind::OverlappingCopy => "the ranges overlap here",
+        (Access::Read, true) => "read here",
+        (Access::Read, false) => "the read",
+        (Access::Write, true) => "written here",
+        (Access::Write, false) => "the write",
+        (Access::Free, _) if kind == FaultKind::DoubleFree => "freed again here",
+        (Access::Free, _) => "freed here",
+        (Access::Allocate, _) => "the size is 0 here",
+        (Access::Call, _) => "called here",
+        (Access::Pass, _) => "passed here",
+        (Access::Arithmetic, _) => "computed here",
+        (Access::Assert, _) => "the assertion fails here",
+    }
+}
+
+/// What a callee does, if this happens in it.
+fn deed(kind: FaultKind, event: Event) -> Option<&'static str> {
+    let is_about_pointer =
+        matches!(kind, FaultKind::NullDereference | FaultKind::UncheckedAllocation | FaultKind::UninitializedPointer);
+    Some(match event {
+        Event::Allocated => "allocates it",
+        Event::AllocationFailed => "fails to allocate",
+        Event::Freed => "frees it",
+        Event::Lost => "loses the last pointer to it",
+        Event::Faulted { access, .. } => match access {
+            _ if kind == FaultKind::OverlappingCopy => "makes the copy",
+            Access::Read | Access::Write if is_about_pointer => "dereferences the pointer",
+            Access::Read => "reads it",
+            Access::Write => "writes it",
+            Access::Free if kind == FaultKind::DoubleFree => "frees it again",
+            Access::Free => "frees it",
+            Access::Allocate => "asks for 0 bytes",
+            Access::Call => "calls through the pointer",
+            Access::Pass => "passes it on",
+            Access::Arithmetic => "does the arithmetic",
+            Access::Assert => "asserts what does not hold",
+        },
+        Event::Declared | Event::ScopeEnded | Event::Branch(_) | Event::Call(_) => return None,
+    })
+}

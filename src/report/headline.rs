@@ -1,0 +1,234 @@
+//! The one sentence that says what a finding is, and the notes under it.
+
+use super::context::Context;
+use super::english::{bytes, listed};
+use super::reason::assumed;
+use super::trace::Trace;
+use crate::ir::{Expression, Instruction};
+use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Place};
+
+/// The faulting operation, with names in backticks.
+struct Operation<'a> {
+    access: Access,
+    place: Place,
+    /// The function that does it, if it is not the code itself.
+    callee: Option<&'a str>,
+    object: Option<String>,
+    pointer: Option<String>,
+    /// " in `f`", if the names are those of a callee.
+    within: String,
+}
+
+pub struct Headline<'a> {
+    context: &'a Context<'a>,
+    fault: &'a Fault,
+    trace: &'a Trace<'a>,
+}
+
+impl<'a> Headline<'a> {
+    pub fn new(context: &'a Context<'a>, fault: &'a Fault, trace: &'a Trace<'a>) -> Self {
+        Self { context, fault, trace }
+    }
+
+    pub fn message(&self) -> String {
+        let operation = self.operation();
+        let Operation { callee, within, place, .. } = &operation;
+        let action = operation.action();
+        let pointer = operation.pointer.as_deref().unwrap_or("the pointer");
+        let sentence = match self.fault.kind {
+            FaultKind::NullDereference => format!("{action}, but {pointer} is null"),
+            FaultKind::UncheckedAllocation => {
+                let failed = self.trace.find(Event::AllocationFailed).map(|index| self.trace.steps[index].place);
+                format!("{action}, but {pointer} is null if {} fails", self.allocator(failed))
+            }
+            FaultKind::UseAfterFree => match self.freed_pointer() {
+                Some(freed) if within.is_empty() => format!("{action} after `{freed}` was freed"),
+                _ => format!("{action} after the memory was freed"),
+            },
+            FaultKind::UseAfterScope => match self.variable() {
+                Some(variable) => format!("{action} after `{variable}` went out of scope"),
+                None => format!("{action} after the variable went out of scope"),
+            },
+            FaultKind::DoubleFree => match (&operation.pointer, self.freed_pointer()) {
+                (Some(pointer), _) if within.is_empty() => format!("{pointer} is freed twice"),
+                (_, Some(freed)) => format!("`{freed}` is freed a second time{within}"),
+                (Some(pointer), None) => format!("{pointer} is freed a second time{within}"),
+                (None, None) => format!("a block is freed a second time{within}"),
+            },
+            FaultKind::InvalidFree => match self.variable() {
+                Some(variable) => format!("{action}, but it points to `{variable}`, which is not on the heap"),
+                None => format!("{action}, but it is not the start of a heap block"),
+            },
+            FaultKind::OutOfBounds => format!("{action} {}", self.overrun()),
+            FaultKind::UninitializedPointer => format!("{action}, but {pointer} was never initialized"),
+            FaultKind::MemoryLeak => format!("{} is leaked", self.leaked_memory()),
+            FaultKind::OverlappingCopy => {
+                format!("the source and the destination of {}{within} overlap", quoted_or(*callee, "a copy"))
+            }
+            FaultKind::AssertionFailure => {
+                let is_short = |text: &String| text.len() <= 60 && text.ends_with(')');
+                let assertion = self.context.location(*place).text().filter(is_short);
+                format!("{} fails{within}", quoted_or(assertion.as_deref(), "an assertion"))
+            }
+            FaultKind::ZeroSizeAllocation => {
+                format!("{} is asked for 0 bytes{within}", quoted_or(*callee, "an allocator"))
+            }
+            FaultKind::InvalidPointerArithmetic if self.subtracts_pointers(*place) => {
+                format!("pointers into different blocks are subtracted{within}")
+            }
+            FaultKind::InvalidPointerArithmetic => format!("arithmetic{within} moves {pointer} out of its block"),
+        };
+        sentence + &self.conditions()
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        let doubts = self.fault.doubts.iter().map(|doubt| match *doubt {
+            Doubt::FailedAllocation(place) if self.context.program.symbol(place.function).is_model => {
+                "this happens only if an allocation fails".to_owned()
+            }
+            Doubt::FailedAllocation(place) => {
+                format!("this happens only if the allocation at {} fails", self.context.location(place))
+            }
+            Doubt::Assumed(assumption) => {
+                let unseen = assumed(self.context, assumption);
+                format!("this rests on a result of {unseen}, whose code Besom cannot see")
+            }
+        });
+        let mut notes: Vec<_> = self.extent().into_iter().chain(doubts).collect();
+        notes.dedup();
+        notes
+    }
+
+    /// What a warning rests on, short enough for the message.
+    fn conditions(&self) -> String {
+        let (mut allocators, mut unseen) = (Vec::new(), Vec::new());
+        for doubt in &self.fault.doubts {
+            match *doubt {
+                Doubt::FailedAllocation(_) if self.fault.kind == FaultKind::UncheckedAllocation => {}
+                Doubt::FailedAllocation(place) => allocators.push(self.allocator(Some(place))),
+                Doubt::Assumed(Assumption::Function(id)) => unseen.push(format!("`{}`", self.context.name(id))),
+                Doubt::Assumed(Assumption::IndirectCall(_)) => unseen.push("a call through a pointer".to_owned()),
+                Doubt::Assumed(Assumption::Assembly(_)) => unseen.push("inline assembly".to_owned()),
+            }
+        }
+        for names in [&mut allocators, &mut unseen] {
+            names.sort();
+            names.dedup();
+        }
+        let failing = match allocators.as_slice() {
+            [] => String::new(),
+            [only] => format!(" if {only} fails"),
+            _ => " if several allocations fail".to_owned(),
+        };
+        if unseen.is_empty() { failing } else { format!("{failing} (depending on {})", listed(&unseen, 3)) }
+    }
+
+    fn operation(&self) -> Operation<'a> {
+        let last = self.trace.steps.len().checked_sub(1);
+        let step = last.map(|index| self.trace.steps[index]);
+        let place = step.map_or(self.fault.place, |step| step.place);
+        let (access, argument) = match step.map(|step| step.event) {
+            Some(Event::Faulted { access, argument }) => (access, argument),
+            _ => (Access::Read, None),
+        };
+        let site = self.context.site(place);
+        let pointer_at = |index: usize| site?.pointers.get(index).map(|name| &**name).filter(|name| !name.is_empty());
+        let (object, pointer) = match (self.context.callee(place), argument) {
+            (None, _) => (site.and_then(|site| site.object.as_deref()), pointer_at(0)),
+            (Some(_), Some(argument)) => (None, pointer_at(argument.into())),
+            (Some(_), None) => (None, pointer_at(0).filter(|_| access == Access::Free)),
+        };
+        let lifted = [object, pointer].map(|name| self.trace.in_callers_words(last?, name?));
+        let is_lifted = lifted.iter().any(Option::is_some)
+            && [object, pointer].iter().zip(&lifted).all(|(name, lifted)| name.is_some() == lifted.is_some());
+        let (names, within) = if is_lifted || place.function == self.fault.place.function {
+            (lifted, String::new())
+        } else {
+            let names = [object, pointer].map(|name| name.map(str::to_owned));
+            (names, format!(" in `{}`", self.context.name(place.function)))
+        };
+        let [object, pointer] = names.map(|name| name.map(|name| format!("`{name}`")));
+        Operation { access, place, callee: self.context.callee_name(place), object, pointer, within }
+    }
+
+    fn allocator(&self, place: Option<Place>) -> String {
+        let in_source = place.filter(|place| !self.context.program.symbol(place.function).is_model);
+        quoted_or(in_source.and_then(|place| self.context.callee_name(place)), "an allocation")
+    }
+
+    fn freed_pointer(&self) -> Option<String> {
+        let index = self.trace.find(Event::Freed)?;
+        let arguments = &self.trace.site(index)?.pointers;
+        let is_first = arguments.len() == 1 || self.context.callee_name(self.trace.steps[index].place)? == "realloc";
+        self.trace.in_callers_words(index, arguments.first().filter(|name| is_first && !name.is_empty())?)
+    }
+
+    fn variable(&self) -> Option<&'a str> {
+        let named = |event| self.trace.site(self.trace.find(event)?)?.object.as_deref();
+        named(Event::Declared).or_else(|| named(Event::ScopeEnded))
+    }
+
+    fn leaked_memory(&self) -> String {
+        let Some(allocation) = self.trace.find(Event::Allocated) else { return "memory".to_owned() };
+        let outermost = self.trace.calls_around(allocation).last().unwrap_or(allocation);
+        let object = self.trace.site(outermost).and_then(|site| site.object.as_deref());
+        match (object, self.context.callee_name(self.trace.steps[outermost].place)) {
+            (Some(object), _) => format!("the memory allocated for `{object}`"),
+            (None, Some(callee)) => format!("the memory allocated by `{callee}`"),
+            (None, None) => "memory".to_owned(),
+        }
+    }
+
+    fn overrun(&self) -> String {
+        let block = quoted_or(self.variable(), "the block");
+        match self.fault.extent {
+            [Some(offset), _, _] if offset < 0 => format!("before the start of {block}"),
+            [Some(_), _, _] => format!("past the end of {block}"),
+            _ => format!("outside {block}"),
+        }
+    }
+
+    fn extent(&self) -> Option<String> {
+        let [offset, size, block_size] = self.fault.extent;
+        let access = match (offset, size) {
+            _ if self.fault.kind != FaultKind::OutOfBounds => return None,
+            (Some(offset), Some(size)) => Some(format!("the access covers {} at offset {offset}", bytes(size))),
+            (Some(offset), None) => Some(format!("the access starts at offset {offset}")),
+            (None, Some(size)) => Some(format!("the access covers {}", bytes(size))),
+            (None, None) => None,
+        };
+        let block = block_size.map(|size| format!("the block has {}", bytes(size)));
+        access.into_iter().chain(block).reduce(|access, block| format!("{access}, and {block}"))
+    }
+
+    fn subtracts_pointers(&self, place: Place) -> bool {
+        let subtracts = |instruction: &Instruction| {
+            matches!(instruction, Instruction::Assign { value: Expression::PointerDifference(..), .. })
+        };
+        self.context.instructions(place).any(subtracts)
+    }
+}
+
+impl Operation<'_> {
+    fn action(&self) -> String {
+        let pointer = self.pointer.as_deref().unwrap_or("a pointer");
+        let object = self.object.as_deref().unwrap_or("memory");
+        let action = match (self.access, self.callee) {
+            (Access::Read, Some(callee)) => format!("`{callee}` reads through {pointer}"),
+            (Access::Write, Some(callee)) => format!("`{callee}` writes through {pointer}"),
+            (Access::Read, None) => format!("{object} is read"),
+            (Access::Write, None) => format!("{object} is written"),
+            (Access::Free, _) => format!("{pointer} is freed"),
+            (Access::Call, _) => "a function is called through a pointer".to_owned(),
+            (Access::Arithmetic, _) => format!("{pointer} is used in arithmetic"),
+            (Access::Pass | Access::Allocate | Access::Assert, callee) => {
+                format!("{pointer} is passed to {}", quoted_or(callee, "a function"))
+            }
+        };
+        action + &self.within
+    }
+}
+
+fn quoted_or(name: Option<&str>, otherwise: &str) -> String {
+    name.map_or_else(|| otherwise.to_owned(), |name| format!("`{name}`"))
+}

@@ -1,0 +1,84 @@
+//! Why a path was given up, and what a proof assumes.
+
+use super::context::Context;
+use super::source::printable;
+use crate::ir::Instruction;
+use crate::results::{Assumption, FaultKind, GivenUp, Place, Reason};
+
+/// Where and why.
+pub fn given_up(context: &Context, given_up: &GivenUp) -> String {
+    let why = match &given_up.reason {
+        Reason::NoContract(callee) => format!("no contract of `{}` fits this call", context.name(*callee)),
+        Reason::Internal(message) => format!("{}: {message}", cause(&given_up.reason)),
+        reason => cause(reason),
+    };
+    printable(&format!("{}: {why}", whereabouts(context, given_up.place)))
+}
+
+/// The reason without the particulars of one place, so that equal causes can be counted.
+pub fn cause(reason: &Reason) -> String {
+    match reason {
+        Reason::Unsupported(construct) => return printable(&format!("Besom does not support {construct}")),
+        Reason::PossibleFault(kind) => return format!("{} could be neither shown nor ruled out", mishap(*kind)),
+        Reason::StepLimit => "the function needs more steps than --step-limit allows",
+        Reason::PathLimit => "too many different paths meet here",
+        Reason::Loop => "no description of memory was found that holds on every pass of this loop",
+        Reason::Recursion => "no contract was found that holds at every depth of this recursion",
+        Reason::Solver => "a condition could not be decided within --solver-limit",
+        Reason::UnknownPointer => "it is not known which block this pointer points into",
+        Reason::NoContract(_) => "no contract of the callee fits the call",
+        Reason::Unchecked => "the precondition that was guessed does not cover every path",
+        Reason::StartState => "the memory that this needs could not be shown to exist when the program starts",
+        Reason::Internal(_) => "Besom failed internally (please report this)",
+    }
+    .to_owned()
+}
+
+/// A fault as a noun.
+pub fn mishap(kind: FaultKind) -> &'static str {
+    match kind {
+        FaultKind::NullDereference => "a null dereference",
+        FaultKind::UseAfterFree => "a use after free",
+        FaultKind::UseAfterScope => "a use of a variable after its scope",
+        FaultKind::DoubleFree => "a double free",
+        FaultKind::InvalidFree => "an invalid free",
+        FaultKind::OutOfBounds => "an access out of bounds",
+        FaultKind::UninitializedPointer => "a use of an uninitialized pointer",
+        FaultKind::MemoryLeak => "a leak",
+        FaultKind::UncheckedAllocation => "a use of a failed allocation",
+        FaultKind::OverlappingCopy => "an overlapping copy",
+        FaultKind::AssertionFailure => "a failing assertion",
+        FaultKind::ZeroSizeAllocation => "an allocation of 0 bytes",
+        FaultKind::InvalidPointerArithmetic => "invalid pointer arithmetic",
+    }
+}
+
+/// `file:line:column`, or the model that the place lies in.
+pub fn whereabouts(context: &Context, place: Place) -> String {
+    if context.program.symbol(place.function).is_model {
+        format!("the model of `{}`", context.name(place.function))
+    } else {
+        context.location(place).to_string()
+    }
+}
+
+/// An entry of a function's `assumptions`: a function by its bare name.
+pub fn assumption(context: &Context, assumption: Assumption) -> String {
+    printable(&match assumption {
+        Assumption::Function(id) => context.name(id).to_owned(),
+        Assumption::IndirectCall(place) => format!("the call through a pointer at {}", whereabouts(context, place)),
+        Assumption::Assembly(place) => {
+            let template = context.instructions(place).find_map(|instruction| match instruction {
+                Instruction::Assembly(assembly) if !assembly.text.is_empty() => Some(format!(" \"{}\"", assembly.text)),
+                _ => None,
+            });
+            format!("the inline assembly{} at {}", template.unwrap_or_default(), whereabouts(context, place))
+        }
+    })
+}
+
+/// The same inside a sentence.
+pub fn assumed(context: &Context, what: Assumption) -> String {
+    let words = assumption(context, what);
+    if matches!(what, Assumption::Function(_)) { format!("`{words}`") } else { words }
+}
