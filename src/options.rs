@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 /// When aliased cases are derived.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
 pub enum AliasStrategy {
     /// When a caller needs them.
     #[default]

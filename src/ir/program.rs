@@ -24,7 +24,7 @@ pub struct Unit {
 }
 
 /// All the units of a run. Every symbol that code or an initializer refers to is in `symbols`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Program {
     pub pointer_size: u8,
     pub files: Vec<PathBuf>,

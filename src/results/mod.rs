@@ -19,7 +19,7 @@ pub struct Place {
     pub site: SiteId,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Results {
     /// One entry for each listed function.
     pub functions: BTreeMap<SymbolId, FunctionResult>,
@@ -94,7 +94,7 @@ pub enum Reason {
 }
 
 /// Counts for `--stats`. They depend on the cache and on the workers, so they stay out of reports.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Statistics {
     pub steps: u64,
     pub solver_questions: u64,

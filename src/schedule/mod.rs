@@ -1,7 +1,8 @@
 //! Runs the analysis over a whole program.
 
-use std::path::Path;
+mod store;
 
+pub use self::store::{Key, Store};
 use crate::ir::Program;
 use crate::options::AnalysisOptions;
 use crate::results::Results;
@@ -10,7 +11,7 @@ use crate::results::Results;
 pub struct Request<'a> {
     pub options: &'a AnalysisOptions,
     pub wants_contracts: bool,
-    pub cache_folder: Option<&'a Path>,
+    pub store: Option<&'a Store>,
     /// Told how many functions are done, of how many.
     pub progress: &'a (dyn Fn(usize, usize) + Sync),
 }

@@ -15,10 +15,10 @@ use std::path::PathBuf;
 use self::graph::{Graph, NodeId};
 use self::merge::Classes;
 use self::resolve::Resolution;
-use super::{Attributes, Definition, Linkage, Program, Span, SymbolId, Unit};
+use super::{Attributes, Definition, Linkage, Program, Span, Unit};
 
 /// What a unit is to the program. Where several define one name, the earliest role wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Role {
     /// A user's model, which replaces even a static function.
     Override,
