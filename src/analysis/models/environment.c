@@ -1,0 +1,43 @@
+/* The environment, the locale and the messages of the dynamic linker. */
+#include "prelude.h"
+
+#define LOOK_UP(name) \
+    char *name(const char *variable) { READ_STRING(variable); return EITHER() ? __besom_foreign() : NULL; }
+
+LOOK_UP(getenv)
+LOOK_UP(secure_getenv)
+
+SYSTEM_CALL(setenv, 0, (READ_STRING(name), READ_STRING(value)), const char *name, const char *value, int replaces)
+SYSTEM_CALL(unsetenv, 0, READ_STRING(name), const char *name)
+SYSTEM_CALL(putenv, 0, (READ_STRING(setting), __besom_keep(setting)), char *setting)
+
+int system(const char *command)
+{
+    if (command)
+        READ_STRING(command);
+    MAY_SET_ERRNO();
+    return __besom_between(-1, 0xffff);
+}
+
+char *setlocale(int category, const char *locale)
+{
+    if (!locale)
+        return __besom_foreign();
+    READ_STRING(locale);
+    return __besom_estimate(0, 1) ? __besom_foreign() : NULL;
+}
+
+void *localeconv(void)
+{
+    return __besom_foreign();
+}
+
+char *nl_langinfo(int item)
+{
+    return __besom_foreign();
+}
+
+char *dlerror(void)
+{
+    return __besom_estimate(0, 1) ? __besom_foreign() : NULL;
+}

@@ -1,0 +1,24 @@
+/* <errno.h> as glibc, musl, Bionic, newlib, Darwin and Windows spell it, and the texts of errors. */
+#include "prelude.h"
+
+#define ERRNO_LOCATION(name) \
+    int *name(void) { return &errno; }
+
+ERRNO_LOCATION(__errno_location)
+ERRNO_LOCATION(__errno)
+ERRNO_LOCATION(__error)
+ERRNO_LOCATION(_errno)
+
+#define DESCRIPTION(name) \
+    char *name(int number) { return __besom_foreign(); }
+
+DESCRIPTION(strerror)
+DESCRIPTION(strsignal)
+DESCRIPTION(gai_strerror)
+
+void perror(const char *prefix)
+{
+    if (prefix)
+        READ_STRING(prefix);
+    MAY_SET_ERRNO();
+}

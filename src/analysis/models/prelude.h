@@ -1,0 +1,101 @@
+/* What every model is written over. docs/models.md describes the primitives. */
+
+typedef __SIZE_TYPE__ size_t;
+typedef __PTRDIFF_TYPE__ ssize_t;
+typedef __UINTPTR_TYPE__ uintptr_t;
+typedef __builtin_va_list va_list;
+/* The wider of its two sizes, since a model cannot see _FILE_OFFSET_BITS. */
+typedef long long off_t;
+typedef struct stream FILE;
+
+#define NULL ((void *)0)
+#define INT_MAX __INT_MAX__
+#define INT_MIN (-INT_MAX - 1)
+#define LONG_MAX __LONG_MAX__
+#define LONG_MIN (-LONG_MAX - 1)
+#define SIZE_MAX __SIZE_MAX__
+#define PATH_MAX 4096
+#define PAGE_SIZE 4096
+#define ENOMEM 12
+#define EINVAL 22
+#define LAST_ERROR 133
+
+void *malloc(size_t size);
+void *realloc(void *block, size_t size);
+void free(void *block);
+void *memcpy(void *to, const void *from, size_t size);
+void *memmove(void *to, const void *from, size_t size);
+void *memset(void *to, int byte, size_t size);
+size_t strlen(const char *text);
+
+void *__besom_allocate(size_t size, size_t alignment, int zeroed);
+void *__besom_allocate_surely(size_t size, size_t alignment, int zeroed);
+long __besom_between(long low, long high);
+long __besom_estimate(long low, long high);
+void __besom_read(const void *from, size_t size);
+void __besom_write(void *to, size_t size);
+void __besom_write_string(char *to, size_t length);
+size_t __besom_string_length(const char *text, size_t limit);
+int __besom_compare(const void *left, const void *right, size_t size);
+int __besom_compare_strings(const char *left, const char *right, size_t limit);
+void __besom_keep(const void *pointer);
+void __besom_clobber(void *pointer);
+void __besom_use(const void *handle);
+void *__besom_foreign(void);
+size_t __besom_format(const char *format, void *arguments);
+void __besom_scan(const char *format, void *arguments);
+void __besom_unsupported(const char *what);
+
+/* A tentative definition, so that all model files share it. */
+int errno;
+
+#define EITHER() __besom_between(0, 1)
+#define READ_STRING(text) ((void)strlen(text))
+
+/* For a call whose result is usually tested, so that the fork costs nothing. */
+#define MAY_FAIL(result) \
+    if (EITHER()) \
+        return errno = __besom_between(1, LAST_ERROR), (result)
+
+/* For a call whose result is usually ignored. */
+#define MAY_SET_ERRNO() (errno = __besom_estimate(0, INT_MAX))
+
+/* An unknown number of 64 bits, where `long` may have 32. */
+#if __SIZEOF_LONG__ == 8
+#define WIDE_ESTIMATE() __besom_estimate(LONG_MIN, LONG_MAX)
+#else
+#define WIDE_ESTIMATE() \
+    ((unsigned long long)__besom_estimate(LONG_MIN, LONG_MAX) << 32 | \
+     (unsigned long)__besom_estimate(LONG_MIN, LONG_MAX))
+#endif
+
+/* The sizes of the system's records are those of x86-64 Linux, and are used only there. */
+#if defined __linux__ && defined __x86_64__ && defined __LP64__
+#define READ_RECORD(record, size) __besom_read(record, size)
+#define WRITE_RECORD(record, size) __besom_write(record, size)
+#define WRITE_OPAQUE(record, size) __besom_write(record, size)
+#else
+#define READ_RECORD(record, size) __besom_use(record)
+#define WRITE_RECORD(record, size) (__besom_use(record), __besom_clobber(record))
+#define WRITE_OPAQUE(record, size) __besom_use(record)
+#endif
+
+/* The variadic arguments, as __besom_format and __besom_scan take them. */
+#define ARGUMENTS_AFTER(last) ({ va_list own; __builtin_va_start(own, last); *(void **)&own; })
+#define ARGUMENTS_IN(list) ({ va_list own; __builtin_va_copy(own, list); *(void **)&own; })
+
+/* A function that touches no memory. */
+#define RETURNS(name, type, low, high, ...) \
+    type name(__VA_ARGS__) { return __besom_between(low, high); }
+#define ESTIMATES(name, type, low, high, ...) \
+    type name(__VA_ARGS__) { return __besom_estimate(low, high); }
+#define DOES_NOTHING(name, ...) \
+    void name(__VA_ARGS__) {}
+
+/* A system call that does `effect`, and gives -1 or a number from 0 to `high`. */
+#define SYSTEM_CALL(name, high, effect, ...) \
+    int name(__VA_ARGS__) { effect; MAY_FAIL(-1); return __besom_between(0, high); }
+
+/* A system call that fills a record if it succeeds. */
+#define QUERY(name, effect, size, ...) \
+    int name(__VA_ARGS__) { effect; MAY_FAIL(-1); WRITE_RECORD(record, size); return 0; }

@@ -1,0 +1,82 @@
+/* <unistd.h> and <fcntl.h>: descriptors, which are numbers and are not tracked. */
+#include "prelude.h"
+
+#define OPEN(name, ...) SYSTEM_CALL(name, INT_MAX, READ_STRING(path), __VA_ARGS__)
+
+OPEN(open, const char *path, int flags, ...)
+OPEN(open64, const char *path, int flags, ...)
+OPEN(__open_2, const char *path, int flags)
+OPEN(__open64_2, const char *path, int flags)
+OPEN(openat, int directory, const char *path, int flags, ...)
+OPEN(openat64, int directory, const char *path, int flags, ...)
+OPEN(creat, const char *path, unsigned mode)
+OPEN(creat64, const char *path, unsigned mode)
+
+int close(int descriptor)
+{
+    MAY_SET_ERRNO();
+    return __besom_between(-1, 0);
+}
+
+int isatty(int descriptor)
+{
+    MAY_FAIL(0);
+    return 1;
+}
+
+SYSTEM_CALL(dup, INT_MAX, , int descriptor)
+SYSTEM_CALL(fsync, 0, , int descriptor)
+SYSTEM_CALL(fdatasync, 0, , int descriptor)
+SYSTEM_CALL(fchdir, 0, , int descriptor)
+SYSTEM_CALL(flock, 0, , int descriptor, int operation)
+SYSTEM_CALL(ftruncate, 0, , int descriptor, off_t length)
+SYSTEM_CALL(ftruncate64, 0, , int descriptor, off_t length)
+SYSTEM_CALL(fchmod, 0, , int descriptor, unsigned mode)
+SYSTEM_CALL(fchown, 0, , int descriptor, unsigned owner, unsigned group)
+
+#define DUPLICATE(name, ...) \
+    int name(__VA_ARGS__) { MAY_FAIL(-1); return copy; }
+
+DUPLICATE(dup2, int descriptor, int copy)
+DUPLICATE(dup3, int descriptor, int copy, int flags)
+
+#define PAIR(name, ...) \
+    int name(__VA_ARGS__) \
+    { \
+        MAY_FAIL(-1); \
+        ends[0] = __besom_between(0, INT_MAX); \
+        ends[1] = __besom_between(0, INT_MAX); \
+        return 0; \
+    }
+
+PAIR(pipe, int *ends)
+PAIR(pipe2, int *ends, int flags)
+PAIR(socketpair, int domain, int type, int protocol, int *ends)
+
+#ifdef __linux__
+/* F_DUPFD to F_SETFL, and F_SETLEASE to F_GET_SEALS, take a number or nothing. */
+#define TAKES_NO_POINTER(command) ((unsigned)(command) <= 4 || (unsigned)(command) - 1024 <= 10)
+/* F_SETLK and F_SETLKW only read their record. */
+#define ONLY_READS(command) ((unsigned)(command) - 6 <= 1)
+/* F_GETLK. */
+#define FILLS_LOCK(command) ((command) == 5)
+
+#define CONTROL(name) \
+    int name(int descriptor, int command, ...) \
+    { \
+        if (!TAKES_NO_POINTER(command)) { \
+            void **argument = ARGUMENTS_AFTER(command); \
+            if (ONLY_READS(command)) \
+                READ_RECORD(*argument, 32); \
+            else if (FILLS_LOCK(command)) \
+                WRITE_RECORD(*argument, 32); \
+            else \
+                __besom_unsupported("this command of `fcntl`"); \
+        } \
+        MAY_FAIL(-1); \
+        return __besom_estimate(0, INT_MAX); \
+    }
+
+CONTROL(fcntl)
+CONTROL(fcntl64)
+#endif
