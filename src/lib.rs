@@ -1,5 +1,6 @@
 //! Besom, a memory-safety analyzer for C.
 
+mod frontend;
 mod ir;
 mod options;
 mod report;

@@ -235,6 +235,49 @@ impl Instruction {
         }
     }
 
+    /// `for_each_operand` for changing them. The address in a `Release` is left out, being only ever a variable.
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
+        match self {
+            Self::Assign { value, .. } => match value {
+                Expression::Use(only) | Expression::Unary(_, only) | Expression::Convert(_, only) => visit(only),
+                Expression::Binary(_, left, right)
+                | Expression::Compare(_, left, right)
+                | Expression::PointerAdd(left, right)
+                | Expression::PointerDifference(left, right) => [left, right].into_iter().for_each(visit),
+                Expression::Opaque | Expression::Uninitialized => {}
+            },
+            Self::Load { address: only, .. } | Self::Reserve { size: only, .. } => visit(only),
+            Self::Store { address, value } => [address, value].into_iter().for_each(visit),
+            Self::Copy { to, from: source, size } | Self::Fill { to, byte: source, size } => {
+                [to, source, size].into_iter().for_each(visit);
+            }
+            Self::Release { .. } | Self::Forget { .. } => {}
+            Self::Call(call) => {
+                if let Callee::Indirect(pointer) = &mut call.callee {
+                    visit(pointer);
+                }
+                call.arguments.iter_mut().for_each(|argument| visit(&mut argument.value));
+            }
+            Self::Assembly(assembly) => assembly.inputs.iter_mut().for_each(|input| visit(&mut input.value)),
+        }
+    }
+
+    /// Calls `visit` on each variable that is mentioned in any way.
+    pub fn for_each_variable_mut(&mut self, mut visit: impl FnMut(&mut VariableId)) {
+        self.for_each_operand_mut(|operand| {
+            if let Operand::Variable(variable) = operand {
+                visit(variable);
+            }
+        });
+        match self {
+            Self::Assign { target, .. } | Self::Load { target, .. } | Self::Reserve { target, .. } => visit(target),
+            Self::Release { address: variable } | Self::Forget { variable } => visit(variable),
+            Self::Call(call) => call.target.iter_mut().for_each(visit),
+            Self::Assembly(assembly) => assembly.outputs.iter_mut().for_each(visit),
+            Self::Store { .. } | Self::Copy { .. } | Self::Fill { .. } => {}
+        }
+    }
+
     /// The variables that receive a value.
     pub fn targets(&self) -> &[VariableId] {
         match self {
@@ -254,6 +297,25 @@ impl Terminator {
             Self::Branch { condition: operand, .. } | Self::Switch { value: operand, .. } => Some(operand),
             Self::Return(result) => result,
             _ => None,
+        }
+    }
+
+    pub fn operand_mut(&mut self) -> Option<&mut Operand> {
+        match self {
+            Self::Branch { condition: operand, .. } | Self::Switch { value: operand, .. } => Some(operand),
+            Self::Return(result) => result.as_mut(),
+            _ => None,
+        }
+    }
+
+    pub fn for_each_successor_mut(&mut self, mut visit: impl FnMut(&mut BlockId)) {
+        match self {
+            Self::Jump(target) => visit(target),
+            Self::Branch { nonzero, zero, .. } => [nonzero, zero].into_iter().for_each(visit),
+            Self::Switch { cases, default, .. } => {
+                cases.iter_mut().map(|case| &mut case.target).chain([default]).for_each(visit);
+            }
+            _ => {}
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Function, Record, RecordId, Span, Type};
+use super::{Callee, Function, Instruction, Operand, Record, RecordId, Span, Type};
 
 /// In a unit, an index into its `symbols`. In a program, a hash of the name and of what tells the symbol from its
 /// namesakes, so it stays the same from run to run while other code changes.
@@ -20,6 +20,7 @@ pub struct Unit {
     pub files: Vec<PathBuf>,
     /// What the file itself defines, and whatever that refers to.
     pub symbols: Vec<Symbol>,
+    /// A record that only the fields of others point at may be missing.
     pub records: BTreeMap<RecordId, Record>,
 }
 
@@ -110,6 +111,36 @@ pub struct Relocation {
     pub offset: u64,
     pub symbol: SymbolId,
     pub addend: i64,
+}
+
+impl Definition {
+    /// Calls `visit` on each mention of a symbol, in order.
+    pub fn for_each_reference(&mut self, visit: &mut impl FnMut(&mut SymbolId)) {
+        fn symbol_in(operand: &mut Operand) -> Option<&mut SymbolId> {
+            if let Operand::Address(id) = operand { Some(id) } else { None }
+        }
+        match self {
+            Self::Declared => {}
+            Self::Global(global) => {
+                let relocations = global.initializer.iter_mut().flat_map(|initializer| &mut initializer.relocations);
+                relocations.for_each(|relocation| visit(&mut relocation.symbol));
+            }
+            Self::Function(function) => {
+                for block in &mut function.blocks {
+                    for instruction in block.statements.iter_mut().map(|statement| &mut statement.instruction) {
+                        if let Instruction::Call(call) = instruction
+                            && let Callee::Direct(id) = &mut call.callee
+                        {
+                            visit(id);
+                        }
+                        instruction
+                            .for_each_operand_mut(|operand| symbol_in(operand).into_iter().for_each(&mut *visit));
+                    }
+                    block.terminator.operand_mut().and_then(symbol_in).into_iter().for_each(&mut *visit);
+                }
+            }
+        }
+    }
 }
 
 impl Symbol {

@@ -7,10 +7,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::Role;
-use crate::ir::{
-    Callee, Definition, Expression, FileId, Instruction, Linkage, Operand, Record, RecordId, Symbol, SymbolId,
-    Terminator, Unit,
-};
+use crate::ir::{Definition, FileId, Linkage, Record, RecordId, Symbol, SymbolId, Unit};
 
 /// Nodes are ordered by the role and the path of their unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -93,7 +90,7 @@ impl Graph {
             }
             let mut references = Vec::new();
             let mut positions = FxHashMap::default();
-            for_each_reference(&mut symbol.definition, &mut |id| {
+            symbol.definition.for_each_reference(&mut |id| {
                 *id = *positions.entry(*id).or_insert_with(|| {
                     references.push(NodeId(first + id.0 as usize));
                     SymbolId(references.len() as u64 - 1)
@@ -122,65 +119,7 @@ impl Graph {
     pub fn take_symbol(&mut self, id: NodeId, program_id: impl Fn(NodeId) -> SymbolId) -> Symbol {
         let node = &mut self.nodes[id.0];
         let mut definition = std::mem::replace(&mut node.symbol.definition, Definition::Declared);
-        for_each_reference(&mut definition, &mut |id| *id = program_id(node.references[id.0 as usize]));
+        definition.for_each_reference(&mut |id| *id = program_id(node.references[id.0 as usize]));
         Symbol { definition, ..node.symbol.clone() }
-    }
-}
-
-fn for_each_reference(definition: &mut Definition, visit: &mut impl FnMut(&mut SymbolId)) {
-    match definition {
-        Definition::Declared => {}
-        Definition::Global(global) => {
-            let relocations = global.initializer.iter_mut().flat_map(|initializer| &mut initializer.relocations);
-            relocations.for_each(|relocation| visit(&mut relocation.symbol));
-        }
-        Definition::Function(function) => {
-            for block in &mut function.blocks {
-                block.statements.iter_mut().for_each(|statement| in_instruction(&mut statement.instruction, visit));
-                match &mut block.terminator {
-                    Terminator::Branch { condition: operand, .. }
-                    | Terminator::Switch { value: operand, .. }
-                    | Terminator::Return(Some(operand)) => in_operands([operand], visit),
-                    Terminator::Jump(_) | Terminator::Return(None) | Terminator::Stop | Terminator::Unsupported(_) => {}
-                }
-            }
-        }
-    }
-}
-
-fn in_instruction(instruction: &mut Instruction, visit: &mut impl FnMut(&mut SymbolId)) {
-    match instruction {
-        Instruction::Assign { value, .. } => match value {
-            Expression::Use(only) | Expression::Unary(_, only) | Expression::Convert(_, only) => {
-                in_operands([only], visit);
-            }
-            Expression::Binary(_, left, right)
-            | Expression::Compare(_, left, right)
-            | Expression::PointerAdd(left, right)
-            | Expression::PointerDifference(left, right) => in_operands([left, right], visit),
-            Expression::Opaque | Expression::Uninitialized => {}
-        },
-        Instruction::Load { address: only, .. } | Instruction::Reserve { size: only, .. } => in_operands([only], visit),
-        Instruction::Store { address, value } => in_operands([address, value], visit),
-        Instruction::Copy { to, from: source, size } | Instruction::Fill { to, byte: source, size } => {
-            in_operands([to, source, size], visit);
-        }
-        Instruction::Release { .. } | Instruction::Forget { .. } => {}
-        Instruction::Call(call) => {
-            match &mut call.callee {
-                Callee::Direct(id) => visit(id),
-                Callee::Indirect(pointer) => in_operands([pointer], visit),
-            }
-            in_operands(call.arguments.iter_mut().map(|argument| &mut argument.value), visit);
-        }
-        Instruction::Assembly(assembly) => in_operands(assembly.inputs.iter_mut().map(|input| &mut input.value), visit),
-    }
-}
-
-fn in_operands<'a>(operands: impl IntoIterator<Item = &'a mut Operand>, visit: &mut impl FnMut(&mut SymbolId)) {
-    for operand in operands {
-        if let Operand::Address(id) = operand {
-            visit(id);
-        }
     }
 }

@@ -1,0 +1,57 @@
+//! What all the definitions of one translation unit share.
+
+use std::cell::{OnceCell, RefCell};
+
+use bumpalo::Bump;
+use rustc_hash::FxHashMap;
+
+use super::Source;
+use super::clang::{Cursor, CursorKind, TranslationUnit};
+use super::records::Records;
+use super::spans::Spans;
+use super::symbols::Symbols;
+use super::syntax::Entity;
+use super::types::{Type, Types};
+use crate::ir;
+
+pub struct Context<'u> {
+    pub arena: &'u Bump,
+    pub types: Types<'u>,
+    pub records: RefCell<Records<'u>>,
+    pub spans: RefCell<Spans<'u>>,
+    pub symbols: RefCell<Symbols<'u>>,
+    pub entities: RefCell<FxHashMap<Cursor<'u>, &'u Entity<'u>>>,
+    /// The declarations at file scope.
+    pub declarations: Vec<Cursor<'u>>,
+    by_name: OnceCell<FxHashMap<String, Cursor<'u>>>,
+}
+
+impl<'u> Context<'u> {
+    pub fn new(arena: &'u Bump, unit: &'u TranslationUnit, source: &'u Source, pointer_size: u8) -> Self {
+        Self {
+            arena,
+            types: Types::new(arena, pointer_size),
+            records: RefCell::default(),
+            spans: RefCell::new(Spans::new(unit, source)),
+            symbols: RefCell::default(),
+            entities: RefCell::default(),
+            declarations: unit.root().children().into_vec(),
+            by_name: OnceCell::new(),
+        }
+    }
+
+    pub fn describe(&self, ty: Type<'u>) -> ir::Type {
+        self.records.borrow_mut().describe(&self.types, ty)
+    }
+
+    /// The last declaration at file scope of a function, a variable or a typedef.
+    pub fn find(&self, name: &str) -> Option<Cursor<'u>> {
+        let index = || {
+            let is_ordinary = |it: &&Cursor<'u>| {
+                matches!(it.kind(), CursorKind::Function | CursorKind::Variable | CursorKind::Typedef)
+            };
+            self.declarations.iter().filter(is_ordinary).map(|&it| (it.spelling(), it)).collect()
+        };
+        self.by_name.get_or_init(index).get(name).copied()
+    }
+}

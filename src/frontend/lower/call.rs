@@ -1,0 +1,96 @@
+//! Calls.
+
+use super::builder::{self, size};
+use super::expression::{self, NOTHING};
+use super::place::{self, Location, Place};
+use super::site::Role;
+use super::{Lowering, builtin, local};
+use crate::frontend::attributes;
+use crate::frontend::syntax::{Entity, Kind, Tree};
+use crate::frontend::types::{Shape, Type};
+use crate::ir::{Argument, ArgumentKind, Call, Callee, Instruction, Operand, Terminator};
+
+pub fn direct_callee(call: Tree<'_>) -> Option<&Entity<'_>> {
+    let mut callee = call.children[0];
+    loop {
+        match callee.kind {
+            Kind::Name(entity) if entity.is_function() => return Some(entity),
+            Kind::Convert | Kind::AddressOf | Kind::Dereference => callee = callee.children[0],
+            _ => return None,
+        }
+    }
+}
+
+/// An aggregate result goes to `result`.
+pub fn lower<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, result: Option<Place<'u>>) -> Operand {
+    let (callee, never_returns) = match direct_callee(node) {
+        Some(entity) if builtin::is_builtin(entity) => return builtin::lower(cx, node, entity, result),
+        Some(entity) => (Callee::Direct(cx.context.symbols.borrow_mut().of(entity)), entity.never_returns()),
+        None => {
+            let pointer = node.children[0];
+            let function = pointer.ty.pointee().and_then(|function| function.original);
+            let callee = match expression::value(cx, pointer) {
+                Operand::Address(symbol) => Callee::Direct(symbol),
+                value => Callee::Indirect(value),
+            };
+            (callee, function.is_some_and(attributes::never_returns))
+        }
+    };
+    let value = emit(cx, node, callee, &node.children[1..], result);
+    if never_returns {
+        stop(cx, node);
+    }
+    value
+}
+
+pub fn stop<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) {
+    let site = cx.code.site(node, Role::Plain);
+    cx.code.terminate(Terminator::Stop, site);
+}
+
+pub fn emit<'u>(
+    cx: &mut Lowering<'u>,
+    node: Tree<'u>,
+    callee: Callee,
+    given: &[Tree<'u>],
+    result: Option<Place<'u>>,
+) -> Operand {
+    let mut arguments = Vec::with_capacity(given.len());
+    arguments.extend(result.map(|place| Argument { value: place::address(cx, place), kind: ArgumentKind::Pointer }));
+    arguments.extend(given.iter().map(|node| argument(cx, node)));
+    let target = node.ty.is_scalar().then(|| cx.code.temporary(size(node.ty)));
+    cx.code.origins.note_conversion(node, node.ty);
+    let site = cx.code.site(node, Role::Call);
+    cx.code.emit(Instruction::Call(Box::new(Call { target, callee, arguments })), site);
+    target.map_or(NOTHING, Operand::Variable)
+}
+
+pub fn kind_of(ty: Type<'_>) -> ArgumentKind {
+    match ty.shape {
+        Shape::Pointer(pointee) if pointee.is_const => ArgumentKind::PointerToConstant,
+        Shape::Pointer(_) => ArgumentKind::Pointer,
+        _ => ArgumentKind::Scalar,
+    }
+}
+
+fn argument<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) -> Argument {
+    if !node.ty.is_aggregate() {
+        return Argument { value: expression::value(cx, node), kind: kind_of(node.ty) };
+    }
+    if let Some(member) = cx.context.types.transparent(node.ty) {
+        // Clang wraps the argument in a compound literal of the union.
+        let list = if let Kind::Literal = node.kind { node.children[0] } else { node };
+        let value = match (list.kind, list.children) {
+            (Kind::List, &[only]) if only.ty.is_scalar() && only.ty.size == member.size => expression::value(cx, only),
+            (Kind::List, []) => builder::constant(0, size(member)),
+            _ => {
+                let place = Place { ty: member, ..place::locate(cx, node) };
+                place::read(cx, place)
+            }
+        };
+        return Argument { value, kind: kind_of(member) };
+    }
+    let value = Operand::Variable(local::temporary_block(cx, node));
+    expression::compute_into(cx, Place { location: Location::at(value), ty: node.ty, node }, node);
+    Argument { value, kind: ArgumentKind::Pointer }
+}

@@ -1,0 +1,96 @@
+//! From a C file to the low-level language.
+//!
+//! `flags` settles the command line, and `clang` parses. `unit` then takes each definition that is needed through
+//! two steps: `syntax` reads libclang's cursors into a tree in which nothing is ambiguous, and `lower` turns that
+//! tree into code. What cannot be lowered ends its path in `Terminator::Unsupported`.
+
+mod attributes;
+mod clang;
+mod context;
+mod flags;
+mod lower;
+mod records;
+mod spans;
+mod symbols;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod types;
+mod unit;
+
+use std::io::Read;
+use std::path::PathBuf;
+
+use self::clang::TranslationUnit;
+use crate::ir::Unit;
+
+/// Enough for Clang and for lowering at the deepest nesting that is accepted, and for Clang well beyond it.
+/// Only the part that is used takes memory.
+const STACK_SIZE: usize = 512 << 20;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+pub struct Source {
+    /// Absolute.
+    pub file: PathBuf,
+    /// What relative paths in the flags start from.
+    pub directory: PathBuf,
+    /// Without the compiler's name and the file.
+    pub flags: Vec<String>,
+    /// Text to parse in place of the file's.
+    pub contents: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Parsed {
+    pub unit: Unit,
+    /// Every file that was read, sorted.
+    pub inputs: Vec<PathBuf>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ParseError {
+    #[error("cannot be read: {0}")]
+    Unreadable(#[from] std::io::Error),
+    #[error("not C source: it is binary, or text in UTF-16")]
+    Binary,
+    #[error(transparent)]
+    Failed(#[from] clang::Failure),
+    /// Clang's first error.
+    #[error("{0}")]
+    Rejected(String),
+    #[error("big-endian targets are not supported")]
+    BigEndian,
+    #[error("{place}: code is nested more than {} levels deep", syntax::NESTING_LIMIT)]
+    TooDeep { place: String },
+    #[error("internal error while lowering")]
+    Panicked,
+}
+
+pub fn parse(source: &Source) -> Result<Parsed, ParseError> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || parse_here(source))?;
+        thread.join().unwrap_or(Err(ParseError::Panicked))
+    })
+}
+
+fn parse_here(source: &Source) -> Result<Parsed, ParseError> {
+    if source.contents.is_none() {
+        let mut start = Vec::new();
+        std::fs::File::open(&source.file)?.take(4096).read_to_end(&mut start)?;
+        if start.contains(&0) {
+            return Err(ParseError::Binary);
+        }
+    }
+    let parsed = TranslationUnit::parse(&source.file, source.contents.as_deref(), &flags::complete(source)?)?;
+    if let Some(error) = parsed.errors().into_iter().next() {
+        let place = error.place.map(|place| place + ": ").unwrap_or_default();
+        return Err(ParseError::Rejected(place + &error.message));
+    }
+    let unit = unit::lower(&parsed, source)?;
+    let mut inputs: Vec<_> = parsed.files().into_iter().map(|file| spans::absolute(file, source)).collect();
+    inputs.retain(|input| source.contents.is_none() || *input != source.file);
+    inputs.sort();
+    inputs.dedup();
+    Ok(Parsed { unit, inputs })
+}

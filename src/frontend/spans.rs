@@ -1,0 +1,93 @@
+//! Places in the source, and the table of files.
+
+use std::path::{Component, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use super::clang::{Cursor, File, Position, TranslationUnit};
+use super::{Source, tokens};
+use crate::ir::{FileId, Span};
+
+pub struct Spans<'u> {
+    unit: &'u TranslationUnit,
+    source: &'u Source,
+    known: FxHashMap<File<'u>, (FileId, &'u [u8])>,
+    pub files: Vec<PathBuf>,
+}
+
+impl<'u> Spans<'u> {
+    pub fn new(unit: &'u TranslationUnit, source: &'u Source) -> Self {
+        let known = unit.main_file().map(|file| (file, (FileId(0), unit.contents(file)))).into_iter().collect();
+        Self { unit, source, known, files: vec![source.file.clone()] }
+    }
+
+    fn file(&mut self, file: File<'u>) -> (FileId, &'u [u8]) {
+        *self.known.entry(file).or_insert_with(|| {
+            self.files.push(absolute(file, self.source));
+            (FileId(self.files.len() as u32 - 1), self.unit.contents(file))
+        })
+    }
+
+    /// The name in a declaration.
+    pub fn name(&mut self, cursor: Cursor<'u>) -> Option<Span> {
+        let start = cursor.location().position()?;
+        let (file, text) = self.file(start.file);
+        let offset = start.offset as usize;
+        Some(span(file, start, if offset < text.len() { tokens::token_end(text, offset) } else { offset }))
+    }
+
+    pub fn extent(&mut self, cursor: Cursor<'u>) -> Option<Span> {
+        let [start, end] = cursor.extent();
+        let start = start.position()?;
+        let (file, text) = self.file(start.file);
+        let end = end.offset().filter(|&(file, _)| file == start.file).map_or(start.offset, |(_, offset)| offset);
+        // What ends in a macro's argument is reported to end where the macro's use starts.
+        Some(span(file, start, macro_use_end(text, end.max(start.offset) as usize)))
+    }
+
+    /// The closing brace of a block, or the whole statement if it has none of its own.
+    pub fn closing_brace(&mut self, cursor: Cursor<'u>) -> Option<Span> {
+        let end = cursor.extent()[1].position()?;
+        let (file, text) = self.file(end.file);
+        match end.offset.checked_sub(1).filter(|&last| text.get(last as usize) == Some(&b'}')) {
+            Some(offset) => Some(span(file, Position { offset, column: end.column - 1, ..end }, end.offset as usize)),
+            None => self.extent(cursor),
+        }
+    }
+}
+
+fn span(file: FileId, start: Position<'_>, end: usize) -> Span {
+    Span { file, start: start.offset, end: end as u32, line: start.line, column: start.column }
+}
+
+/// The end of the name and the arguments that start at `start`, or `start` if no name does.
+fn macro_use_end(text: &[u8], start: usize) -> usize {
+    if !text.get(start).copied().is_some_and(tokens::is_word_byte) {
+        return start;
+    }
+    let name_end = tokens::token_end(text, start);
+    let (mut next, mut depth) = (name_end, 0);
+    while let Some(&byte) = text.get(next) {
+        let skip_to = |end: &[u8]| text[next..].windows(end.len()).position(|it| it == end).map(|it| next + it);
+        next = match (byte, text.get(next + 1)) {
+            (b'/', Some(b'*')) => skip_to(b"*/").map_or(text.len(), |it| it + 2),
+            (b'/', Some(b'/')) => skip_to(b"\n").unwrap_or(text.len()),
+            _ => tokens::token_end(text, next),
+        };
+        match byte {
+            b'(' => depth += 1,
+            b')' if depth == 1 => return next,
+            b')' if depth > 1 => depth -= 1,
+            _ if depth == 0 && !byte.is_ascii_whitespace() => break,
+            _ => {}
+        }
+    }
+    name_end
+}
+
+pub fn absolute(file: File<'_>, source: &Source) -> PathBuf {
+    let path: PathBuf = source.directory.join(file.path()).components().collect();
+    // Only the file system knows where `..` leads after a symbolic link.
+    let climbs = path.components().any(|component| component == Component::ParentDir);
+    climbs.then(|| path.canonicalize().ok()).flatten().unwrap_or(path)
+}
