@@ -1,0 +1,1 @@
+"""What the benchmarks share: the tools, the projects and the tables."""

@@ -1,0 +1,118 @@
+"""Five real projects, from Debian 12's source packages."""
+
+import os
+import re
+import shutil
+import tempfile
+from argparse import ArgumentParser, Namespace
+from dataclasses import dataclass
+from pathlib import Path
+
+from .database import DATABASE
+from .tools import Failure, absolute, output_of, run, say
+
+BUILD_TOOLS = ["dpkg-dev", "gcc", "make"]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    packages: list[str]
+    # Shell commands that leave a compilation database in the top folder.
+    steps: list[str]
+
+
+RECIPES = {
+    "lua5.4": Recipe(
+        ["bear"],
+        [
+            # Debian's patches include a header that its packaging writes.
+            r'printf "#define DEB_HOST_MULTIARCH \"%s\"\n" "$(gcc -dumpmachine)" > src/lua5.4-deb-multiarch.h',
+            f"cd src && bear --output ../{DATABASE} -- gcc -DLUA_USE_LINUX -c *.c",
+        ],
+    ),
+    "libuv1": Recipe(
+        ["cmake"],
+        ["cmake -S . -B build -DBUILD_TESTING=OFF -DCMAKE_EXPORT_COMPILE_COMMANDS=ON", f"cp build/{DATABASE} ."],
+    ),
+    "libusb-1.0": Recipe(["bear"], ["./configure --disable-udev --disable-shared CFLAGS=-O0", "bear -- make"]),
+    "sqlite3": Recipe(["bear", "tcl"], ["./configure", "make sqlite3.c", "bear -- gcc -c sqlite3.c"]),
+    "linux": Recipe(
+        ["bc", "bison", "flex", "libelf-dev", "libssl-dev"],
+        ["make defconfig", 'make -j"$(nproc)" lib/', "python3 scripts/clang-tools/gen_compile_commands.py lib"],
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Project:
+    name: str
+    folder: Path
+
+
+def require(packages: list[str]) -> None:
+    def is_installed(package: str) -> bool:
+        return run(["dpkg-query", "-Wf", "${db:Status-Status}", package], accepted=(0, 1)).stdout == "installed"
+
+    missing = [package for package in packages if not is_installed(package)]
+    if missing and os.geteuid() != 0:
+        raise Failure(f"packages are missing: sudo apt-get install {' '.join(missing)}")
+    if missing:
+        output_of(["apt-get", "update"])
+        output_of(["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "--yes", *missing])
+
+
+def apt_for_sources(state: Path) -> list[str]:
+    """An `apt-get` that sees the source packages of the system's archives, whose settings it leaves alone."""
+    for folder in ("parts", "lists/partial", "cache"):
+        (state / folder).mkdir(parents=True, exist_ok=True)
+    system = Path("/etc/apt")
+    for path in [*system.glob("sources.list"), *system.glob("sources.list.d/*")]:
+        as_sources = re.sub(r"^(Types: *)?deb(?!-)( deb-src)?", r"\1deb-src", path.read_text(), flags=re.MULTILINE)
+        (state / "parts" / path.name).write_text(as_sources)
+    settings = {
+        "Etc::SourceList": "/dev/null",
+        "Etc::SourceParts": state / "parts",
+        "State::Lists": state / "lists",
+        "Cache": state / "cache",
+    }
+    apt = ["apt-get", *(f"--option=Dir::{name}={value}" for name, value in settings.items())]
+    output_of([*apt, "update"])
+    return apt
+
+
+def obtain(project: Project) -> None:
+    if project.folder.exists():
+        raise Failure(f"{project.folder} has no {DATABASE}; remove the folder to get the project again")
+    say(f"getting {project.name}")
+    recipe = RECIPES[project.name]
+    require(BUILD_TOOLS + recipe.packages)
+    apt = apt_for_sources(project.folder.parent / ".apt")
+    with tempfile.TemporaryDirectory(dir=project.folder.parent) as downloads:
+        output_of([*apt, "source", project.name], Path(downloads))
+        [unpacked] = (path for path in Path(downloads).iterdir() if path.is_dir())
+        unpacked.rename(project.folder)
+    try:
+        for step in recipe.steps:
+            output_of(["sh", "-c", step], project.folder)
+    except BaseException:
+        # Bear writes a database even if the build fails.
+        shutil.rmtree(project.folder)
+        raise
+
+
+def add_project_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--projects", nargs="+", choices=RECIPES, default=list(RECIPES), help="(default: all)")
+    parser.add_argument(
+        "--sources", type=absolute, metavar="DIR", help="where the projects are, or go (default: WORK/sources)"
+    )
+
+
+def get_project(arguments: Namespace, name: str) -> Project:
+    project = Project(name, (arguments.sources or arguments.work / "sources") / name)
+    if not (project.folder / DATABASE).exists():
+        obtain(project)
+    return project
+
+
+def chosen_projects(arguments: Namespace) -> list[Project]:
+    return [get_project(arguments, name) for name in arguments.projects]
