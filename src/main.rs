@@ -1,1 +1,8 @@
-fn main() {}
+//! The `besom` executable.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    besom::command_line()
+}

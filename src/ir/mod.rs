@@ -12,6 +12,8 @@ mod operator;
 mod print;
 mod program;
 mod source;
+#[cfg(test)]
+pub mod testing;
 
 pub use code::{
     Argument, ArgumentKind, Assembly, BasicBlock, BlockId, Call, Callee, Case, Expression, Function, Instruction,

@@ -60,13 +60,13 @@ pub struct Input<'a> {
 }
 
 /// What became of one input file.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
 pub struct FileOutcome {
     pub file: PathBuf,
     pub status: FileStatus,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
 pub enum FileStatus {
     Analyzed,
     /// With the cause.

@@ -10,6 +10,8 @@ mod execute;
 mod library;
 mod memory;
 mod printf;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use rustc_hash::FxHashMap;

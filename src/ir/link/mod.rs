@@ -8,6 +8,8 @@ mod graph;
 mod identify;
 mod merge;
 mod resolve;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;

@@ -1,0 +1,141 @@
+use std::collections::BTreeSet;
+
+use super::{Linked, Role, link};
+use crate::ir::interpreter::{Machine, Settings};
+use crate::ir::testing::{linked, unit};
+use crate::ir::{Program, SymbolId};
+
+/// What the function of this name returns when it is run.
+fn result(program: &Program, name: &str) -> u128 {
+    let mut machine = Machine::new(program, Settings::default());
+    machine.call(machine.symbol(name), &[]).unwrap().unwrap().bits
+}
+
+fn listed(program: &Program) -> Vec<&str> {
+    program.listed.iter().map(|&id| program.symbol(id).name.as_str()).collect()
+}
+
+fn copies(program: &Program, name: &str) -> usize {
+    program.symbols.values().filter(|symbol| symbol.name == name).count()
+}
+
+/// Links `a.c` and `b.c`, which may include `shared.h`.
+fn with_header(header: &str, a: &str, b: &str) -> Linked {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("shared.h"), header).unwrap();
+    linked(&[(folder.path().join("a.c"), a), (folder.path().join("b.c"), b)])
+}
+
+#[test]
+fn a_headers_functions_and_literals_are_kept_once_and_listed_when_called() {
+    let header = "static int even(int n);\nstatic int odd(int n) { return n ? even(n - 1) : *\"\"; }\n\
+                  static int even(int n) { return n ? odd(n - 1) : 1; }\nstatic int unused(void) { return 0; }\n\
+                  inline int twice(int n) { return 2 * n; }\nstatic int ignore(struct late *p) { return 0; }\n";
+    let a =
+        "struct late { int x; };\n#include \"shared.h\"\nint a(void) { return twice(even(2)) + *\"\" + ignore(0); }";
+    let b = "struct late;\n#include \"shared.h\"\nint b(void) { return twice(odd(2)) + ignore(0); }";
+    let Linked { program, ambiguities } = with_header(header, a, b);
+    assert_eq!(listed(&program), ["a", "b", "odd", "even", "twice", "ignore"]);
+    assert_eq!(["odd", "even", "twice", "ignore", "\"\""].map(|name| copies(&program, name)), [1; 5]);
+    assert_eq!((result(&program, "a"), ambiguities), (2, Vec::new()));
+}
+
+#[test]
+fn copies_that_differ_in_what_they_reach_stay_apart() {
+    let header = "static int inner(void) { return VALUE; }\nstatic int outer(void) { return inner(); }\n";
+    let a = "#define VALUE 1\n#include \"shared.h\"\nint a(void) { return outer(); }";
+    let b = "#define VALUE 2\n#include \"shared.h\"\nint b(void) { return outer(); }";
+    let program = with_header(header, a, b).program;
+    assert_eq!([result(&program, "a"), result(&program, "b")], [1, 2]);
+    assert_eq!(listed(&program), ["a", "b", "inner", "inner", "outer"]);
+}
+
+#[test]
+fn each_file_has_its_own_copy_of_a_headers_variable() {
+    let header = "static int next(void) { static int count; return ++count; }\n";
+    let a = "#include \"shared.h\"\nint b(void);\nint a(void) { next(); return 10 * next() + b(); }";
+    let program = with_header(header, a, "#include \"shared.h\"\nint b(void) { return next(); }").program;
+    assert_eq!(result(&program, "a"), 21);
+    assert_eq!(listed(&program), ["a", "b", "next"]);
+}
+
+#[test]
+fn weak_and_tentative_definitions_yield() {
+    let Linked { program, ambiguities } = linked(&[
+        (
+            "a.c",
+            "int shared, given;\n__attribute__((weak)) int hook(void) { return 1; }\nvoid set(void);\n\
+                 int a(void) { set(); return hook() + shared + given; }",
+        ),
+        ("b.c", "int shared, given = 100;\nint hook(void) { return 2; }\nvoid set(void) { shared = 10; }"),
+    ]);
+    assert_eq!((result(&program, "a"), ambiguities), (112, Vec::new()));
+    assert_eq!(listed(&program), ["hook", "a", "hook", "set"]);
+}
+
+#[test]
+fn attributes_of_all_declarations_count() {
+    let program = linked(&[
+        ("a.c", "void use(int *, int *) __attribute__((nonnull(1)));\nvoid a(int *p) { use(p, p); }"),
+        ("b.c", "void use(int *, int *) __attribute__((nonnull(2), noreturn));\nvoid b(int *p) { use(p, p); }"),
+    ])
+    .program;
+    let attributes = &program.symbols.values().find(|symbol| symbol.name == "use").unwrap().attributes;
+    assert_eq!((attributes.no_return, &attributes.non_null[..], copies(&program, "use")), (true, &[0, 1][..], 1));
+}
+
+#[test]
+fn of_two_definitions_the_nearer_is_taken_and_the_choice_is_told() {
+    let Linked { program, ambiguities } = linked(&[
+        ("client/config.c", "int port(void) { return 1; }\nint own(void) { return port(); }"),
+        ("server/config.c", "int port(void) { return 2; }"),
+        ("server/run.c", "int port(void);\nint run(void) { return port(); }"),
+    ]);
+    assert_eq!([result(&program, "own"), result(&program, "run")], [1, 2]);
+    assert_eq!(listed(&program), ["port", "own", "port", "run"]);
+    let [ambiguity] = &ambiguities[..] else { panic!("{ambiguities:?}") };
+    assert_eq!((ambiguity.name.as_str(), &ambiguity.users[..]), ("port", &["/server/run.c".into()][..]));
+}
+
+#[test]
+fn a_file_that_is_linked_for_certain_beats_a_nearer_one() {
+    let files = [
+        ("app/other.c", "int port(void) { return 1; }"),
+        ("app/run.c", "int port(void), only(void);\nint run(void) { return port() + only(); }"),
+        ("lib/net.c", "int port(void) { return 2; }\nint only(void) { return 0; }"),
+    ];
+    assert_eq!(result(&linked(&files).program, "run"), 2);
+}
+
+#[test]
+fn two_programs_do_not_link_to_each_other() {
+    let program = linked(&[
+        ("one.c", "int count;\nint rand(void) { return 4; }\nint main(void) { return count; }"),
+        ("two.c", "int count;\nint rand(void);\nint main(void) { return rand() + count; }"),
+    ])
+    .program;
+    assert_eq!(["main", "rand", "count"].map(|name| copies(&program, name)), [2; 3]);
+}
+
+#[test]
+fn models_rank_above_and_below_the_code() {
+    let code = "static int own(void) { return 1; }\nint kept(void) { return 10; }\nint lacking(void);\n\
+                int sum(void) { return own() + kept() + lacking(); }";
+    let library = "int kept(void) { return 20; }\nint lacking(void) { return 300; }\nint spare(void) { return 0; }";
+    let units = [(Role::Library, library), (Role::Code, code), (Role::Override, "int own(void) { return 2; }")];
+    let program = link(units.map(|(role, text)| (role, unit(format!("{role:?}.c"), text))).into()).program;
+    assert_eq!(result(&program, "sum"), 312);
+    assert_eq!((listed(&program), copies(&program, "spare")), (vec!["own", "kept", "sum"], 0));
+}
+
+#[test]
+fn ids_outlast_order_folder_and_unrelated_edits() {
+    let a =
+        "static int n;\nstatic int f(void) { static int n; return n + *\"text\"; }\nint a(void) { return f() + n; }";
+    let b = "static int f(void) { return 0; }\nint b(void) { return f(); }";
+    let edited = format!("\nint added(void) {{ static int n; return n + *\"other\"; }}\n{a}");
+    let ids = |files: &[(&str, &str)]| linked(files).program.symbols.into_keys().collect::<BTreeSet<SymbolId>>();
+    let before = ids(&[("one/a.c", a), ("one/b.c", b)]);
+    assert_eq!(before.len(), 7);
+    assert!(before.is_subset(&ids(&[("two/b.c", b), ("two/a.c", &edited), ("two/0.c", b.replace('b', "z").as_str())])));
+}

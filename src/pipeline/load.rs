@@ -1,0 +1,230 @@
+//! From a project's files to one program.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelBridge, ParallelIterator};
+use serde::{Deserialize, Serialize};
+
+use super::worker::Parser;
+use super::{Error, Measurements, Run, Stage, models};
+use crate::frontend::Source;
+use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, Unit};
+use crate::project::{self, Compilation, Plan};
+use crate::report::{FileOutcome, FileStatus};
+use crate::schedule::Key;
+
+/// How many files a note names before it only counts them.
+const FILES_NAMED: usize = 3;
+
+#[derive(Serialize, Deserialize)]
+pub struct Loaded {
+    pub program: Program,
+    pub files: Vec<FileOutcome>,
+    pub notes: Vec<String>,
+}
+
+/// A file that is parsed, or known not to need it.
+pub struct Prepared {
+    role: Role,
+    source: Source,
+    state: State,
+}
+
+enum State {
+    /// Its unit is not read until it is needed, since the whole run may be in the cache too.
+    Cached(Key),
+    /// With its fingerprint, if it may be cached.
+    Parsed(Box<Unit>, Option<Key>),
+    Failed(String),
+}
+
+pub struct Loader<'a> {
+    run: &'a Run<'a>,
+    parser: Parser,
+    /// Something happened that the fingerprints do not account for.
+    is_disturbed: AtomicBool,
+}
+
+impl<'a> Loader<'a> {
+    pub(super) fn new(run: &'a Run<'a>) -> Self {
+        Self { run, parser: Parser::new(run.host.isolation), is_disturbed: AtomicBool::new(false) }
+    }
+
+    /// Parses the files that the cache does not have.
+    pub fn prepare(&self, measurements: &mut Measurements) -> Vec<Prepared> {
+        let Run { project, models, .. } = self.run;
+        let source = |file: &PathBuf, Compilation { directory, flags }| Source {
+            file: file.clone(),
+            directory,
+            flags,
+            contents: None,
+        };
+        let code = project.files.iter().filter_map(|(file, plan)| match plan {
+            Plan::Parse(compilation) if !models.contains(file) => Some((Role::Code, source(file, compilation.clone()))),
+            _ => None,
+        });
+        let overrides = models.iter().map(|file| (Role::Override, source(file, project.compilation_near(file))));
+        let mut sources: Vec<(Role, Source)> = code.chain(overrides).collect();
+        // The largest first, so that no worker is left alone with one at the end.
+        sources.sort_by_cached_key(|(_, source)| Reverse(source.file.metadata().map_or(0, |metadata| metadata.len())));
+
+        let (total, done) = (sources.len(), AtomicUsize::new(0));
+        let prepare = |(role, source)| {
+            let cached = self.run.cache.as_ref().and_then(|cache| cache.find(&source));
+            let state = cached.map_or_else(|| self.parse(&source), State::Cached);
+            (self.run.host.progress)(Stage::Parsing, done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            Prepared { role, source, state }
+        };
+        let mut prepared: Vec<Prepared> = sources.into_iter().par_bridge().map(prepare).collect();
+        prepared.sort_by(|left, right| left.source.file.cmp(&right.source.file));
+        measurements.files_cached = prepared.iter().filter(|file| matches!(file.state, State::Cached(_))).count();
+        measurements.files_parsed = total - measurements.files_cached;
+        prepared
+    }
+
+    fn parse(&self, source: &Source) -> State {
+        match self.parser.parse(source) {
+            Ok(parsed) => {
+                let fingerprint = self.run.cache.as_ref().and_then(|cache| cache.keep(source, &parsed));
+                State::Parsed(Box::new(parsed.unit), fingerprint)
+            }
+            Err(cause) => State::Failed(cause),
+        }
+    }
+
+    /// Stands for everything that `link` depends on.
+    pub fn fingerprint(&self, prepared: &[Prepared]) -> Option<Key> {
+        let files = prepared.iter().map(|file| match &file.state {
+            State::Cached(fingerprint) => Some((file.role, *fingerprint)),
+            State::Parsed(_, fingerprint) => Some((file.role, (*fingerprint)?)),
+            State::Failed(cause) => Some((file.role, Key::of(cause))),
+        });
+        let Run { project, configuration, .. } = self.run;
+        let generated = (&configuration.allocators, configuration.no_return().collect::<Vec<_>>());
+        Some(Key::of((files.collect::<Option<Vec<_>>>()?, &project.root, &project.files, &project.repeated, generated)))
+    }
+
+    /// Stops the workers, and tells whether the program is the one that `fingerprint` stands for.
+    pub fn finish(self) -> bool {
+        !self.is_disturbed.into_inner()
+    }
+
+    fn unit(&self, source: &Source, state: State) -> Result<Unit, String> {
+        match state {
+            State::Parsed(unit, _) => Ok(*unit),
+            State::Failed(cause) => Err(cause),
+            State::Cached(expected) => {
+                self.run.cache.as_ref().and_then(|cache| cache.store.get(expected)).map(Ok).unwrap_or_else(|| {
+                    let rebuilt = self.parse(source);
+                    let is_same = matches!(rebuilt, State::Parsed(_, Some(fingerprint)) if fingerprint == expected);
+                    self.is_disturbed.fetch_or(!is_same, Ordering::Relaxed);
+                    self.unit(source, rebuilt)
+                })
+            }
+        }
+    }
+
+    pub fn link(&self, prepared: Vec<Prepared>) -> Result<Loaded, Error> {
+        let load = |Prepared { role, source, state }| (role, self.unit(&source, state), source);
+        let loaded: Vec<_> = prepared.into_par_iter().with_max_len(1).map(load).collect();
+        let code = loaded.iter().filter(|(role, ..)| *role == Role::Code);
+        let pointer_size = commonest(code.filter_map(|(_, unit, _)| Some(unit.as_ref().ok()?.pointer_size)));
+
+        let mut statuses = self.unparsed_files();
+        let mut units = Vec::new();
+        let mut target = None;
+        for (role, unit, source) in loaded {
+            match (role, unit.and_then(|unit| for_target(unit, pointer_size))) {
+                (Role::Code, Err(cause)) => drop(statuses.insert(source.file, FileStatus::Failed(cause))),
+                (Role::Code, Ok(unit)) => {
+                    target.get_or_insert_with(|| project::target_flags(&source.flags));
+                    statuses.insert(source.file, FileStatus::Analyzed);
+                    units.push((role, unit));
+                }
+                (_, Err(cause)) => return Err(Error::Model(source.file, cause)),
+                (_, Ok(unit)) => units.push((role, unit)),
+            }
+        }
+        let Some(target) = target else { return Err(self.nothing_analyzed(&statuses)) };
+        let parse_model = |source: &Source| {
+            let unit = self.parser.parse(source).and_then(|parsed| for_target(parsed.unit, pointer_size));
+            unit.map_err(|cause| Error::Model(source.file.clone(), cause))
+        };
+        models::add(&mut units, &self.run.configuration, &target, parse_model)?;
+
+        let Linked { program, ambiguities } = ir::link(units);
+        let mut notes: Vec<String> = ambiguities.iter().map(|ambiguity| self.describe(ambiguity, &program)).collect();
+        if let repeated @ [_, ..] = &self.run.project.repeated[..] {
+            notes.push(format!("the database has several commands for {}; the first was used", self.some_of(repeated)));
+        }
+        let files = statuses.into_iter().map(|(file, status)| FileOutcome { file, status }).collect();
+        Ok(Loaded { program, files, notes })
+    }
+
+    fn unparsed_files(&self) -> BTreeMap<PathBuf, FileStatus> {
+        let status = |(file, plan): (&PathBuf, &Plan)| match plan {
+            _ if self.run.models.contains(file) => Some((file.clone(), FileStatus::Skipped("a model".to_owned()))),
+            Plan::Skip(reason) => Some((file.clone(), FileStatus::Skipped((*reason).to_owned()))),
+            Plan::Fail(cause) => Some((file.clone(), FileStatus::Failed(cause.clone()))),
+            Plan::Parse(_) => None,
+        };
+        self.run.project.files.iter().filter_map(status).collect()
+    }
+
+    fn nothing_analyzed(&self, statuses: &BTreeMap<PathBuf, FileStatus>) -> Error {
+        let mut lines = String::new();
+        for (file, status) in statuses {
+            let _ = match status {
+                FileStatus::Failed(cause) => write!(lines, "\n{} failed: {cause}", self.run.shown(file)),
+                FileStatus::Skipped(reason) => write!(lines, "\n{} is skipped: {reason}", self.run.shown(file)),
+                FileStatus::Analyzed => Ok(()),
+            };
+        }
+        Error::NothingAnalyzed(lines)
+    }
+
+    fn describe(&self, ambiguity: &Ambiguity, program: &Program) -> String {
+        let place = |span: &Span| format!("{}:{}", self.run.shown(&program.files[span.file.0 as usize]), span.line);
+        let others: Vec<String> = ambiguity.passed_over.iter().map(place).collect();
+        format!(
+            "`{}` has several definitions: for {}, the one at {} was taken and not {}",
+            ambiguity.name,
+            self.some_of(&ambiguity.users),
+            place(&ambiguity.chosen),
+            abridged(others),
+        )
+    }
+
+    fn some_of(&self, files: &[impl AsRef<Path>]) -> String {
+        abridged(files.iter().map(|file| self.run.shown(file.as_ref())).collect())
+    }
+}
+
+fn abridged(items: Vec<String>) -> String {
+    match items.split_at_checked(FILES_NAMED) {
+        Some((named, rest @ [_, ..])) => format!("{} and {} more", named.join(", "), rest.len()),
+        _ => items.join(", "),
+    }
+}
+
+/// Of equally common ones, the largest.
+fn commonest(sizes: impl Iterator<Item = u8>) -> Option<u8> {
+    let mut counts = BTreeMap::<u8, usize>::new();
+    sizes.for_each(|size| *counts.entry(size).or_default() += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(size, _)| size)
+}
+
+fn for_target(unit: Unit, pointer_size: Option<u8>) -> Result<Unit, String> {
+    match pointer_size {
+        Some(usual) if usual != unit.pointer_size => Err(format!(
+            "it is built for {}-bit pointers and the rest of the program for {}-bit ones; check it in a run of its own",
+            unit.pointer_size * 8,
+            usual * 8
+        )),
+        _ => Ok(unit),
+    }
+}

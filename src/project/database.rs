@@ -1,0 +1,110 @@
+//! `compile_commands.json`.
+//!
+//! libclang's own reader is not used: it reads neither UTF-16 nor a file of another name, and does not tell its
+//! caller what is wrong with a malformed one.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::files::{absolute, common_ancestor, read_text};
+use super::{Compilation, Error, Plan, command};
+
+const FILE_NAME: &str = "compile_commands.json";
+
+pub struct Database {
+    /// The folder of the project that it describes.
+    pub root: PathBuf,
+    pub entries: BTreeMap<PathBuf, Entry>,
+}
+
+pub struct Entry {
+    pub plan: Plan,
+    /// The file is listed again with other flags.
+    pub has_variants: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(expecting = "an entry with `directory`, `file`, and `command` or `arguments`")]
+struct Record {
+    directory: PathBuf,
+    file: PathBuf,
+    command: Option<String>,
+    arguments: Option<Vec<String>>,
+}
+
+/// The database in a folder or in its `build/`.
+pub fn inside(folder: &Path) -> Option<PathBuf> {
+    [folder.join(FILE_NAME), folder.join("build").join(FILE_NAME)].into_iter().find(|file| file.is_file())
+}
+
+impl Database {
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let malformed = |cause| Error::MalformedDatabase(path.to_owned(), cause);
+        let text = read_text(path)?;
+        if text.trim().is_empty() {
+            return Err(Error::EmptyDatabase(path.to_owned()));
+        }
+        let records: Vec<Record> = serde_json::from_str(&text).map_err(|error| malformed(error.to_string()))?;
+        // CMake users often link the build folder's database into the source folder.
+        let real_path = path.canonicalize().map_err(|error| Error::Unreadable(path.to_owned(), error))?;
+        let folder = real_path.parent().expect("a file has a folder");
+
+        let mut entries = BTreeMap::<PathBuf, Entry>::new();
+        for (record, number) in records.into_iter().zip(1..) {
+            let directory = absolute(folder, &record.directory);
+            let file = absolute(&directory, &record.file);
+            let words = match (record.arguments, record.command) {
+                (Some(arguments), _) => Ok(arguments),
+                (None, Some(line)) => command::split(&line),
+                (None, None) => return Err(malformed(format!("entry {number} has neither `command` nor `arguments`"))),
+            };
+            let plan = words.and_then(|words| command::plan(&words, directory, &file)).unwrap_or_else(Plan::Fail);
+            match (entries.get_mut(&file), &plan) {
+                (Some(first @ Entry { plan: Plan::Parse(_), .. }), Plan::Parse(_)) => {
+                    first.has_variants |= first.plan != plan;
+                }
+                (Some(_), Plan::Skip(_) | Plan::Fail(_)) => {}
+                _ => drop(entries.insert(file, Entry { plan, has_variants: false })),
+            }
+        }
+
+        if entries.is_empty() {
+            return Err(Error::EmptyDatabase(path.to_owned()));
+        }
+        // What lies under a build folder is generated, and does not say where the project is.
+        let outside = entries.keys().filter(|file| !file.starts_with(folder)).filter_map(|file| file.parent());
+        let root = match outside.reduce(|ancestor, other| common_ancestor(ancestor, other)) {
+            Some(sources) if common_ancestor(folder, sources).parent().is_none() => sources,
+            Some(sources) => common_ancestor(folder, sources),
+            None => folder,
+        };
+        Ok(Self { root: root.to_owned(), entries })
+    }
+
+    /// The compilation of the source that is likeliest to include `file`, or to be built as `file` would be.
+    pub fn nearest(&self, file: &Path) -> Option<&Compilation> {
+        let compilations = self.entries.iter().filter_map(|(source, entry)| match &entry.plan {
+            Plan::Parse(compilation) => Some((source, compilation)),
+            Plan::Skip(_) | Plan::Fail(_) => None,
+        });
+        // Macros often name the file, so they would make each set of flags the only one of its kind.
+        let family = |compilation: &Compilation| -> Vec<String> {
+            compilation.flags.iter().filter(|flag| !flag.starts_with("-D")).cloned().collect()
+        };
+        let mut family_sizes = BTreeMap::<Vec<String>, usize>::new();
+        for (_, compilation) in compilations.clone() {
+            *family_sizes.entry(family(compilation)).or_default() += 1;
+        }
+        let likelihood = |&(source, compilation): &(&PathBuf, &Compilation)| {
+            let searched = command::include_folders(&compilation.flags, &compilation.directory);
+            let can_include =
+                source.parent() == file.parent() || searched.iter().any(|folder| file.starts_with(folder));
+            let shared_depth = common_ancestor(source, file).components().count();
+            (can_include, shared_depth, source.file_stem() == file.file_stem(), family_sizes[&family(compilation)])
+        };
+        compilations.min_by_key(|candidate| Reverse(likelihood(candidate))).map(|(_, compilation)| compilation)
+    }
+}
