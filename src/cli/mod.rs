@@ -35,7 +35,7 @@ enum Error {
     Write(#[from] WriteError),
 }
 
-/// Runs the command line of this process. The executable must do nothing else, since it is also started as a worker.
+/// Runs the command line of this process. The executable must do nothing else, since workers are copies of it.
 pub fn main() -> ExitCode {
     let Arguments { command, color } = Arguments::parse();
     let terminal = Terminal::new(color);

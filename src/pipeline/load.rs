@@ -9,7 +9,6 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelBridge, ParallelIterator};
 use serde::{Deserialize, Serialize};
 
-use super::worker::Parser;
 use super::{Error, Measurements, Run, Stage, models};
 use crate::frontend::Source;
 use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, Unit};
@@ -44,14 +43,13 @@ enum State {
 
 pub struct Loader<'a> {
     run: &'a Run<'a>,
-    parser: Parser,
     /// Something happened that the fingerprints do not account for.
     is_disturbed: AtomicBool,
 }
 
 impl<'a> Loader<'a> {
     pub(super) fn new(run: &'a Run<'a>) -> Self {
-        Self { run, parser: Parser::new(run.host.isolation), is_disturbed: AtomicBool::new(false) }
+        Self { run, is_disturbed: AtomicBool::new(false) }
     }
 
     /// Parses the files that the cache does not have.
@@ -87,7 +85,7 @@ impl<'a> Loader<'a> {
     }
 
     fn parse(&self, source: &Source) -> State {
-        match self.parser.parse(source) {
+        match self.run.parser.parse(source) {
             Ok(parsed) => {
                 let fingerprint = self.run.cache.as_ref().and_then(|cache| cache.keep(source, &parsed));
                 State::Parsed(Box::new(parsed.unit), fingerprint)
@@ -108,9 +106,9 @@ impl<'a> Loader<'a> {
         Some(Key::of((files.collect::<Option<Vec<_>>>()?, &project.root, &project.files, &project.repeated, generated)))
     }
 
-    /// Stops the workers, and tells whether the program is the one that `fingerprint` stands for.
-    pub fn finish(self) -> bool {
-        !self.is_disturbed.into_inner()
+    /// Whether the linked program is the one that `fingerprint` stands for.
+    pub fn is_repeatable(&self) -> bool {
+        !self.is_disturbed.load(Ordering::Relaxed)
     }
 
     fn unit(&self, source: &Source, state: State) -> Result<Unit, String> {
@@ -151,10 +149,11 @@ impl<'a> Loader<'a> {
         }
         let Some(target) = target else { return Err(self.nothing_analyzed(&statuses)) };
         let parse_model = |source: &Source| {
-            let unit = self.parser.parse(source).and_then(|parsed| for_target(parsed.unit, pointer_size));
+            let unit = self.run.parser.parse(source).and_then(|parsed| for_target(parsed.unit, pointer_size));
             unit.map_err(|cause| Error::Model(source.file.clone(), cause))
         };
         models::add(&mut units, &self.run.configuration, &target, parse_model)?;
+        self.run.parser.stop_workers();
 
         let Linked { program, ambiguities } = ir::link(units);
         let mut notes: Vec<String> = ambiguities.iter().map(|ambiguity| self.describe(ambiguity, &program)).collect();

@@ -50,7 +50,10 @@ fn the_death_of_a_worker_costs_one_file() {
         .filter(|process| fs::read_to_string(process.path().join("status")).is_ok_and(|status| is_worker(&status)));
     let worker = workers.next().unwrap().file_name().to_str().unwrap().parse().unwrap();
     kill_process(Pid::from_raw(worker).unwrap(), Signal::KILL).unwrap();
-    Finished::from(run.wait_with_output().unwrap()).exits(2).prints("the parser crashed").prints("1 function");
+    Finished::from(run.wait_with_output().unwrap())
+        .exits(2)
+        .prints("the parser crashed")
+        .prints("in 1 file (1 failed)");
 }
 
 #[test]
