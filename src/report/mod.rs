@@ -19,6 +19,8 @@ mod sarif;
 mod source;
 mod summary;
 #[cfg(test)]
+mod testing;
+#[cfg(test)]
 mod tests;
 mod text;
 mod trace;

@@ -32,7 +32,6 @@ pub struct Location {
     /// In characters, from 1.
     pub column: usize,
     /// Of the character after the last.
-    #[serde(skip)]
     pub end_column: usize,
 }
 

@@ -37,11 +37,6 @@ pub fn write_short(report: &Report, out: &mut dyn io::Write) -> io::Result<()> {
     for Finding { location, severity, message, kind, .. } in &report.findings {
         writeln!(out, "{location}: {severity}: {message} [{kind}]")?;
     }
-    for file in &report.files {
-        if let FileStatus::Failed(cause) = &file.status {
-            writeln!(out, "{}: error: could not be analyzed: {}", file.name, cause.lines().next().unwrap_or_default())?;
-        }
-    }
     Ok(())
 }
 

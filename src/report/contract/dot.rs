@@ -32,13 +32,13 @@ pub fn write(functions: &[ListedFunction], out: &mut dyn Write) -> io::Result<()
     writeln!(out, "}}")
 }
 
-fn write_heap(id: &str, title: &str, heap: Result<&Heap, String>, out: &mut dyn Write) -> io::Result<()> {
+fn write_heap(id: &str, title: &str, heap: Result<&Heap, &str>, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "    subgraph cluster_{id} {{")?;
     let conditions = heap.iter().flat_map(|heap| &heap.conditions);
     let label: Vec<_> = [title].into_iter().chain(conditions.map(String::as_str)).map(escape).collect();
     writeln!(out, "      label=<{}>; color=gray;", label.join(", "))?;
     match heap {
-        Err(ending) => writeln!(out, "      {id} [label=<{}>];", escape(&ending))?,
+        Err(ending) => writeln!(out, "      {id} [label=<{}>];", escape(ending))?,
         Ok(heap) if heap.objects.is_empty() => writeln!(out, "      {id} [label=<no memory>];")?,
         Ok(heap) => write_objects(id, &heap.objects, out)?,
     }

@@ -33,6 +33,8 @@ use super::source::printable;
 use crate::ir::Function;
 use crate::results::{Contract, Formula, Outcome, Value};
 
+const NO_RETURN: &str = "does not return";
+
 #[derive(Debug, Serialize)]
 pub struct ShownContract {
     requires: Heap,
@@ -53,9 +55,9 @@ struct Heap {
 #[serde(tag = "outcome", rename_all = "kebab-case")]
 enum ShownOutcome {
     Returns { ensures: Heap },
-    Stops,
-    Fails { kind: &'static str, at: String },
-    GivenUp { reason: String },
+    Stops { message: &'static str },
+    Fails { kind: &'static str, message: String },
+    GivenUp { message: String },
 }
 
 impl ShownContract {
@@ -85,12 +87,14 @@ impl ShownContract {
                     ShownOutcome::Returns { ensures: heap(ensures, result.as_ref(), raw) }
                 }
                 (Outcome::Fails(kind, place), _) => {
-                    ShownOutcome::Fails { kind: kind.name(), at: printable(&reason::whereabouts(context, *place)) }
+                    let message =
+                        format!("fails with {} at {}", reason::mishap(*kind), reason::whereabouts(context, *place));
+                    ShownOutcome::Fails { kind: kind.name(), message: printable(&message) }
                 }
                 (Outcome::GivenUp(given_up), _) => {
-                    ShownOutcome::GivenUp { reason: reason::given_up(context, given_up) }
+                    ShownOutcome::GivenUp { message: format!("unknown after {}", reason::given_up(context, given_up)) }
                 }
-                _ => ShownOutcome::Stops,
+                _ => ShownOutcome::Stops { message: NO_RETURN },
             };
             if !outcomes.contains(&outcome) {
                 outcomes.push(outcome);
@@ -102,12 +106,11 @@ impl ShownContract {
 
 impl ShownOutcome {
     /// The postcondition, or in words why there is none.
-    fn postcondition(&self) -> Result<&Heap, String> {
+    fn postcondition(&self) -> Result<&Heap, &str> {
         match self {
             Self::Returns { ensures } => Ok(ensures),
-            Self::Stops => Err("does not return".to_owned()),
-            Self::Fails { kind, at } => Err(format!("fails: {kind} at {at}")),
-            Self::GivenUp { reason } => Err(format!("unknown from {reason}")),
+            Self::Stops { message } => Err(message),
+            Self::Fails { message, .. } | Self::GivenUp { message } => Err(message),
         }
     }
 }

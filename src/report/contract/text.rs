@@ -4,7 +4,7 @@ use std::io;
 
 use codespan_reporting::term::termcolor::{Color, ColorSpec, WriteColor};
 
-use super::{Heap, ShownContract};
+use super::{Heap, NO_RETURN, ShownContract};
 use crate::report::english::listed;
 use crate::report::function::{ListedFunction, status_name};
 use crate::results::Status;
@@ -57,10 +57,10 @@ fn write_contract(contract: &ShownContract, notation: Notation, out: &mut dyn Wr
     };
     row("requires", &formula(&contract.requires), out)?;
     if contract.outcomes.is_empty() {
-        row("ensures", "does not return", out)?;
+        row("ensures", NO_RETURN, out)?;
     }
     for (index, outcome) in contract.outcomes.iter().enumerate() {
-        let text = outcome.postcondition().map_or_else(|ending| ending, formula);
+        let text = outcome.postcondition().map_or_else(str::to_owned, formula);
         row(if index == 0 { "ensures" } else { "or" }, &text, out)?;
     }
     Ok(())
