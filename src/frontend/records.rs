@@ -35,7 +35,7 @@ impl<'u> Records<'u> {
 
     fn convert(&mut self, types: &Types<'u>, ty: Type<'u>, detail: Detail) -> ir::Type {
         match ty.shape {
-            Shape::Bool | Shape::Integer { .. } => ir::Type::Integer { signed: ty.is_signed() },
+            Shape::Bool | Shape::Integer { .. } => ir::Type::Integer { signed: ty.is_signed(), size: ty.size },
             Shape::Pointer(pointee) => {
                 let detail = if detail == Detail::Full { Detail::Full } else { Detail::Id };
                 ir::Type::Pointer(Box::new(self.convert(types, pointee, detail)))

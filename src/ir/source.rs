@@ -46,6 +46,8 @@ pub enum Type {
     Other,
     Integer {
         signed: bool,
+        /// In bytes.
+        size: Option<u64>,
     },
     Pointer(Box<Type>),
     Array {

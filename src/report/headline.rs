@@ -134,6 +134,10 @@ impl<'a> Headline<'a> {
         let site = self.context.site(place);
         let pointer_at = |index: usize| site?.pointers.get(index).map(|name| &**name).filter(|name| !name.is_empty());
         let (object, pointer) = match (self.context.callee(place), argument) {
+            // The copy of an aggregate names its destination, and then the pointers to both sides.
+            (None, _) if access == Access::Read && site.is_some_and(|site| site.pointers.len() == 2) => {
+                (None, pointer_at(1))
+            }
             (None, _) => (site.and_then(|site| site.object.as_deref()), pointer_at(0)),
             (Some(_), Some(argument)) => (None, pointer_at(argument.into())),
             (Some(_), None) => (None, pointer_at(0).filter(|_| access == Access::Free)),

@@ -40,13 +40,13 @@ impl Fixture {
         *self.program.symbols.iter().find(|(_, symbol)| symbol.name == name).unwrap().0
     }
 
-    /// The first site of the function with this source text.
+    /// The first site of the function with this source text; a call or an access if there is one.
     pub fn place(&self, function: &str, text: &str) -> Place {
         let function = self.symbol(function);
         let sites = &self.program.symbol(function).function().unwrap().sites;
-        let texts: Vec<_> =
-            sites.iter().map(|site| &self.source[site.span.start as usize..site.span.end as usize]).collect();
-        let index = texts.iter().position(|other| *other == text).unwrap_or_else(|| panic!("no {text:?} in {texts:?}"));
+        let matching = (0..sites.len())
+            .filter(|&index| self.source[sites[index].span.start as usize..sites[index].span.end as usize] == *text);
+        let index = matching.min_by_key(|&index| sites[index].pointers.is_empty()).expect(text);
         Place { function, site: SiteId(index as u32) }
     }
 

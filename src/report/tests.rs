@@ -94,9 +94,9 @@ fn a_hidden_finding_never_makes_the_verdict_safe() {
 
 #[test]
 fn a_comment_hides_one_kind_on_one_line() {
-    let with = |comment: &str| faulty(&QUEUE.replace("free(job);", &format!("free(job);{comment}"))).report();
-    let above = with("\n/* besom-ignore: use-after-free: on purpose */");
-    assert_eq!((above.findings.len(), above.unused_ignores().len()), (0, 0));
+    let with = |comment: &str| faulty(&QUEUE.replace("free(job);", &format!("free(job);{comment}")));
+    let outcome = |fixture: Fixture| (fixture.report().findings.len(), fixture.report().unused_ignores());
+    assert_eq!(outcome(with("\n/* besom-ignore: use-after-free: on purpose */")), (0, vec![]));
     let cases = [
         (" // besom-ignore: use-after-free", "a.c:10: `besom-ignore: use-after-free` hides no finding"),
         ("\n// besom-ignore: use-after-free\n", "a.c:11: `besom-ignore: use-after-free` hides no finding"),
@@ -104,8 +104,7 @@ fn a_comment_hides_one_kind_on_one_line() {
         ("\n// besom-ignore: leak", "a.c:11: `leak` is not a kind of finding; the nearest is `memory-leak`"),
     ];
     for (comment, complaint) in cases {
-        let report = with(comment);
-        assert_eq!((report.findings.len(), report.unused_ignores()), (1, vec![complaint.to_owned()]));
+        assert_eq!(outcome(with(comment)), (1, vec![complaint.to_owned()]));
     }
 }
 

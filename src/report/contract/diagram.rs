@@ -114,7 +114,7 @@ impl<'a> Diagram<'a> {
 
     fn object_name(&self, root: &Value) -> String {
         let name = self.wording.plain(root).text;
-        if matches!(root, Value::Address(_) | Value::Parameter(_)) { name.trim_start_matches('&').into() } else { name }
+        if matches!(root, Value::Address(_)) { name.trim_start_matches('&').into() } else { name }
     }
 
     fn field(&self, slot: Slot) -> Field {

@@ -49,6 +49,7 @@ pub fn record<'a>(program: &'a Program, declared: &Type) -> Option<&'a Record> {
 /// None where the type does not say.
 pub fn size_of(program: &Program, declared: &Type) -> Option<u64> {
     match declared {
+        Type::Integer { size, .. } => *size,
         Type::Pointer(_) => Some(program.pointer_size.into()),
         _ => record(program, declared).map(|record| record.size),
     }

@@ -72,6 +72,12 @@ fn wrapped(clauses: &[String]) -> String {
         let width = KEYWORD_WIDTH + SEPARATOR.len() + clause.chars().count();
         match lines.last_mut() {
             Some(line) if line.chars().count() + width <= LINE_WIDTH => *line += &format!("{SEPARATOR}{clause}"),
+            _ if width > LINE_WIDTH => {
+                let indent = " ".repeat(KEYWORD_WIDTH + 2);
+                let broken =
+                    |text: String, word| text.replacen(&format!(", {word} "), &format!(",\n{indent}{word} "), 1);
+                lines.push(["back", "each"].into_iter().fold(clause.clone(), broken));
+            }
             _ => lines.push(clause.clone()),
         }
     }

@@ -21,8 +21,8 @@ pub struct View {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
-    /// A global, or a struct that is passed by value: it has a name of its own.
-    Variable,
+    /// It has a name of its own.
+    Global,
     Parameter,
     Inferred,
 }
@@ -37,7 +37,6 @@ pub struct Member {
 /// What a variable was read from, or declared as.
 pub struct Origin {
     pub declared: Type,
-    pub size: Option<u64>,
     /// A word to name it by.
     pub word: Option<String>,
 }
@@ -55,12 +54,10 @@ impl<'a> Typing<'a> {
         for (index, id) in (0..).zip(&function.parameters) {
             let variable = &function.variables[id.0 as usize];
             let parameter = Value::Parameter(index);
-            match &variable.declared {
-                Type::Pointer(target) => typing.add_view(&parameter, target, Source::Parameter),
-                record @ Type::Record(_) => typing.add_view(&parameter, record, Source::Variable),
-                _ => {}
+            if let Type::Pointer(target) = &variable.declared {
+                typing.add_view(&parameter, target, Source::Parameter);
             }
-            let origin = Origin { declared: variable.declared.clone(), size: Some(variable.size.into()), word: None };
+            let origin = Origin { declared: variable.declared.clone(), word: None };
             typing.origins.insert(parameter, origin);
         }
         for outcome in &contract.outcomes {
@@ -87,7 +84,7 @@ impl<'a> Typing<'a> {
             _ => None,
         };
         let own =
-            global.map(|it| View { declared: it.declared.clone(), size: it.size, start: 0, source: Source::Variable });
+            global.map(|it| View { declared: it.declared.clone(), size: it.size, start: 0, source: Source::Global });
         own.into_iter().chain(self.views.get(root).into_iter().flatten().cloned()).collect()
     }
 
@@ -121,10 +118,8 @@ impl<'a> Typing<'a> {
         };
         let in_object = |(root, view): &(Value, View)| search(root, view, &view.declared, view.size);
         let in_array = |(root, view): &(Value, View)| {
-            // The size of an integer is not on record, but an access without a cast shows it.
-            let is_plain = !wanted.spelling.is_empty() && !wanted.spelling.contains('(');
-            let element_size = view.size.or(wanted.size.filter(|_| is_plain))?;
-            let is_array = view.start == 0 && view.source != Source::Variable && wanted.size.is_some();
+            let element_size = view.size?;
+            let is_array = view.start == 0 && view.source != Source::Global && wanted.size.is_some();
             search(root, view, &Type::Array { element: view.declared.clone().into(), element_size }, None)
                 .filter(|member| is_array && !self.is_header(member, address))
         };
@@ -146,10 +141,8 @@ impl<'a> Typing<'a> {
 
     pub fn cell(&self, cell: &Cell) -> Option<Member> {
         let size = u64::try_from(Linear::of(&cell.size).as_constant()?).ok()?;
-        let (depth, spelling) = match cell.content {
-            Content::Value(_) => (Depth::Innermost, self.spelling(cell.accessed_at)),
-            _ => (Depth::Outermost, if size <= 8 { self.spelling(cell.accessed_at) } else { "" }),
-        };
+        let depth = if matches!(cell.content, Content::Value(_)) { Depth::Innermost } else { Depth::Outermost };
+        let spelling = self.spelling(cell.accessed_at);
         self.member(&Linear::of(&cell.address), Wanted { size: Some(size), depth, spelling })
     }
 
@@ -160,8 +153,13 @@ impl<'a> Typing<'a> {
         self.member(&address, Wanted { size, depth: Depth::Innermost, spelling: self.spelling(segment.named_at) })
     }
 
+    /// The words of a call or a copy are about its result, which may not be the cell at hand.
+    fn is_plain_access(&self, place: Place) -> bool {
+        self.context.site(place).is_some_and(|site| site.pointers.len() < 2) && self.context.callee(place).is_none()
+    }
+
     fn spelling(&self, place: Option<Place>) -> &'a str {
-        let access = place.filter(|&place| self.context.callee(place).is_none());
+        let access = place.filter(|&place| self.is_plain_access(place));
         access.and_then(|place| self.context.site(place)?.object.as_deref()).unwrap_or_default()
     }
 
@@ -172,16 +170,16 @@ impl<'a> Typing<'a> {
             }
         }
         for cell in &formula.cells {
-            if let Some(place) = cell.accessed_at.filter(|&place| self.context.callee(place).is_none()) {
+            if let Some(place) = cell.accessed_at.filter(|&place| self.is_plain_access(place)) {
                 self.learn_from_site(&cell.address, place);
             }
             if let (Some(member), Content::Value(value)) = (self.cell(cell), &cell.content) {
-                self.learn_from_content(member, cell, value);
+                self.learn_from_content(member, value);
             }
         }
         for segment in &formula.segments {
             let node = Value::Logical(segment.node_address);
-            if let Some(place) = segment.named_at.filter(|&place| self.context.callee(place).is_none()) {
+            if let Some(place) = segment.named_at.filter(|&place| self.is_plain_access(place)) {
                 self.learn_from_site(&offset_by(&node, segment.link_offset.into()), place);
             }
             // The first node is one of the nodes, unless one of the two variables was moved to its container.
@@ -200,7 +198,7 @@ impl<'a> Typing<'a> {
         }
     }
 
-    fn learn_from_content(&mut self, member: Member, cell: &Cell, value: &Value) {
+    fn learn_from_content(&mut self, member: Member, value: &Value) {
         if let Type::Pointer(target) = &member.path.declared {
             // A tag moves no object.
             let mut pointer = Linear::of(value);
@@ -213,8 +211,7 @@ impl<'a> Typing<'a> {
             layout::Part::Field(name) => Some(name.clone()),
             layout::Part::Index(_) => None,
         });
-        let size = Linear::of(&cell.size).as_constant().map(|size| size as u64);
-        self.origins.entry(value.clone()).or_insert(Origin { declared: member.path.declared, size, word });
+        self.origins.entry(value.clone()).or_insert(Origin { declared: member.path.declared, word });
     }
 
     fn add_view(&mut self, address: &Value, declared: &Type, source: Source) {

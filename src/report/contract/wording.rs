@@ -18,12 +18,8 @@ impl Wording<'_> {
     /// `head->next`, `table[i].key`, `*out`.
     pub fn member(&self, member: &Member) -> Text {
         let parts = member.path.parts.as_slice();
-        if member.view.source == Source::Variable {
-            let name = match member.root {
-                Value::Address(id) => printable(self.typing.context.name(id)),
-                _ => self.variable(&member.root).text.trim_start_matches('&').to_owned(),
-            };
-            return Text::atom(name + &self.path(parts));
+        if let (Source::Global, Value::Address(id)) = (member.view.source, &member.root) {
+            return Text::atom(printable(self.typing.context.name(*id)) + &self.path(parts));
         }
         let is_array = matches!(member.view.declared, Type::Array { .. });
         let pointer = self.pointer_to_object(member);
@@ -112,7 +108,7 @@ impl Wording<'_> {
         sum.terms.iter().find_map(|(_, term)| match term {
             Value::SignExtended(..) => Some(true),
             _ => match self.typing.origins.get(term)?.declared {
-                Type::Integer { signed } => Some(signed),
+                Type::Integer { signed, .. } => Some(signed),
                 _ => None,
             },
         })
@@ -125,7 +121,7 @@ impl Vocabulary for Wording<'_> {
             .typing
             .views(variable)
             .first()
-            .is_some_and(|view| view.source == Source::Variable && !matches!(view.declared, Type::Array { .. }));
+            .is_some_and(|view| view.source == Source::Global && !matches!(view.declared, Type::Array { .. }));
         let name = match *variable {
             Value::Parameter(index) => self.names.parameter(index),
             Value::Logical(id) => self.names.logical(id),
@@ -144,7 +140,7 @@ impl Vocabulary for Wording<'_> {
             _ => return self.address_of_member(value, Depth::Outermost),
         };
         let origin = self.typing.origins.get(&variable)?;
-        let is_implied = origin.declared == Type::Integer { signed } && origin.size == Some(u64::from(bits) / 8);
+        let is_implied = origin.declared == Type::Integer { signed, size: Some(u64::from(bits) / 8) };
         (is_implied && bits % 8 == 0).then(|| self.show(&variable))
     }
 
