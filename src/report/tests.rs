@@ -40,7 +40,20 @@ fn rendered(report: &Report, format: Format) -> String {
 
 #[test]
 fn a_fault_in_a_callee_is_told_in_the_callers_names() {
-    insta::assert_snapshot!(rendered(&faulty(QUEUE).report(), Format::Text), @"");
+    insta::assert_snapshot!(rendered(&faulty(QUEUE).report(), Format::Text), @r"
+    error[use-after-free]: `job->link.next` is read after `job` was freed
+       ┌─ a.c:11:5
+       │
+    10 │     free(job);
+       │     --------- freed here
+    11 │     after(&job->link);
+       │     ^^^^^^^^^^^^^^^^^ `after` reads it
+       ·
+    14 │ struct link *after(struct link *entry) { ready(); return entry->next; }
+       │                                                          ----------- the read
+
+    1 error in 1 file; 2 functions: 2 complete
+    ");
 }
 
 #[test]
@@ -112,7 +125,7 @@ fn a_comment_hides_one_kind_on_one_line() {
 fn a_fingerprint_outlasts_edits_elsewhere() {
     let fingerprint = |source: &str| faulty(source).report().findings.remove(0).fingerprint;
     // Committed baselines hold such values, so this one must never change.
-    insta::assert_snapshot!(fingerprint(QUEUE), @"");
+    insta::assert_snapshot!(fingerprint(QUEUE), @"3961ad144e61c10d");
     let edited =
         format!("\n\nint other(void) {{ return 1; }}\n{QUEUE}").replace("    after(", "\tready();\n\t/* new */ after(");
     assert_eq!(fingerprint(&edited.replace('\n', "\r\n")), fingerprint(QUEUE));
@@ -144,5 +157,13 @@ fn reasons_say_where_and_why_and_are_ranked() {
         (function.status, function.given_up) = (Status::Partial, Some(GivenUp { place, reason }));
     }
     let report = fixture.report();
-    insta::assert_snapshot!(rendered(&report, Format::Text) + &report.ranked_reasons().join("\n"), @"");
+    insta::assert_snapshot!(rendered(&report, Format::Text) + &report.ranked_reasons().join("\n"), @r"
+    unknown: memory safety is not proved
+      `cancel`: a.c:14:58: it is not known which block this pointer points into
+      `after`: a.c:14:58: it is not known which block this pointer points into
+      `third`: a.c:14:58: no description of memory was found that holds on every pass of this loop
+    no findings in 1 file; 3 functions: 3 partial
+         2  it is not known which block this pointer points into (as in `cancel`)
+         1  no description of memory was found that holds on every pass of this loop (as in `third`)
+    ");
 }

@@ -172,7 +172,7 @@ impl<'a> Diagram<'a> {
         let pointer = Linear::of(value);
         let root = typing.root(&pointer);
         let is_end = |segment: &&Segment| {
-            segment.back.iter().map(|(_, last)| last).chain([&segment.from]).any(|end| Linear::of(end) == pointer)
+            segment.back.iter().map(|(_, last)| last).chain([&segment.from]).any(|end| Linear::of(end).base() == root)
         };
         let is_box = addresses(self.formula).any(|address| typing.root(&Linear::of(address)) == root);
         if let Some(segment) =

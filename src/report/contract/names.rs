@@ -96,12 +96,18 @@ fn anonymous(typing: &Typing, contract: &Contract) -> Vec<u32> {
     contents.filter(|id| uses[id] == 1).collect()
 }
 
-/// The initial of the field that a value was read from; else the name of the record that it points at.
+/// The variable that a value was read into, else the initial of its field, else the record that it points at.
 fn stem(typing: &Typing, contract: &Contract, id: u32) -> String {
     let variable = Value::Logical(id);
     let blocks = walk::formulas(contract).flat_map(walk::with_nodes).flat_map(|formula| &formula.blocks);
     let is_block = blocks.into_iter().any(|block| Linear::of(&block.base).base() == variable);
-    let field = typing.origins.get(&variable).and_then(|origin| origin.word.as_deref());
+    let origin = typing.origins.get(&variable);
+    // Macros hide their variables behind underscores.
+    if let Some(name) = origin.and_then(|origin| origin.variable.clone()).filter(|name| name.trim_matches('_') == name)
+    {
+        return name;
+    }
+    let field = origin.and_then(|origin| origin.field.as_deref());
     let initial = field.and_then(|field| field.rsplit('_').find_map(|word| word.chars().find(|c| c.is_alphabetic())));
     let record = typing.container(&variable).and_then(|view| layout::record(typing.program(), &view.declared));
     let is_word = |name: &&str| name.chars().all(|character| character.is_alphanumeric() || character == '_');

@@ -48,7 +48,13 @@ fn fields_are_named_through_the_pointers_that_lead_to_them() {
     let requires = heap(Vec::from_iter(holding([next.clone(), Logical(1), Logical(2), Logical(3)])));
     let ensures = heap(Vec::from_iter(holding([new.clone(), new, next, head]).rev()));
     let fixture = fixture("void f(struct ring *new, struct ring *head) {}");
-    insta::assert_snapshot!(shown(fixture, requires, [returns(ensures, None)]), @"");
+    insta::assert_snapshot!(shown(fixture, requires, [returns(ensures, None)]), @r"
+    void f(struct ring *new, struct ring *head)    complete
+      requires  head->next ↦ n  *  n->prev ↦ _  *  new->next ↦ _  *  new->prev ↦ _
+      ensures   head->next ↦ new  *  n->prev ↦ new  *  new->next ↦ n  *  new->prev ↦ head
+      requires  HEAD ↦ ℓ1 * ℓ1 + 8 ↦ ℓ2 * NEW ↦ ℓ3 * NEW + 8 ↦ ℓ4 * new = NEW * head = HEAD
+      ensures   NEW + 8 ↦ HEAD * NEW ↦ ℓ1 * ℓ1 + 8 ↦ NEW * HEAD ↦ NEW
+    ");
 }
 
 #[test]
@@ -59,7 +65,15 @@ fn an_access_names_the_record_around_a_pointer() {
         ..cell(plus(link, -8), 4, Content::Value(value))
     };
     let cells = heap([id(Parameter(0), Logical(0)), word(Parameter(0), Logical(1)), id(Logical(1), Logical(2))]);
-    insta::assert_snapshot!(shown(fixture, cells.clone(), [returns(cells, Some(Logical(2)))]), @"");
+    insta::assert_snapshot!(shown(fixture, cells.clone(), [returns(cells, Some(Logical(2)))]), @r"
+    int f(struct ring *link)    complete
+      requires  container_of(link, struct job, link)->id ↦ i  *  link->next ↦ &job->link
+             *  job->id ↦ i2
+      ensures   container_of(link, struct job, link)->id ↦ i  *  link->next ↦ &job->link
+             *  job->id ↦ i2  *  result == i2
+      requires  LINK - 8 ↦ ℓ1 * LINK ↦ ℓ2 * ℓ2 - 8 ↦ ℓ3 * link = LINK
+      ensures   LINK - 8 ↦ ℓ1 * LINK ↦ ℓ2 * ℓ2 - 8 ↦ ℓ3 * ret = ℓ3
+    ");
 }
 
 #[test]
@@ -70,7 +84,13 @@ fn low_bits_become_masks() {
     let mut requires = heap([word(Parameter(0), Logical(0)), word(plus(masked.clone(), 8), Logical(1))]);
     requires.facts.push(Fact { comparison: Comparison::Equal, left: Constant(0), right: low(Parameter(0), 3) });
     let ensures = heap([word(Parameter(0), plus(masked.clone(), 1)), word(plus(masked, 8), flipped)]);
-    insta::assert_snapshot!(shown(fixture("void f(struct ring *r) {}"), requires, [returns(ensures, None)]), @"");
+    insta::assert_snapshot!(shown(fixture("void f(struct ring *r) {}"), requires, [returns(ensures, None)]), @r"
+    void f(struct ring *r)    complete
+      requires  r->next ↦ n  *  (n & ~1)->prev ↦ p  *  (r & 7) == 0
+      ensures   r->next ↦ n | 1  *  (n & ~1)->prev ↦ p ^ 1
+      requires  R ↦ ℓ1 * (ℓ1 & ~1) + 8 ↦ ℓ2 * 0 = (R & 7) * r = R
+      ensures   R ↦ (ℓ1 | 1) * (ℓ1 & ~1) + 8 ↦ (ℓ2 ^ 1)
+    ");
 }
 
 #[test]
@@ -81,7 +101,13 @@ fn elements_are_indexed_and_other_bytes_are_counted() {
     let mut requires = heap(cells(Content::Unknown));
     requires.facts.push(Fact { comparison: Comparison::UnsignedLess, left: index, right: Constant(4) });
     let ensures = heap(cells(Content::Repeated(Constant(0))));
-    insta::assert_snapshot!(shown(fixture("void f(struct job *job, int i) {}"), requires, [returns(ensures, None)]), @"");
+    insta::assert_snapshot!(shown(fixture("void f(struct job *job, int i) {}"), requires, [returns(ensures, None)]), @r"
+    void f(struct job *job, int i)    complete
+      requires  job->marks[i] ↦ _  *  bytes(job + 9, 3) ↦ _  *  (unsigned)i < 4
+      ensures   job->marks[i] ↦ 0  *  bytes(job + 9, 3) ↦ zeros
+      requires  JOB + 4*(int32_t)I + 24 ↦ ⊤[4] * JOB + 9 ↦ ⊤[3] * (int32_t)I < 4 * job = JOB * i = I
+      ensures   JOB + 4*(int32_t)I + 24 ↦ 0[4] * JOB + 9 ↦ 0[3]
+    ");
 }
 
 #[test]
@@ -92,7 +118,18 @@ fn a_new_block_is_shown_by_its_fields_without_padding() {
         .blocks
         .push(Block { base: Logical(0), state: BlockState::Allocated { size: Some(Constant(40)), at: None } });
     let outcomes = [returns(allocated, Some(Logical(0))), returns(heap([]), Some(Constant(0))), Outcome::Stops];
-    insta::assert_snapshot!(shown(fixture("struct job *f(int id) { return 0; }"), heap([]), outcomes), @"");
+    insta::assert_snapshot!(shown(fixture("struct job *f(int id) { return 0; }"), heap([]), outcomes), @r"
+    struct job *f(int id)    complete
+      requires  nothing
+      ensures   result->id ↦ id  *  result->link ↦ uninitialized  *  result->marks ↦ uninitialized
+             *  allocated(result, 40)
+      or        result == NULL
+      or        does not return
+      requires  id = ID
+      ensures   ∃ℓ1. ℓ1 ↦ ID * ℓ1 + 4 ↦ undef[36] * 𝔟(ℓ1) = ℓ1 * 𝔢(ℓ1) = ℓ1 + 40 * ret = ℓ1
+      or        ret = 0
+      or        does not return
+    ");
 }
 
 #[test]
@@ -113,5 +150,17 @@ fn a_segment_is_a_list_of_records() {
         ..heap([word(Parameter(0), Logical(0)), word(plus(Parameter(0), 8), Logical(1))])
     };
     let (requires, ensures) = (list(Logical(3)), list(Constant(0)));
-    insta::assert_snapshot!(shown(fixture, requires, [returns(ensures, None)]), @"");
+    insta::assert_snapshot!(shown(fixture, requires, [returns(ensures, None)]), @r"
+    void f(struct ring *head)    complete
+      requires  head->next ↦ n  *  head->prev ↦ p
+             *  list of 1 or more struct job through link.next, from head->next to head,
+                  back through link.prev, from head->prev to head,
+                  each node with { node->id ↦ _ }
+      ensures   head->next ↦ n  *  head->prev ↦ p
+             *  list of 1 or more struct job through link.next, from head->next to head,
+                  back through link.prev, from head->prev to head,
+                  each node with { node->id ↦ 0 }
+      requires  HEAD ↦ ℓ1 * HEAD + 8 ↦ ℓ2 * dls≥1[Λ(ℓ3, prev, next) ≡ ∃ℓ4. ℓ3 ↦ next * ℓ3 + 8 ↦ prev * ℓ3 - 8 ↦ ℓ4](ℓ1, HEAD, ℓ2, HEAD) * head = HEAD
+      ensures   HEAD ↦ ℓ1 * HEAD + 8 ↦ ℓ2 * dls≥1[Λ(ℓ3, prev, next) ≡ ℓ3 ↦ next * ℓ3 + 8 ↦ prev * ℓ3 - 8 ↦ 0](ℓ1, HEAD, ℓ2, HEAD)
+    ");
 }

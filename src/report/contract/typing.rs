@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::layout::{self, Depth, Path, Wanted};
 use super::linear::{Linear, offset_by, untagged};
 use super::walk;
-use crate::ir::{Function, Program, Type};
+use crate::ir::{Function, Instruction, Program, Type};
 use crate::report::context::Context;
 use crate::results::{BlockState, Cell, Content, Contract, Formula, Outcome, Place, Segment, Value};
 
@@ -37,8 +37,9 @@ pub struct Member {
 /// What a variable was read from, or declared as.
 pub struct Origin {
     pub declared: Type,
-    /// A word to name it by.
-    pub word: Option<String>,
+    pub field: Option<String>,
+    /// The variable of the source that it is read into.
+    pub variable: Option<String>,
 }
 
 pub struct Typing<'a> {
@@ -57,7 +58,7 @@ impl<'a> Typing<'a> {
             if let Type::Pointer(target) = &variable.declared {
                 typing.add_view(&parameter, target, Source::Parameter);
             }
-            let origin = Origin { declared: variable.declared.clone(), word: None };
+            let origin = Origin { declared: variable.declared.clone(), field: None, variable: None };
             typing.origins.insert(parameter, origin);
         }
         for outcome in &contract.outcomes {
@@ -174,7 +175,7 @@ impl<'a> Typing<'a> {
                 self.learn_from_site(&cell.address, place);
             }
             if let (Some(member), Content::Value(value)) = (self.cell(cell), &cell.content) {
-                self.learn_from_content(member, value);
+                self.learn_from_content(member, cell, value);
             }
         }
         for segment in &formula.segments {
@@ -198,7 +199,7 @@ impl<'a> Typing<'a> {
         }
     }
 
-    fn learn_from_content(&mut self, member: Member, value: &Value) {
+    fn learn_from_content(&mut self, member: Member, cell: &Cell, value: &Value) {
         if let Type::Pointer(target) = &member.path.declared {
             // A tag moves no object.
             let mut pointer = Linear::of(value);
@@ -207,11 +208,22 @@ impl<'a> Typing<'a> {
             }
             self.add_view(&pointer.value(), target, Source::Inferred);
         }
-        let word = member.path.parts.iter().rev().find_map(|part| match part {
+        let field = member.path.parts.iter().rev().find_map(|part| match part {
             layout::Part::Field(name) => Some(name.clone()),
             layout::Part::Index(_) => None,
         });
-        self.origins.entry(value.clone()).or_insert(Origin { declared: member.path.declared, word });
+        let variable = cell.accessed_at.and_then(|place| self.loaded_variable(place)).map(str::to_owned);
+        self.origins.entry(value.clone()).or_insert(Origin { declared: member.path.declared, field, variable });
+    }
+
+    fn loaded_variable(&self, place: Place) -> Option<&'a str> {
+        let function = self.context.function(place.function)?;
+        self.context.instructions(place).find_map(|instruction| match instruction {
+            Instruction::Load { target, .. } if !function.parameters.contains(target) => {
+                function.variables[target.0 as usize].name.as_deref()
+            }
+            _ => None,
+        })
     }
 
     fn add_view(&mut self, address: &Value, declared: &Type, source: Source) {

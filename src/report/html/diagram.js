@@ -29,13 +29,17 @@ function arrange(heaps, names) {
   const arrows = heaps.flatMap((heap) =>
     [...heap.values()].flatMap((object) => object.fields.filter((field) => field.target).map((field) => [object.name, field])),
   );
+  // The arrows that the function changes tell its story, so their direction matters most.
+  const isKept = (from, { name, value }) =>
+    heaps.every((heap) => heap.get(from)?.fields.some((field) => field.name === name && field.value === value));
+  const weighted = arrows.map(([from, field]) => [from, field.target.object, pointsBack(field), isKept(from, field) ? 0.3 : 1.5]);
   const cost = (order) => {
     const column = new Map(order.map((name, index) => [name, index]));
     let sum = 0;
-    for (const [from, field] of arrows) {
-      const distance = column.get(field.target.object) - column.get(from);
-      const isAgainstGrain = distance !== 0 && distance < 0 !== pointsBack(field);
-      sum += Math.sqrt(Math.abs(distance)) + (isAgainstGrain ? 1.5 : 0);
+    for (const [from, to, isBack, weight] of weighted) {
+      const distance = column.get(to) - column.get(from);
+      const isAgainstGrain = distance !== 0 && distance < 0 !== isBack;
+      sum += Math.sqrt(Math.abs(distance)) + (isAgainstGrain ? weight : 0);
     }
     return sum;
   };
