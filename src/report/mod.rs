@@ -35,7 +35,6 @@ use serde::Serialize;
 
 pub use baseline::{Baseline, BaselineError};
 pub use explanation::explain;
-pub use kind::UnknownKind;
 
 use self::context::Context;
 use self::contract::text::Notation;

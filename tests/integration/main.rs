@@ -1,10 +1,13 @@
 //! Tests of the executable, in one binary because linking is slow.
 
+mod c_tests;
 mod cache;
 mod command_line;
 mod configuration;
 mod databases;
 mod documentation;
 mod layers;
+mod page;
+mod reports;
 mod workers;
 mod workspace;

@@ -23,9 +23,14 @@ fn a_baseline_hides_old_findings_in_another_checkout() {
 
 #[test]
 fn a_bad_baseline_is_refused_by_name() {
-    let files = [("a.c", HARMLESS), ("cut.json", "{\n\"baseline_version\": 1,"), ("new.json", "{\"baseline_version\": 2}")];
+    let files =
+        [("a.c", HARMLESS), ("cut.json", "{\n\"baseline_version\": 1,"), ("new.json", "{\"baseline_version\": 2}")];
     let workspace = Workspace::with(&files);
-    workspace.besom("check a.c --baseline cut.json").exits(2).complains("cut.json is not a baseline").complains("line 2");
+    workspace
+        .besom("check a.c --baseline cut.json")
+        .exits(2)
+        .complains("cut.json is not a baseline")
+        .complains("line 2");
     workspace.besom("check a.c --baseline new.json").exits(2).complains("new.json has version 2");
     workspace.besom("check a.c --baseline none.json").exits(2).complains("cannot read the baseline");
 }
@@ -33,7 +38,10 @@ fn a_bad_baseline_is_refused_by_name() {
 #[test]
 fn unused_ignores_are_listed_when_asked_for() {
     let workspace = Workspace::with(&[("a.c", &format!("// besom-ignore: memory-leak\n{HARMLESS}"))]);
-    workspace.besom("check a.c --unused-ignores").exits(0).complains("a.c:1: `besom-ignore: memory-leak` hides no finding");
+    workspace
+        .besom("check a.c --unused-ignores")
+        .exits(0)
+        .complains("a.c:1: `besom-ignore: memory-leak` hides no finding");
 }
 
 #[test]
@@ -65,7 +73,8 @@ fn graphviz_draws_the_contracts() {
         void link(struct node *a, struct node *b) { a->next = b; b->text = "<b>\\&\""; }"#;
     let workspace = Workspace::with(&[("a.c", source)]);
     workspace.besom("contracts a.c --format dot -o a.dot").exits(0);
-    let drawn = Finished::from(workspace.program("dot").args(["-Tsvg", "a.dot"]).output().expect("Graphviz is installed"));
+    let drawn =
+        Finished::from(workspace.program("dot").args(["-Tsvg", "a.dot"]).output().expect("Graphviz is installed"));
     drawn.exits(0).prints("struct node").prints("&lt;b&gt;").prints(r#"class="edge""#);
     assert_eq!(drawn.stderr, "");
 }

@@ -107,7 +107,8 @@ impl Expectation {
     pub fn differences(&self, file: &str, report: &Report) -> Vec<String> {
         let mut differences = Vec::new();
         if report.verdict != self.verdict() {
-            let reasons = report.functions.iter().filter_map(|it| Some(format!("\n    {}: {}", it.name, it.reason.as_ref()?)));
+            let reasons =
+                report.functions.iter().filter_map(|it| Some(format!("\n    {}: {}", it.name, it.reason.as_ref()?)));
             let reasons: String = reasons.collect();
             differences.push(format!("want {}, got {}{reasons}", self.verdict(), report.verdict));
         }
@@ -162,7 +163,8 @@ impl Bug {
         if report.findings.iter().any(|finding| finding.kind == self.kind && touches(finding)) {
             return Vec::new();
         }
-        let found: Vec<_> = report.findings.iter().map(|it| format!("{} at line {}", it.kind, it.location.line)).collect();
+        let found: Vec<_> =
+            report.findings.iter().map(|it| format!("{} at line {}", it.kind, it.location.line)).collect();
         vec![format!("want {} at line {:?}, got {} {found:?}", self.kind, self.lines, report.verdict)]
     }
 }
@@ -176,7 +178,8 @@ mod tests {
     /// With a double free at line 3 whose trace passes line 2.
     fn report() -> Report {
         let at = |line: usize| json!({"file": "a.c", "line": line});
-        let finding = json!({"kind": "double-free", "severity": "error", "location": at(3), "trace": [{"location": at(2)}]});
+        let finding =
+            json!({"kind": "double-free", "severity": "error", "location": at(3), "trace": [{"location": at(2)}]});
         let function = json!({"name": "f", "status": "complete", "reason": null, "contracts": 1});
         serde_json::from_value(json!({"verdict": "unsafe", "findings": [finding], "functions": [function]})).unwrap()
     }

@@ -3,6 +3,7 @@
 mod expectation;
 
 use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -100,7 +101,8 @@ fn messages_and_contracts_match_their_snapshots() {
             settings.set_prepend_module_to_snapshot(false);
             settings.set_omit_expression(true);
             // One changed snapshot should not hide the next.
-            if std::panic::catch_unwind(|| settings.bind(|| insta::assert_snapshot!(name.as_str(), text))).is_err() {
+            let compare = || settings.bind(|| insta::assert_snapshot!(name.as_str(), text));
+            if catch_unwind(AssertUnwindSafe(compare)).is_err() {
                 changed.push(name);
             }
         }
