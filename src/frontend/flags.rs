@@ -49,9 +49,6 @@ pub fn complete(source: &Source) -> Result<Vec<String>, ParseError> {
     all.extend(["-Xclang".into(), format!("-working-directory={}", source.directory.display())]);
     // This also silences the warnings that are errors by default, which old C is full of.
     all.extend(["-Wno-everything", "-w", "-fno-spell-checking", "-fbracket-depth=2048"].map(String::from));
-    if let Some(directory) = option_env!("BESOM_CLANG_RESOURCES").filter(|directory| Path::new(directory).is_dir()) {
-        all.insert(0, format!("-resource-dir={directory}"));
-    }
     if source.file.extension().is_none_or(|extension| extension != "i") {
         all.push("-xc".into());
     }

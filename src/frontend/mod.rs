@@ -61,6 +61,8 @@ pub enum ParseError {
     Rejected(String),
     #[error("big-endian targets are not supported")]
     BigEndian,
+    #[error("targets whose pointers have neither 32 nor 64 bits are not supported")]
+    PointerSize,
     #[error("{place}: code is nested more than {} levels deep", syntax::NESTING_LIMIT)]
     TooDeep { place: String },
     #[error("internal error while lowering")]

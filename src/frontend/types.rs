@@ -119,6 +119,10 @@ impl<'u> Type<'u> {
         matches!(self.shape, Shape::Array(..))
     }
 
+    pub fn is_complex(self) -> bool {
+        self.original.is_some_and(|ty| ty.kind() == TypeKind::Complex)
+    }
+
     pub fn is_void(self) -> bool {
         self.shape == Shape::Void
     }

@@ -8,7 +8,7 @@ use super::clang::{Cursor, CursorKind, Storage, TranslationUnit};
 use super::context::Context;
 use super::symbols::{self, Entry};
 use super::syntax::{self, Entity, Lifetime};
-use super::{ParseError, Source, attributes, clang, lower};
+use super::{ParseError, Source, attributes, lower};
 use crate::ir::{Definition, Linkage, Span, Symbol, SymbolId, Unit};
 
 /// The last tentative definition of each variable, by its first declaration.
@@ -16,7 +16,7 @@ type Tentative<'u> = FxHashMap<Cursor<'u>, Cursor<'u>>;
 
 pub fn lower(parsed: &TranslationUnit, source: &Source) -> Result<Unit, ParseError> {
     let arena = Bump::new();
-    let pointer_size = parsed.pointer_size().ok_or(clang::Failure::NotStarted)?;
+    let pointer_size = parsed.pointer_size().filter(|size| matches!(size, 4 | 8)).ok_or(ParseError::PointerSize)?;
     let context = Context::new(&arena, parsed, source, pointer_size);
 
     let mut needed = Vec::new();
@@ -32,7 +32,7 @@ pub fn lower(parsed: &TranslationUnit, source: &Source) -> Result<Unit, ParseErr
     for &declaration in &context.declarations {
         match declaration.kind() {
             CursorKind::Function | CursorKind::Variable if declaration.is_definition() => {}
-            CursorKind::Variable if declaration.storage() != Storage::Extern => {
+            CursorKind::Variable if matches!(declaration.storage(), Storage::Unstated | Storage::Static) => {
                 tentative.insert(declaration.first_declaration(), declaration);
             }
             _ => continue,

@@ -42,6 +42,7 @@ pub enum Storage {
     Unstated,
     Extern,
     Static,
+    Register,
 }
 
 pub type Cursors<'u> = SmallVec<[Cursor<'u>; 4]>;
@@ -184,6 +185,7 @@ impl<'u> Cursor<'u> {
         match unsafe { sys::clang_Cursor_getStorageClass(self.raw) } {
             sys::CX_SC_Extern | sys::CX_SC_PrivateExtern => Storage::Extern,
             sys::CX_SC_Static => Storage::Static,
+            sys::CX_SC_Register => Storage::Register,
             _ => Storage::Unstated,
         }
     }

@@ -6,6 +6,7 @@
 
 mod cursor;
 mod kinds;
+mod library;
 mod types;
 
 use std::ffi::{CStr, CString, c_void};
@@ -20,19 +21,6 @@ pub use cursor::{Cursor, Location, Position, Storage};
 pub use kinds::{CursorKind, Infix, Prefix, TypeKind};
 pub use types::Type;
 
-/// libclang parses on a thread of its own with 8 MiB of stack, which deeply nested code overflows, unless this
-/// variable tells it to stay on the caller's. Only before `main` can the environment be changed safely.
-#[used]
-#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
-#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-static PARSE_ON_CALLING_THREAD: extern "C" fn() = {
-    extern "C" fn set() {
-        // SAFETY: the loader runs this before any other thread exists.
-        unsafe { std::env::set_var("LIBCLANG_NOTHREADS", "1") }
-    }
-    set
-};
-
 pub struct TranslationUnit {
     index: sys::CXIndex,
     raw: sys::CXTranslationUnit,
@@ -40,6 +28,8 @@ pub struct TranslationUnit {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Failure {
+    #[error("libclang 17 or newer was not found; on Debian, install libclang-19-dev")]
+    Missing,
     #[error("Clang crashed")]
     Crashed,
     #[error("Clang could not be started with these flags")]
@@ -64,6 +54,7 @@ impl TranslationUnit {
         // Making an index registers targets and signal handlers in global tables.
         static CREATION: Mutex<()> = Mutex::new(());
 
+        library::load()?;
         let name = CString::new(file.as_os_str().as_encoded_bytes()).map_err(|_| Failure::NotStarted)?;
         let flags: Result<Vec<_>, _> = flags.iter().map(|flag| CString::new(flag.as_str())).collect();
         let flags = flags.map_err(|_| Failure::NotStarted)?;

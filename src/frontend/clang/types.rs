@@ -20,7 +20,7 @@ impl<'u> Type<'u> {
         Self { raw, unit: PhantomData }
     }
 
-    fn follow(self, function: unsafe extern "C" fn(sys::CXType) -> sys::CXType) -> Self {
+    fn follow(self, function: unsafe fn(sys::CXType) -> sys::CXType) -> Self {
         // SAFETY: see the module. Not all of these functions accept an invalid type.
         if self.raw.kind == sys::CXType_Invalid { self } else { Self::new(unsafe { function(self.raw) }) }
     }
@@ -85,7 +85,7 @@ impl<'u> Type<'u> {
         self.measure(sys::clang_Type_getAlignOf)
     }
 
-    fn measure(self, function: unsafe extern "C" fn(sys::CXType) -> i64) -> Option<u64> {
+    fn measure(self, function: unsafe fn(sys::CXType) -> i64) -> Option<u64> {
         // libclang crashes when asked to measure the placeholder type of a builtin's name.
         if self.canonical().kind() == TypeKind::Other {
             return None;

@@ -136,7 +136,8 @@ fn fall_back<'u>(
     if matches!(name, "setjmp" | "longjmp" | "apply" | "apply_args" | "return" | "eh_return" | "va_arg_pack") {
         return cx.code.refuse(node, &format!("`{}`", builtin.name));
     }
-    let mut function = name.strip_suffix("_inline").unwrap_or(name);
+    let is_instruction = ["ia32_", "arm_", "neon_", "riscv_"].iter().any(|prefix| name.starts_with(prefix));
+    let mut function = if is_instruction { builtin.name } else { name.strip_suffix("_inline").unwrap_or(name) };
     if let Some(unchecked) = name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")) {
         function = unchecked;
         let extra = match unchecked {

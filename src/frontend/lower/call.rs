@@ -29,10 +29,7 @@ pub fn lower<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, result: Option<Place<'u>
         None => {
             let pointer = node.children[0];
             let function = pointer.ty.pointee().and_then(|function| function.original);
-            let callee = match expression::value(cx, pointer) {
-                Operand::Address(symbol) => Callee::Direct(symbol),
-                value => Callee::Indirect(value),
-            };
+            let callee = Callee::Indirect(expression::value(cx, pointer));
             (callee, function.is_some_and(attributes::never_returns))
         }
     };

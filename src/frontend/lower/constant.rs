@@ -133,22 +133,24 @@ fn unnamed<'u>(cx: &Lowering<'u>, name: &str, node: Tree<'u>, global: Global) ->
 }
 
 pub fn string<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) -> SymbolId {
-    let mut name = node.cursor.spelling();
+    let bytes = string_bytes(node, node.ty);
     let mut data = Initializer::default();
-    put_bytes(&mut data, 0, &string_bytes(node, &name, node.ty));
+    put_bytes(&mut data, 0, &bytes);
+    let mut name = node.cursor.spelling();
     if name.len() > LONGEST_NAME {
         // Clang prints nothing but ASCII.
         name.replace_range(LONGEST_NAME - 4.., "...\"");
     }
-    let global = Global { is_constant: true, initializer: Some(data), ..object(cx, node.ty, None) };
+    let size = Some(bytes.len() as u64);
+    let global = Global { size, is_constant: true, initializer: Some(data), ..object(cx, node.ty, None) };
     let span = || cx.context.spans.borrow_mut().extent(node.cursor).unwrap_or_default();
     cx.context.symbols.borrow_mut().literal(&name, span, global)
 }
 
-/// With the terminator, as far as they fit `array`.
-fn string_bytes(node: Tree<'_>, spelling: &str, array: Type<'_>) -> Vec<u8> {
+/// With the terminator, as far as they fit `array`. A literal that initializes an array has that array's type.
+pub fn string_bytes(node: Tree<'_>, array: Type<'_>) -> Vec<u8> {
     let unit_size = node.ty.element().map_or(1, size);
-    let units = tokens::decode_string(spelling, unit_size.into()).into_iter().chain([0]);
+    let units = tokens::decode_string(&node.cursor.spelling(), unit_size.into()).into_iter().chain([0]);
     let bytes = units.flat_map(|unit| unit.to_le_bytes().into_iter().take(unit_size.into()));
     bytes.take(array.size.map_or(usize::MAX, |size| size as usize)).collect()
 }
@@ -158,7 +160,7 @@ fn encode<'u>(cx: &mut Lowering<'u>, parts: &[Part<'u>], constancy: Constancy) -
     for &Part { slot, value } in parts {
         let offset = slot.bit_offset / 8;
         if slot.ty.is_array() && matches!(value.kind, Kind::String) {
-            put_bytes(&mut data, offset, &string_bytes(value, &value.cursor.spelling(), slot.ty));
+            put_bytes(&mut data, offset, &string_bytes(value, slot.ty));
             continue;
         }
         if !slot.ty.is_scalar() {

@@ -139,8 +139,8 @@ pub fn compute_into<'u>(cx: &mut Lowering<'u>, place: Place<'u>, node: Tree<'u>)
         return;
     }
     let source = match (node.kind, node.children) {
+        _ if node.ty != place.ty && !node.ty.is_void() => return convert_into(cx, place, node),
         (Kind::List, _) => return initializer::initialize(cx, place, node),
-        _ if node.ty != place.ty => return convert_into(cx, place, node),
         (Kind::Convert, &[operand]) => return compute_into(cx, place, operand),
         (Kind::Call, _) => {
             call::lower(cx, node, Some(place));
@@ -171,8 +171,7 @@ pub fn compute_into<'u>(cx: &mut Lowering<'u>, place: Place<'u>, node: Tree<'u>)
 
 /// A conversion to a union, a vector or a complex number.
 fn convert_into<'u>(cx: &mut Lowering<'u>, place: Place<'u>, node: Tree<'u>) {
-    let is_number = |ty: Type<'u>| ty.spelling().contains("_Complex");
-    let keeps_bits = place.ty.size == node.ty.size && !is_number(place.ty) && !is_number(node.ty);
+    let keeps_bits = place.ty.size == node.ty.size && !place.ty.is_complex() && !node.ty.is_complex();
     if place.ty.shape == Shape::Union || (place.ty.element().is_some() && keeps_bits) {
         compute_into(cx, Place { ty: cx.context.types.decayed(node.ty), ..place }, node);
     } else if place.ty.is_record() {

@@ -63,11 +63,11 @@ pub fn initialize<'u>(cx: &mut Lowering<'u>, place: Place<'u>, value: Tree<'u>) 
     }
 }
 
-/// Whether the parts write every byte.
+/// Whether the parts surely write every byte.
 fn covers(place: Place<'_>, parts: &[Part<'_>]) -> bool {
-    let end = parts.iter().try_fold(0, |end, Part { slot, value }| {
-        let is_whole = slot.width.is_none() && (!slot.ty.is_array() || value.ty.size >= slot.ty.size);
-        slot.ty.size.filter(|_| is_whole && slot.bit_offset == 8 * end).map(|size| end + size)
+    let end = parts.iter().try_fold(0, |end, Part { slot, .. }| {
+        let is_whole = slot.width.is_none() && !slot.ty.is_array() && slot.bit_offset == 8 * end;
+        slot.ty.size.filter(|_| is_whole).map(|size| end + size)
     });
     end.is_some() && end == place.ty.size
 }
@@ -77,7 +77,11 @@ fn copy_string<'u>(cx: &mut Lowering<'u>, array: Place<'u>, string: Tree<'u>) {
         cx.code.refuse(string, "this initializer for an array");
         return;
     };
-    let from = Operand::Address(constant::string(cx, string));
-    let ty = if array.ty.size.is_none_or(|size| Some(size) > string.ty.size) { string.ty } else { array.ty };
-    place::copy(cx, Place { ty, ..array }, from, string);
+    let bytes = constant::string_bytes(string, array.ty);
+    // The array has been filled with zeros.
+    if bytes.iter().any(|&byte| byte != 0) {
+        let (to, from) = (place::address(cx, array), Operand::Address(constant::string(cx, string)));
+        let site = cx.code.site(array.node, Role::Access);
+        cx.code.emit(Instruction::Copy { to, from, size: cx.code.word(bytes.len() as u64) }, site);
+    }
 }

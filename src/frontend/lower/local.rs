@@ -76,7 +76,7 @@ fn cleanup_name(entity: &Entity<'_>) -> Option<String> {
     has_one.then(|| attributes::named_by(entity.declaration, "cleanup").unwrap_or_default())
 }
 
-/// Brings the variables that these statements declare to life early. A variable lives in all of its block, so a
+/// Brings the objects that these statements declare to life early. A variable lives in all of its block, so a
 /// jump back to a label before its declaration must not end it.
 pub fn allocate_ahead<'u>(cx: &mut Lowering<'u>, statements: &[Tree<'u>]) {
     for &statement in statements {
@@ -87,7 +87,9 @@ pub fn allocate_ahead<'u>(cx: &mut Lowering<'u>, statements: &[Tree<'u>]) {
                 if let (true, Location::Variable(variable)) = (is_new, allocate(cx, statement, entity)) {
                     leave_uninitialized(cx, variable, statement);
                 }
+                reserve_literals(cx, statement);
             }
+            _ if statement.cursor.is_expression() => reserve_literals(cx, statement),
             _ => {}
         }
     }
@@ -139,7 +141,7 @@ pub fn reserve_literals<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) {
     if !node.contains.literal || matches!(node.kind, Kind::StatementExpression) {
         return;
     }
-    if let Kind::Literal = node.kind {
+    if matches!(node.kind, Kind::Literal) && !cx.literals.contains_key(&std::ptr::from_ref(node)) {
         let address = temporary_block(cx, node);
         cx.literals.insert(node, address);
     }

@@ -68,7 +68,7 @@ impl Slot<'_> {
             (Shape::Array(element, _), Kind::String) => element.is_exact() && element.pointee().is_none(),
             (Shape::Array(..), _) => value.ty.is_array() && matches!(value.kind, Kind::Literal),
             (Shape::Struct | Shape::Union, _) => value.ty.original == self.ty.original,
-            (Shape::Packed(..), _) => value.ty.is_aggregate() || self.ty.spelling().contains("_Complex"),
+            (Shape::Packed(..), _) => value.ty.is_aggregate() || self.ty.is_complex(),
             _ => true,
         }
     }
@@ -80,7 +80,7 @@ impl<'u> Splitter<'_, 'u> {
         self.clear(slot);
         let has_parts = slot.ty.is_array() || slot.ty.is_aggregate();
         match (value.kind, value.children) {
-            (Kind::Literal, &[list]) if slot.ty.is_array() => self.give(slot, list),
+            (Kind::Literal, &[list]) if has_parts => self.give(slot, list),
             (Kind::List, []) => Ok(()),
             (Kind::List, &[first, ..]) if value.ty.is_void() && !has_parts => self.give(slot, first),
             (Kind::List, &[only])

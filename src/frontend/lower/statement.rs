@@ -36,7 +36,7 @@ pub fn lower<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) {
         (Kind::Declaration(entity), _) => return local::declare(cx, node, entity),
         (Kind::Block, statements) => lower_all(cx, node, statements),
         (Kind::If, &[test, ref arms @ ..]) => conditional(cx, test, arms),
-        (Kind::For, &[start, test, step, body]) => for_loop(cx, start, test, step, body),
+        (Kind::For, &[start, test, step, body]) => for_loop(cx, node, [start, test, step, body]),
         (Kind::Do, &[body, test]) => do_loop(cx, body, test),
         (Kind::Switch, &[value, body]) => jump::switch(cx, value, body),
         (Kind::Case | Kind::Default, _) => jump::case(cx, node),
@@ -80,7 +80,7 @@ fn conditional<'u>(cx: &mut Lowering<'u>, test: Tree<'u>, arms: &[Tree<'u>]) {
     cx.code.enter(end);
 }
 
-fn for_loop<'u>(cx: &mut Lowering<'u>, start: Tree<'u>, test: Tree<'u>, step: Tree<'u>, body: Tree<'u>) {
+fn for_loop<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, [start, test, step, body]: [Tree<'u>; 4]) {
     lower(cx, start);
     local::reserve_literals(cx, test);
     let [head, inside, next, end] = [(); 4].map(|()| cx.code.block());
@@ -91,6 +91,7 @@ fn for_loop<'u>(cx: &mut Lowering<'u>, start: Tree<'u>, test: Tree<'u>, step: Tr
     cx.code.enter(inside);
     loop_body(cx, body, next, end);
     lower_inner(cx, step);
+    cx.code.here = cx.code.site(if test.is_empty() { node } else { test }, Role::Plain);
     cx.code.jump(head);
     cx.code.enter(end);
 }

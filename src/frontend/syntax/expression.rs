@@ -1,7 +1,7 @@
 //! Reads expressions. Parentheses leave no node, and neither does a conversion that only reads an object.
 
 use super::reader::Reader;
-use super::{Entity, Kind, Tree, generic, statement, unexposed};
+use super::{Entity, Kind, Tree, generic, size, statement, unexposed};
 use crate::frontend::clang::{Cursor, CursorKind, Infix, Prefix};
 use crate::frontend::types::{Field, Shape, Type};
 
@@ -14,7 +14,9 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>) -> Tree<'u> {
         }
         CursorKind::Null => return leaf(reader, Kind::Constant(0)),
         CursorKind::String => return leaf(reader, Kind::String),
-        CursorKind::Measure => return evaluated(reader, cursor).unwrap_or_else(|| variable_size(reader, cursor)),
+        CursorKind::Measure => {
+            return evaluated(reader, cursor).unwrap_or_else(|| size::of_variable_array(reader, cursor));
+        }
         _ => {}
     }
     let children = cursor.children();
@@ -158,7 +160,8 @@ fn cast<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, operand: Cursor<'u>) ->
     lengths.into_iter().fold(converted, |rest, length| after(reader, length, rest))
 }
 
-fn after<'u>(reader: &Reader<'u>, effect: Tree<'u>, value: Tree<'u>) -> Tree<'u> {
+/// `effect, value`.
+pub fn after<'u>(reader: &Reader<'u>, effect: Tree<'u>, value: Tree<'u>) -> Tree<'u> {
     reader.node(Kind::Binary(Infix::Comma), value.ty, value.cursor, &[effect, value])
 }
 
@@ -171,18 +174,5 @@ pub fn implicit_conversion<'u>(reader: &Reader<'u>, cursor: Cursor<'u>, operand:
         Kind::Name(entity) if entity.is_function() && ty.pointee().is_none() => operand,
         _ if ty == operand.ty => operand,
         _ => folded(reader, reader.node(Kind::Convert, ty, cursor, &[operand])),
-    }
-}
-
-/// `sizeof` of a variable-length array.
-fn variable_size<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>) -> Tree<'u> {
-    let size = |reader: &Reader<'u>, of| reader.node(Kind::SizeOf(of), reader.type_of(cursor), cursor, &[]);
-    match cursor.children()[..] {
-        [name] if name.kind() == CursorKind::TypeReference => size(reader, reader.type_of(name)),
-        [operand] if operand.is_expression() && reader.type_of(operand).is_array() => {
-            let operand = reader.read(operand);
-            after(reader, operand, size(reader, operand.ty))
-        }
-        _ => reader.unsupported(cursor, "`sizeof` of a variable-length array type that has no name"),
     }
 }

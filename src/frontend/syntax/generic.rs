@@ -15,11 +15,9 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<
     if candidates.len() > 1 {
         let types = reader.printed().selections.get(position).filter(|types| types.len() == results.len());
         if let Some(types) = types {
-            let controlling = reader.context.types.decayed(controlling.ty);
-            let verdict = |index: usize| match (controlling.original, controlling.pointee(), types[index]) {
-                (_, _, ["default"]) => None,
-                (Some(ty), _, name) => names(reader, name, ty, Qualifiers::default()),
-                (None, _, _) => None,
+            let verdict = |index: usize| match types[index] {
+                ["default"] => None,
+                name => names(reader, name, controlling.ty.original?, Qualifiers::default()),
             };
             match candidates.iter().find(|&&index| verdict(index) == Some(true)) {
                 Some(&selected) => candidates = vec![selected],
@@ -80,9 +78,10 @@ fn names<'u>(reader: &Reader<'u>, mut name: &[&str], ty: clang::Type<'u>, mut ou
             named.unqualified().spelling()
         }
         _ if name.iter().all(|token| token.bytes().all(tokens::is_word_byte)) => name.join(" "),
-        // A declarator with brackets is at least no number and no record.
-        _ if !name.contains(&"typeof") && matches!(ty.kind(), TypeKind::Pointer | TypeKind::Array) => return None,
-        _ => return name.contains(&"typeof").then_some(None).unwrap_or(Some(false)),
+        _ if name.contains(&"typeof") || name.contains(&"__attribute__") => return None,
+        _ if ty.kind() == TypeKind::Pointer => return names_function_pointer(reader, name, ty),
+        // A declarator with brackets is no number and no record.
+        _ => return (!matches!(ty.kind(), TypeKind::Array | TypeKind::Function)).then_some(false),
     };
     let integer = ty.declaration().filter(|_| ty.kind() == TypeKind::Enum).map(|it| it.enum_integer_type().canonical());
     let is_equal = [Some(ty.unqualified()), integer].into_iter().flatten().any(|it| it.spelling() == spelling);
@@ -91,6 +90,30 @@ fn names<'u>(reader: &Reader<'u>, mut name: &[&str], ty: clang::Type<'u>, mut ou
         return None;
     }
     Some(is_equal && Qualifiers::of(ty) == outer)
+}
+
+/// `names` for a name such as `int (*)(char)`.
+fn names_function_pointer<'u>(reader: &Reader<'u>, name: &[&str], ty: clang::Type<'u>) -> Option<bool> {
+    let ["(", "*", ")", list @ ..] = &name[name.iter().position(|&token| token == "(")?..] else { return None };
+    let function = ty.pointee();
+    match (list.first(), function.kind()) {
+        (Some(&"("), TypeKind::Function) => {}
+        (Some(&"["), TypeKind::Array | TypeKind::IncompleteArray | TypeKind::VariableArray) => return None,
+        _ => return Some(false),
+    }
+    let result = &name[..name.len() - list.len() - 3];
+    let mut verdicts = vec![names(reader, result, function.result(), Qualifiers::default())];
+    let written = tokens::separate(tokens::enclosed(list), ",");
+    let parameters: Vec<_> = function.parameters().collect();
+    match written[..] {
+        [["void"]] if parameters.is_empty() && !function.is_variadic() => {}
+        _ if written.len() != parameters.len() || written.contains(&&[][..]) => verdicts.push(None),
+        _ => verdicts.extend(written.iter().zip(parameters).map(|(name, ty)| {
+            // Qualifiers and array types are not kept in a function's type, so only a match counts.
+            names(reader, name, ty, Qualifiers::default()).filter(|&is_equal| is_equal)
+        })),
+    }
+    if verdicts.contains(&Some(false)) { Some(false) } else { verdicts.into_iter().try_fold(true, |_, it| it) }
 }
 
 fn find_typedef<'u>(reader: &Reader<'u>, name: &str) -> Option<clang::Type<'u>> {

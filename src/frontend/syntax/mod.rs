@@ -8,6 +8,7 @@ mod expression;
 mod generic;
 mod printed;
 mod reader;
+mod size;
 mod statement;
 mod unexposed;
 

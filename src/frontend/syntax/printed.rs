@@ -12,6 +12,7 @@ pub struct Counts {
     pub assemblies: usize,
     pub selections: usize,
     pub designations: usize,
+    pub arrays: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -23,6 +24,8 @@ pub struct Printed<'u> {
     pub selections: &'u [&'u [&'u [&'u str]]],
     /// For each designated initializer, whether each of its array designators is a range.
     pub designations: &'u [&'u [bool]],
+    /// The tokens of each variable-length array type that is the operand of `sizeof`.
+    pub arrays: &'u [&'u [&'u str]],
 }
 
 #[derive(Clone, Copy)]
@@ -39,11 +42,20 @@ impl<'u> Printed<'u> {
     pub fn scan(arena: &'u Bump, text: &str) -> Self {
         let all = tokens::split(arena.alloc_str(text));
         let (mut loops, mut assemblies, mut selections, mut designations) = (vec![], vec![], vec![], vec![]);
+        let mut arrays = Vec::new();
         let mut index = 0;
         while let Some(&token) = all.get(index) {
             let rest = &all[index + 1..];
             match token {
-                _ if is_unevaluated(token) && rest.first() == Some(&"(") => index += tokens::enclosed(rest).len() + 2,
+                _ if is_unevaluated(token) && rest.first() == Some(&"(") => {
+                    let operand = tokens::enclosed(rest);
+                    // Clang prints a space before the operand unless it is a type.
+                    let is_type = token.as_bytes().as_ptr_range().end == rest[0].as_ptr();
+                    if token == "sizeof" && is_type && is_variable_array(operand) {
+                        arrays.push(&*arena.alloc_slice_copy(operand));
+                    }
+                    index += operand.len() + 2;
+                }
                 "for" => {
                     let clauses = tokens::separate(tokens::enclosed(rest), ";");
                     loops.push([0, 1, 2].map(|clause| clauses.get(clause).is_some_and(|it| !it.is_empty())));
@@ -63,6 +75,7 @@ impl<'u> Printed<'u> {
             assemblies: arena.alloc_slice_copy(&assemblies),
             selections: arena.alloc_slice_copy(&selections),
             designations: arena.alloc_slice_copy(&designations),
+            arrays: arena.alloc_slice_copy(&arrays),
         }
     }
 
@@ -78,6 +91,7 @@ impl<'u> Printed<'u> {
             assemblies: checked(self.assemblies, tree.assemblies, &mut all_match),
             selections: checked(self.selections, tree.selections, &mut all_match),
             designations: checked(self.designations, tree.designations, &mut all_match),
+            arrays: checked(self.arrays, tree.arrays, &mut all_match),
         };
         (!all_match).then_some(trusted)
     }
@@ -86,6 +100,12 @@ impl<'u> Printed<'u> {
 fn is_unevaluated(operator: &str) -> bool {
     matches!(operator, "typeof" | "typeof_unqual" | "sizeof" | "_Alignof" | "alignof" | "__alignof" | "_Static_assert")
         || matches!(operator, "static_assert" | "__attribute__" | "__builtin_types_compatible_p")
+}
+
+fn is_variable_array(name: &[&str]) -> bool {
+    let lengths = &name[name.iter().position(|&token| token == "[" || token == "(").unwrap_or(name.len())..];
+    lengths.first() == Some(&"[")
+        && lengths.iter().any(|token| !matches!(*token, "[" | "]") && token.parse::<u64>().is_err())
 }
 
 fn assembly<'u>(arena: &'u Bump, rest: &[&'u str]) -> Option<AssemblyText<'u>> {

@@ -2,8 +2,8 @@
 
 use super::expression::{evaluated, implicit_conversion};
 use super::reader::Reader;
-use super::{Designator, Kind, Tree};
-use crate::frontend::clang::{Cursor, CursorKind, Infix};
+use super::{Designator, Kind, Tree, size};
+use crate::frontend::clang::{Cursor, CursorKind};
 
 pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<'u>]) -> Tree<'u> {
     match *children {
@@ -12,7 +12,7 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<
             return implicit_conversion(reader, cursor, operand);
         }
         // The first three are all the first operand.
-        [first, condition, _, otherwise] if first.location() == condition.location() => {
+        [first, condition, _, otherwise] if first.is_expression() && first.location() == condition.location() => {
             let operands = reader.read_all(&[first, otherwise]);
             return reader.adopt(Kind::Fallback, reader.value_type(cursor), cursor, operands);
         }
@@ -36,7 +36,7 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<
             return reader.node(Kind::NextArgument, reader.value_type(cursor), cursor, &[list]);
         }
         ("__builtin_offsetof", _) => {
-            let offset = evaluated(reader, cursor).or_else(|| variable_offset(reader, cursor, children));
+            let offset = evaluated(reader, cursor).or_else(|| size::of_prefix(reader, cursor, children));
             return offset.unwrap_or_else(|| reader.unsupported(cursor, "this form of `offsetof`"));
         }
         (name, _) => match name.strip_prefix("__atomic_").or(name.strip_prefix("__c11_atomic_")) {
@@ -86,27 +86,4 @@ fn designators<'u>(written: &[Cursor<'u>], mut ranges: impl Iterator<Item = bool
         });
     }
     Some(all)
-}
-
-/// `offsetof` with an index that is not a constant, as the sum that it stands for.
-fn variable_offset<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<'u>]) -> Option<Tree<'u>> {
-    let size_type = reader.type_of(cursor);
-    let node = |reader: &Reader<'u>, kind, children: &[Tree<'u>]| reader.node(kind, size_type, cursor, children);
-    let mut sum = node(reader, Kind::Constant(0), &[]);
-    let mut current = None;
-    for &step in children.iter().skip_while(|child| child.kind() != CursorKind::FieldReference) {
-        let term = if step.is_expression() {
-            let element = current.and_then(crate::frontend::types::Type::element)?;
-            current = Some(element);
-            let index = reader.read(step);
-            let factors = [node(reader, Kind::Convert, &[index]), node(reader, Kind::Constant(element.size?), &[])];
-            node(reader, Kind::Binary(Infix::Multiply), &factors)
-        } else {
-            let field = step.referenced()?;
-            current = Some(reader.type_of(field));
-            node(reader, Kind::Constant(field.field_offset()? / 8), &[])
-        };
-        sum = node(reader, Kind::Binary(Infix::Add), &[sum, term]);
-    }
-    current.map(|_| sum)
 }

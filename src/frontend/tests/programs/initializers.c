@@ -26,6 +26,8 @@ struct flexible { int count; short items[]; };
     BYTES(table), BYTES(points), BYTES(flags), BYTES(words), BYTES(escapes), BYTES(large), BYTES(wide);  \
     BYTES(narrow), BYTES(scalar)
 
+struct deep { int first; union { struct { int : 1; }; struct { int inner; }; }; struct point point; };
+static struct deep deep = { .inner = 3, .point = (struct point){ 4, 5 } };
 static int cells[4] = { 1, 2, 3, 4 };
 int tentative;
 int tentative;
@@ -48,6 +50,7 @@ int main(void)
     puts(ring[0].next->next->name);
     SHOW(*ring[0].cell + *ring[1].cell + ring[1].run(1) + tentative);
     SHOW(flexible.items[2] + unnamed->y + list[1] + *before + *(int *)address + twice + chosen + value.y);
+    SHOW(deep.inner + deep.point.y);
     count();
     SHOW(count());
 

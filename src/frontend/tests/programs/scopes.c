@@ -20,11 +20,11 @@ out:
 
 static int revisit(void)
 {
-    int *kept = NULL;
+    int *kept = NULL, *literal;
 again:
-    if (kept) return *kept;
+    if (kept) return *kept + *literal;
     int late = 5;
-    kept = &late;
+    kept = &late, literal = &(int){ 6 };
     goto again;
 }
 

@@ -20,6 +20,7 @@ int main(void)
     enum colour colour = RED;
     KIND(number), KIND(1u), KIND(text), KIND((const char *)text), KIND(a), KIND(b), KIND(c), KIND(&a), KIND(&b);
     KIND(seen), KIND(1ULL), KIND(1.0), KIND(&c), KIND(colour), KIND(KIND(seen(0)));
+    SHOW(_Generic(&seen, one (*)(int): 1, int (*)[2]: 2, int (*)(int): 3, default: 4));
     _Generic(a, one: a, other: c).first = 5;
     SHOW(a.first);
 
