@@ -72,8 +72,7 @@ impl<'a> Loader<'a> {
 
         let (total, done) = (sources.len(), AtomicUsize::new(0));
         let prepare = |(role, source)| {
-            let cached = self.run.cache.as_ref().and_then(|cache| cache.find(&source));
-            let state = cached.map_or_else(|| self.parse(&source), State::Cached);
+            let state = self.find_or_parse(&source);
             (self.run.host.progress)(Stage::Parsing, done.fetch_add(1, Ordering::Relaxed) + 1, total);
             Prepared { role, source, state }
         };
@@ -82,6 +81,11 @@ impl<'a> Loader<'a> {
         measurements.files_cached = prepared.iter().filter(|file| matches!(file.state, State::Cached(_))).count();
         measurements.files_parsed = total - measurements.files_cached;
         prepared
+    }
+
+    fn find_or_parse(&self, source: &Source) -> State {
+        let cached = self.run.cache.as_ref().and_then(|cache| cache.find(source));
+        cached.map_or_else(|| self.parse(source), State::Cached)
     }
 
     fn parse(&self, source: &Source) -> State {
@@ -149,7 +153,7 @@ impl<'a> Loader<'a> {
         }
         let Some(target) = target else { return Err(self.nothing_analyzed(&statuses)) };
         let parse_model = |source: &Source| {
-            let unit = self.run.parser.parse(source).and_then(|parsed| for_target(parsed.unit, pointer_size));
+            let unit = self.unit(source, self.find_or_parse(source)).and_then(|unit| for_target(unit, pointer_size));
             unit.map_err(|cause| Error::Model(source.file.clone(), cause))
         };
         models::add(&mut units, &self.run.configuration, &target, parse_model)?;

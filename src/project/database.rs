@@ -13,6 +13,7 @@ use super::files::{absolute, common_ancestor, read_text};
 use super::{Compilation, Error, Plan, command};
 
 const FILE_NAME: &str = "compile_commands.json";
+const CHECKOUT_MARKS: [&str; 2] = [".git", "besom.toml"];
 
 pub struct Database {
     /// The folder of the project that it describes.
@@ -74,37 +75,40 @@ impl Database {
         if entries.is_empty() {
             return Err(Error::EmptyDatabase(path.to_owned()));
         }
-        // What lies under a build folder is generated, and does not say where the project is.
-        let outside = entries.keys().filter(|file| !file.starts_with(folder)).filter_map(|file| file.parent());
-        let root = match outside.reduce(|ancestor, other| common_ancestor(ancestor, other)) {
-            Some(sources) if common_ancestor(folder, sources).parent().is_none() => sources,
-            Some(sources) => common_ancestor(folder, sources),
-            None => folder,
-        };
-        Ok(Self { root: root.to_owned(), entries })
+        Ok(Self { root: root(folder, entries.keys()).to_owned(), entries })
     }
 
     /// The compilation of the source that is likeliest to include `file`, or to be built as `file` would be.
     pub fn nearest(&self, file: &Path) -> Option<&Compilation> {
-        let compilations = self.entries.iter().filter_map(|(source, entry)| match &entry.plan {
-            Plan::Parse(compilation) => Some((source, compilation)),
-            Plan::Skip(_) | Plan::Fail(_) => None,
-        });
         // Macros often name the file, so they would make each set of flags the only one of its kind.
-        let family = |compilation: &Compilation| -> Vec<String> {
-            compilation.flags.iter().filter(|flag| !flag.starts_with("-D")).cloned().collect()
-        };
-        let mut family_sizes = BTreeMap::<Vec<String>, usize>::new();
-        for (_, compilation) in compilations.clone() {
-            *family_sizes.entry(family(compilation)).or_default() += 1;
+        let mut families = BTreeMap::<(&Path, Vec<&String>), Vec<(&PathBuf, &Compilation)>>::new();
+        for (source, entry) in &self.entries {
+            if let Plan::Parse(compilation) = &entry.plan {
+                let flags = compilation.flags.iter().filter(|flag| !flag.starts_with("-D")).collect();
+                families.entry((&compilation.directory, flags)).or_default().push((source, compilation));
+            }
         }
-        let likelihood = |&(source, compilation): &(&PathBuf, &Compilation)| {
-            let searched = command::include_folders(&compilation.flags, &compilation.directory);
-            let can_include =
-                source.parent() == file.parent() || searched.iter().any(|folder| file.starts_with(folder));
-            let shared_depth = common_ancestor(source, file).components().count();
-            (can_include, shared_depth, source.file_stem() == file.file_stem(), family_sizes[&family(compilation)])
-        };
-        compilations.min_by_key(|candidate| Reverse(likelihood(candidate))).map(|(_, compilation)| compilation)
+        let candidates = families.values().flat_map(|family| {
+            let (_, Compilation { directory, flags }) = family[0];
+            let is_searched = command::include_folders(flags, directory).iter().any(|folder| file.starts_with(folder));
+            family.iter().map(move |&(source, compilation)| {
+                let can_include = is_searched || source.parent() == file.parent();
+                let shared_depth = common_ancestor(source, file).components().count();
+                let is_namesake = source.file_stem() == file.file_stem();
+                ((can_include, shared_depth, is_namesake, family.len(), Reverse(source)), compilation)
+            })
+        });
+        candidates.max_by_key(|&(likelihood, _)| likelihood).map(|(_, compilation)| compilation)
     }
+}
+
+/// The folder that holds both the database and the sources, or their checkout if the build lies outside it.
+fn root<'a>(database_folder: &'a Path, files: impl Iterator<Item = &'a PathBuf>) -> &'a Path {
+    // What lies under a build folder is generated, and does not say where the project is.
+    let outside = files.filter(|file| !file.starts_with(database_folder)).filter_map(|file| file.parent());
+    let Some(sources) = outside.reduce(common_ancestor) else { return database_folder };
+    let shared = common_ancestor(database_folder, sources);
+    let is_checkout = |folder: &&Path| CHECKOUT_MARKS.iter().any(|mark| folder.join(mark).exists());
+    let checkout = sources.ancestors().take_while(|&folder| folder != shared).find(is_checkout);
+    checkout.unwrap_or(if shared.parent().is_some() { shared } else { sources })
 }

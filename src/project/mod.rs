@@ -114,6 +114,7 @@ impl Project {
         for (file, plan) in &mut project.files {
             match plan {
                 _ if selection.configuration.excludes(file) => *plan = Plan::Skip("excluded by the configuration"),
+                Plan::Parse(_) if file.to_str().is_none() => *plan = Plan::Fail("its path is not UTF-8".to_owned()),
                 Plan::Parse(compilation) => compilation.flags.extend_from_slice(&project.extra_flags),
                 Plan::Skip(_) | Plan::Fail(_) => {}
             }

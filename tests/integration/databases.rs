@@ -1,5 +1,8 @@
 //! Compilation databases as builds really write them, and the choice of files.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
 use serde_json::json;
 
 use crate::workspace::{HARMLESS, Workspace, column};
@@ -163,4 +166,19 @@ fn paths_are_relative_to_the_project_wherever_it_is_run_from() {
     let database = json!([{"directory": ".", "file": "../src/a.c", "command": "cc ../src/a.c"}]);
     workspace.write("checkout/build/compile_commands.json", database.to_string());
     assert_eq!(column(&workspace.report("-p checkout/build"), "files", "file"), ["src/a.c"]);
+}
+
+#[test]
+fn a_build_outside_the_checkout_does_not_move_the_root() {
+    let workspace = Workspace::with(&[("checkout/src/a.c", HARMLESS), ("checkout/.git/HEAD", "")]);
+    let database = json!([{"directory": "../checkout", "file": "src/a.c", "command": "cc src/a.c"}]);
+    workspace.write("elsewhere/compile_commands.json", database.to_string());
+    assert_eq!(column(&workspace.report("-p elsewhere"), "files", "file"), ["src/a.c"]);
+}
+
+#[test]
+fn a_name_that_is_not_utf8_fails_with_that_cause() {
+    let workspace = Workspace::with(&[("a.c", HARMLESS)]);
+    std::fs::write(workspace.path("").join(OsStr::from_bytes(b"caf\xe9.c")), "").unwrap();
+    assert_eq!(column(&workspace.report("."), "files", "reason"), ["", "its path is not UTF-8"]);
 }

@@ -1,4 +1,4 @@
-//! Finds the nodes that are copies of each other: a header's functions and constants, and string literals.
+//! Finds the nodes that are copies of each other: a header's functions, and constants without a name.
 //!
 //! Two nodes are copies if they have the same shape and their references lead to copies. Classes start from the
 //! shapes and are split until that holds, which also settles recursive functions.
@@ -20,7 +20,7 @@ pub struct Classes {
 /// complete in one unit and not in another.
 #[derive(PartialEq, Eq, Hash)]
 enum Shape<'a> {
-    /// Something with an identity of its own, such as a variable.
+    /// Something with an identity of its own. Even a `const` variable has one: its address may serve as a tag.
     Unique(NodeId),
     Constant {
         name: &'a str,
@@ -73,13 +73,17 @@ fn group<Key: Eq + Hash>(keys: impl Iterator<Item = Key>) -> Vec<NodeId> {
     keys.enumerate().map(|(index, key)| *first.entry(key).or_insert(NodeId(index))).collect()
 }
 
+fn is_identifier(name: &str) -> bool {
+    name.chars().all(|character| character.is_alphanumeric() || matches!(character, '_' | '$'))
+}
+
 fn shape(graph: &Graph, node: NodeId) -> Shape<'_> {
     let symbol = &graph[node].symbol;
     match &symbol.definition {
         _ if symbol.is_model && !graph[node].is_literal() => Shape::Unique(node),
         Definition::Declared => Shape::Unique(node),
         Definition::Global(global) => match &global.initializer {
-            Some(initializer) if global.is_constant => Shape::Constant {
+            Some(initializer) if global.is_constant && !is_identifier(&symbol.name) => Shape::Constant {
                 name: &symbol.name,
                 span: (!graph[node].is_literal()).then_some(symbol.span),
                 size: global.size,

@@ -60,6 +60,13 @@ fn each_file_has_its_own_copy_of_a_headers_variable() {
 }
 
 #[test]
+fn a_headers_constant_has_another_address_in_each_file() {
+    let a = "#include \"shared.h\"\nconst char *b(void);\nint a(void) { return b() == &tag; }";
+    let b = "#include \"shared.h\"\nconst char *b(void) { return &tag; }";
+    assert_eq!(result(&with_header("static const char tag = 0;", a, b).program, "a"), 0);
+}
+
+#[test]
 fn weak_and_tentative_definitions_yield() {
     let Linked { program, ambiguities } = linked(&[
         (
