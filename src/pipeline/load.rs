@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelBridge, ParallelIterator};
 use serde::{Deserialize, Serialize};
 
+use super::worker::Parser;
 use super::{Error, Measurements, Run, Stage, models};
 use crate::frontend::Source;
 use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, Unit};
@@ -18,6 +19,8 @@ use crate::schedule::Key;
 
 /// How many files a note names before it only counts them.
 const FILES_NAMED: usize = 3;
+/// The same for the error of a run in which every file fails, usually of one cause.
+const CAUSES_NAMED: usize = 20;
 
 #[derive(Serialize, Deserialize)]
 pub struct Loaded {
@@ -43,13 +46,14 @@ enum State {
 
 pub struct Loader<'a> {
     run: &'a Run<'a>,
+    parser: Parser,
     /// Something happened that the fingerprints do not account for.
     is_disturbed: AtomicBool,
 }
 
 impl<'a> Loader<'a> {
     pub(super) fn new(run: &'a Run<'a>) -> Self {
-        Self { run, is_disturbed: AtomicBool::new(false) }
+        Self { run, parser: Parser::new(run.host.isolation), is_disturbed: AtomicBool::new(false) }
     }
 
     /// Parses the files that the cache does not have.
@@ -89,7 +93,7 @@ impl<'a> Loader<'a> {
     }
 
     fn parse(&self, source: &Source) -> State {
-        match self.run.parser.parse(source) {
+        match self.parser.parse(source) {
             Ok(parsed) => {
                 let fingerprint = self.run.cache.as_ref().and_then(|cache| cache.keep(source, &parsed));
                 State::Parsed(Box::new(parsed.unit), fingerprint)
@@ -110,9 +114,9 @@ impl<'a> Loader<'a> {
         Some(Key::of((files.collect::<Option<Vec<_>>>()?, &project.root, &project.files, &project.repeated, generated)))
     }
 
-    /// Whether the linked program is the one that `fingerprint` stands for.
-    pub fn is_repeatable(&self) -> bool {
-        !self.is_disturbed.load(Ordering::Relaxed)
+    /// Stops the workers, and tells whether the program is the one that `fingerprint` stands for.
+    pub fn finish(self) -> bool {
+        !self.is_disturbed.into_inner()
     }
 
     fn unit(&self, source: &Source, state: State) -> Result<Unit, String> {
@@ -157,7 +161,6 @@ impl<'a> Loader<'a> {
             unit.map_err(|cause| Error::Model(source.file.clone(), cause))
         };
         models::add(&mut units, &self.run.configuration, &target, parse_model)?;
-        self.run.parser.stop_workers();
 
         let Linked { program, ambiguities } = ir::link(units);
         let mut notes: Vec<String> = ambiguities.iter().map(|ambiguity| self.describe(ambiguity, &program)).collect();
@@ -180,12 +183,17 @@ impl<'a> Loader<'a> {
 
     fn nothing_analyzed(&self, statuses: &BTreeMap<PathBuf, FileStatus>) -> Error {
         let mut lines = String::new();
-        for (file, status) in statuses {
+        let (failed, skipped): (Vec<_>, Vec<_>) =
+            statuses.iter().partition(|(_, status)| matches!(status, FileStatus::Failed(_)));
+        for (file, status) in failed.into_iter().chain(skipped).take(CAUSES_NAMED) {
             let _ = match status {
                 FileStatus::Failed(cause) => write!(lines, "\n{} failed: {cause}", self.run.shown(file)),
                 FileStatus::Skipped(reason) => write!(lines, "\n{} is skipped: {reason}", self.run.shown(file)),
                 FileStatus::Analyzed => Ok(()),
             };
+        }
+        if statuses.len() > CAUSES_NAMED {
+            let _ = write!(lines, "\nand {} more files", statuses.len() - CAUSES_NAMED);
         }
         Error::NothingAnalyzed(lines)
     }

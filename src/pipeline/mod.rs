@@ -17,7 +17,6 @@ use serde::{Deserialize, Serialize};
 use self::cache::Cache;
 use self::load::{Loaded, Loader};
 pub use self::options::Options;
-use self::worker::Parser;
 pub use self::worker::{Isolation, WORKER_COMMAND, serve};
 use crate::ir::Program;
 use crate::options::AnalysisOptions;
@@ -144,7 +143,6 @@ struct Run<'a> {
     /// The users' models.
     models: Vec<PathBuf>,
     cache: Option<Cache>,
-    parser: Parser,
 }
 
 impl<'a> Run<'a> {
@@ -183,7 +181,7 @@ impl<'a> Run<'a> {
             let warn = |error: &_| log.warnings.push(format!("cannot use the cache in {}: {error}", folder.display()));
             Cache::open(&folder).inspect_err(warn).ok()
         });
-        Ok(Self { options, host, configuration, project, models, cache, parser: Parser::new(host.isolation) })
+        Ok(Self { options, host, configuration, project, models, cache })
     }
 
     fn analyze(&self, detail: Detail, log: &mut Log) -> Result<Analyzed, Error> {
@@ -204,9 +202,10 @@ impl<'a> Run<'a> {
             return Ok(analyzed);
         }
         let loaded = log.timed("link", |_| loader.link(prepared))?;
+        let is_repeatable = loader.finish();
         let results = log.timed("analyze", |_| self.run_engine(&loaded.program, &analysis, detail))?;
         let analyzed = Analyzed { loaded, results };
-        if let Some((store, key)) = cached.filter(|_| loader.is_repeatable()) {
+        if let Some((store, key)) = cached.filter(|_| is_repeatable) {
             log.timed("write cache", |_| store.put(key, &analyzed));
         }
         Ok(analyzed)

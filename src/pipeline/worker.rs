@@ -1,19 +1,16 @@
 //! Parsing in other processes, so that a crash or a hang in libclang costs one file.
 //!
-//! Loading libclang takes longer than parsing a small file, so the first worker is a fork, which has it loaded.
-//! Further ones, started when there are threads, are this executable with a hidden command. Requests and answers go
-//! over a socket, so nothing that libclang prints can get between them.
+//! A worker is this executable with a hidden command. Its standard input is a socket that carries both requests and
+//! answers, so nothing that libclang prints can get between them.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, ExitStatus, Stdio};
-use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
-use fork::Fork;
-use rustix::process::{Pid, Resource, Rlimit, Signal, WaitOptions, getrlimit, kill_process, setrlimit, waitpid};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -42,87 +39,56 @@ pub struct Parser {
 }
 
 impl Parser {
-    /// With workers, this must be called before any thread is started.
     pub fn new(isolation: Isolation) -> Self {
-        let first = matches!(isolation, Isolation::Workers { .. }).then(Worker::fork).and_then(Result::ok);
-        Self { isolation, idle: Mutex::new(Vec::from_iter(first)) }
-    }
-
-    fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Gives back the workers' memory.
-    pub fn stop_workers(&self) {
-        self.idle().clear();
+        Self { isolation, idle: Mutex::default() }
     }
 
     /// Starts a worker if none is idle, so there are as many as there are threads that call this.
     pub fn parse(&self, source: &Source) -> Answer {
         let Isolation::Workers { timeout } = self.isolation else { return parse_here(source) };
-        let waiting = self.idle().pop();
-        let started = waiting.map_or_else(Worker::spawn, Ok);
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let waiting = idle().pop();
+        let started = waiting.map_or_else(|| Worker::start(timeout), Ok);
         let mut worker = started.map_err(|error| format!("cannot start a process to parse it: {error}"))?;
-        match worker.ask(source, timeout) {
+        match send(&worker.socket, source).and_then(|()| receive::<Answer>(&worker.socket)) {
             Ok(answer) => {
                 // After a failure libclang may have recovered from a crash, and is not to be trusted with more.
-                self.idle().extend(answer.is_ok().then_some(worker));
+                idle().extend(answer.is_ok().then_some(worker));
                 answer
             }
             Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {
                 Err(format!("parsing did not finish in {} s; `--parse-timeout` allows more", timeout.as_secs()))
             }
-            Err(_) => {
-                let how = worker.stop().map_or(String::new(), |status| format!(" ({status})"));
-                Err(format!("the parser crashed{how}; the code may be nested too deeply or need too much memory"))
-            }
+            Err(_) => Err(format!(
+                "the parser crashed ({}); the code may be nested too deeply or need too much memory",
+                worker.stop()
+            )),
         }
     }
 }
 
 struct Worker {
-    /// `None` once it is stopped.
-    process: Option<Pid>,
+    process: Child,
     socket: UnixStream,
 }
 
 impl Worker {
-    /// The process must have only one thread, or the copy could inherit a lock that nobody will release.
-    fn fork() -> io::Result<Self> {
+    fn start(timeout: Duration) -> io::Result<Self> {
         let (socket, other_end) = UnixStream::pair()?;
-        match fork::fork()? {
-            Fork::Parent(id) => Ok(Self { process: Pid::from_raw(id), socket }),
-            Fork::Child => {
-                drop(socket);
-                let served = fork::redirect_stdio().and_then(|()| serve_on(&other_end));
-                std::process::exit(served.is_err().into())
-            }
-        }
-    }
-
-    fn spawn() -> io::Result<Self> {
-        let (socket, other_end) = UnixStream::pair()?;
-        let child = Command::new(std::env::current_exe()?)
+        socket.set_read_timeout(Some(timeout))?;
+        let process = Command::new(std::env::current_exe()?)
             .arg(WORKER_COMMAND)
             .stdin(OwnedFd::from(other_end))
             .stdout(Stdio::null())
             .stderr(Stdio::null())
             .spawn()?;
-        Ok(Self { process: Some(Pid::from_child(&child)), socket })
-    }
-
-    fn ask(&self, source: &Source, timeout: Duration) -> io::Result<Answer> {
-        self.socket.set_read_timeout(Some(timeout))?;
-        send(&self.socket, source)?;
-        receive(&self.socket)
+        Ok(Self { process, socket })
     }
 
     /// Says how the process ended.
-    fn stop(&mut self) -> Option<ExitStatus> {
-        let process = self.process.take()?;
-        kill_process(process, Signal::KILL).ok()?;
-        let (_, status) = waitpid(Some(process), WaitOptions::empty()).ok()??;
-        Some(ExitStatus::from_raw(status.as_raw()))
+    fn stop(&mut self) -> String {
+        let status = self.process.kill().and_then(|()| self.process.wait());
+        status.map_or_else(|error| error.to_string(), |status| status.to_string())
     }
 }
 
@@ -132,21 +98,17 @@ impl Drop for Worker {
     }
 }
 
-/// The life of a spawned worker, whose socket is its standard input.
+/// The life of a worker. It ends when its parent does, even in the middle of a file.
 pub fn serve() -> io::Result<()> {
-    serve_on(&UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?))
-}
-
-/// Returns when the parent ends, even in the middle of a file.
-fn serve_on(socket: &UnixStream) -> io::Result<()> {
     lower_limit(Resource::Core, 0)?;
     lower_limit(Resource::Data, MEMORY_LIMIT)?;
+    let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
     let answers = socket.try_clone()?;
     let (requests, queue) = mpsc::channel::<Source>();
     std::thread::Builder::new()
         .spawn(move || queue.iter().try_for_each(|source| send(&answers, &parse_here(&source))))?;
     loop {
-        requests.send(receive(socket)?).map_err(io::Error::other)?;
+        requests.send(receive(&socket)?).map_err(io::Error::other)?;
     }
 }
 
