@@ -19,6 +19,8 @@ class Recipe:
     packages: list[str]
     # Shell commands that leave a compilation database in the top folder.
     steps: list[str]
+    # An archive that one of the packages installs, to be used in place of a source package.
+    archive: Path | None = None
 
 
 RECIPES = {
@@ -37,8 +39,9 @@ RECIPES = {
     "libusb-1.0": Recipe(["bear"], ["./configure --disable-udev --disable-shared CFLAGS=-O0", "bear -- make"]),
     "sqlite3": Recipe(["bear", "tcl"], ["./configure", "make sqlite3.c", "bear -- gcc -c sqlite3.c"]),
     "linux": Recipe(
-        ["bc", "bison", "flex", "libelf-dev", "libssl-dev"],
+        ["bc", "bison", "flex", "libelf-dev", "libssl-dev", "linux-source-6.1"],
         ["make defconfig", 'make -j"$(nproc)" lib/', "python3 scripts/clang-tools/gen_compile_commands.py lib"],
+        Path("/usr/src/linux-source-6.1.tar.xz"),
     ),
 }
 
@@ -86,9 +89,12 @@ def obtain(project: Project) -> None:
     say(f"getting {project.name}")
     recipe = RECIPES[project.name]
     require(BUILD_TOOLS + recipe.packages)
-    apt = apt_for_sources(project.folder.parent / ".apt")
+    project.folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=project.folder.parent) as downloads:
-        output_of([*apt, "source", project.name], Path(downloads))
+        if recipe.archive:
+            output_of(["tar", "--extract", "--file", recipe.archive], Path(downloads))
+        else:
+            output_of([*apt_for_sources(project.folder.parent / ".apt"), "source", project.name], Path(downloads))
         [unpacked] = (path for path in Path(downloads).iterdir() if path.is_dir())
         unpacked.rename(project.folder)
     try:

@@ -16,6 +16,16 @@ DESCRIPTION(strerror)
 DESCRIPTION(strsignal)
 DESCRIPTION(gai_strerror)
 
+/* POSIX's version of strerror_r, under the name that glibc gives it. */
+int __xpg_strerror_r(int number, char *to, size_t size)
+{
+    if (size) {
+        __besom_write(to, size);
+        __besom_write_string(to, __besom_estimate(0, size - 1));
+    }
+    return __besom_estimate(0, LAST_ERROR);
+}
+
 void perror(const char *prefix)
 {
     if (prefix)
