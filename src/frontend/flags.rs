@@ -49,6 +49,8 @@ pub fn complete(source: &Source) -> Result<Vec<String>, ParseError> {
     all.extend(["-Xclang".into(), format!("-working-directory={}", source.directory.display())]);
     // This also silences the warnings that are errors by default, which old C is full of.
     all.extend(["-Wno-everything", "-w", "-fno-spell-checking", "-fbracket-depth=2048"].map(String::from));
+    // The analysis is sequential, and so is the code without its OpenMP directives.
+    all.extend(["-fno-openmp", "-fno-openmp-simd"].map(String::from));
     if source.file.extension().is_none_or(|extension| extension != "i") {
         all.push("-xc".into());
     }

@@ -10,6 +10,7 @@ mod context;
 mod flags;
 mod lower;
 mod records;
+mod screen;
 mod spans;
 mod symbols;
 mod syntax;
@@ -19,7 +20,6 @@ mod tokens;
 mod types;
 mod unit;
 
-use std::io::Read;
 use std::path::PathBuf;
 
 use self::clang::TranslationUnit;
@@ -27,7 +27,7 @@ use crate::ir::Unit;
 
 /// Enough for Clang and for lowering at the deepest nesting that is accepted, and for Clang well beyond it.
 /// Only the part that is used takes memory.
-const STACK_SIZE: usize = 512 << 20;
+const STACK_SIZE: usize = 1 << 30;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Source {
@@ -51,7 +51,9 @@ pub struct Parsed {
 #[derive(Debug, thiserror::Error)]
 pub enum ParseError {
     #[error("cannot be read: {0}")]
-    Unreadable(#[from] std::io::Error),
+    Unreadable(std::io::Error),
+    #[error("no thread could be started to parse it: {0}")]
+    NoThread(std::io::Error),
     #[error("not C source: it is binary, or text in UTF-16")]
     Binary,
     #[error(transparent)]
@@ -71,18 +73,15 @@ pub enum ParseError {
 
 pub fn parse(source: &Source) -> Result<Parsed, ParseError> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || parse_here(source))?;
-        thread.join().unwrap_or(Err(ParseError::Panicked))
+        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || parse_here(source));
+        thread.map_err(ParseError::NoThread)?.join().unwrap_or(Err(ParseError::Panicked))
     })
 }
 
 fn parse_here(source: &Source) -> Result<Parsed, ParseError> {
-    if source.contents.is_none() {
-        let mut start = Vec::new();
-        std::fs::File::open(&source.file)?.take(4096).read_to_end(&mut start)?;
-        if start.contains(&0) {
-            return Err(ParseError::Binary);
-        }
+    match &source.contents {
+        Some(text) => screen::check(&source.file, text.as_bytes())?,
+        None => screen::check(&source.file, &std::fs::read(&source.file).map_err(ParseError::Unreadable)?)?,
     }
     let parsed = TranslationUnit::parse(&source.file, source.contents.as_deref(), &flags::complete(source)?)?;
     if let Some(error) = parsed.errors().into_iter().next() {

@@ -32,8 +32,7 @@ impl<'u> Spans<'u> {
     pub fn name(&mut self, cursor: Cursor<'u>) -> Option<Span> {
         let start = cursor.location().position()?;
         let (file, text) = self.file(start.file);
-        let offset = start.offset as usize;
-        Some(span(file, start, if offset < text.len() { tokens::token_end(text, offset) } else { offset }))
+        Some(span(file, start, tokens::ranges(text, start.offset as usize).next()?.end))
     }
 
     pub fn extent(&mut self, cursor: Cursor<'u>) -> Option<Span> {
@@ -65,20 +64,15 @@ fn macro_use_end(text: &[u8], start: usize) -> usize {
     if !text.get(start).copied().is_some_and(tokens::is_word_byte) {
         return start;
     }
-    let name_end = tokens::token_end(text, start);
-    let (mut next, mut depth) = (name_end, 0);
-    while let Some(&byte) = text.get(next) {
-        let skip_to = |end: &[u8]| text[next..].windows(end.len()).position(|it| it == end).map(|it| next + it);
-        next = match (byte, text.get(next + 1)) {
-            (b'/', Some(b'*')) => skip_to(b"*/").map_or(text.len(), |it| it + 2),
-            (b'/', Some(b'/')) => skip_to(b"\n").unwrap_or(text.len()),
-            _ => tokens::token_end(text, next),
-        };
-        match byte {
-            b'(' => depth += 1,
-            b')' if depth == 1 => return next,
-            b')' if depth > 1 => depth -= 1,
-            _ if depth == 0 && !byte.is_ascii_whitespace() => break,
+    let mut tokens = tokens::ranges(text, start);
+    let name_end = tokens.next().map_or(start, |name| name.end);
+    let mut depth = 0;
+    for token in tokens {
+        match (text[token.start], depth) {
+            (b'(', _) => depth += 1,
+            (_, 0) => break,
+            (b')', 1) => return token.end,
+            (b')', _) => depth -= 1,
             _ => {}
         }
     }

@@ -1,26 +1,27 @@
 //! C text as tokens, for the few things that libclang shows only when it prints them.
 
-/// Words, numbers, quoted literals and single punctuation marks. Clang prints no comments.
+use std::ops::Range;
+
+/// Words, numbers, quoted literals, comments and single punctuation marks.
 pub fn split(text: &str) -> Vec<&str> {
-    let bytes = text.as_bytes();
-    let mut tokens = Vec::new();
-    let mut start = 0;
-    while start < bytes.len() {
-        let end = token_end(bytes, start);
-        if !bytes[start].is_ascii_whitespace() {
-            tokens.push(&text[start..end]);
-        }
-        start = end;
-    }
-    tokens
+    ranges(text.as_bytes(), 0).map(|range| &text[range]).collect()
+}
+
+/// Where each token from `start` on lies.
+pub fn ranges(bytes: &[u8], mut start: usize) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        start += bytes.get(start..)?.iter().position(|byte| !byte.is_ascii_whitespace())?;
+        let range = start..token_end(bytes, start);
+        start = range.end;
+        Some(range)
+    })
 }
 
 pub fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..)
 }
 
-/// The end of the token that starts at `start`.
-pub fn token_end(bytes: &[u8], start: usize) -> usize {
+fn token_end(bytes: &[u8], start: usize) -> usize {
     let first = bytes[start];
     let mut end = start + 1;
     if is_word_byte(first) {
@@ -30,6 +31,9 @@ pub fn token_end(bytes: &[u8], start: usize) -> usize {
             end += if bytes[end] == b'\\' { 2 } else { 1 };
         }
         end += 1;
+    } else if let [b'/', kind @ (b'*' | b'/'), rest @ ..] = &bytes[start..] {
+        let closer: &[u8] = if *kind == b'*' { b"*/" } else { b"\n" };
+        end += 1 + rest.windows(closer.len()).position(|it| it == closer).unwrap_or(rest.len()) + closer.len();
     }
     end.min(bytes.len())
 }

@@ -24,7 +24,7 @@ pub struct TypeData<'u> {
     fields: Cell<Option<&'u [Field<'u>]>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape<'u> {
     Void,
     Bool,
@@ -42,7 +42,7 @@ pub enum Shape<'u> {
     Unknown,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Length {
     Fixed(u64),
     Unstated,

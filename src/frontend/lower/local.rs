@@ -61,8 +61,6 @@ fn allocate<'u>(cx: &mut Lowering<'u>, declaration: Tree<'u>, entity: &'u Entity
         cx.scopes.push(Resident::Variable(variable, site));
         Location::Variable(variable)
     } else {
-        // The description lets messages name the fields.
-        cx.context.describe(entity.ty);
         let bytes = place::size_of(cx, declaration, entity.ty);
         let alignment = attributes::alignment(entity.declaration, entity.ty);
         Location::at(Operand::Variable(scope::reserve(cx, bytes, alignment, site)))

@@ -161,7 +161,16 @@ impl<'u> Path<'u> {
                 [array] if matches!(base.kind, Kind::Convert) && array.ty.is_array() => {
                     let outer = Self::to(array);
                     let pointer = outer.pointer.or(Some(array));
-                    if object.ty.is_record() { Self { pointer, ..Self::default() } } else { Self { pointer, ..outer } }
+                    match (object.children.get(1).map(|index| index.kind), object.ty.size) {
+                        (Some(Kind::Constant(index)), Some(size)) if outer.record.is_some() && index < 1 << 31 => {
+                            Self {
+                                pointer,
+                                record: outer.record,
+                                offset: outer.offset.saturating_add(index.saturating_mul(size)),
+                            }
+                        }
+                        _ => Self { pointer, ..Self::default() },
+                    }
                 }
                 _ => Self { pointer: Some(base), ..Self::default() },
             },

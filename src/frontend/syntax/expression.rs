@@ -166,7 +166,7 @@ pub fn after<'u>(reader: &Reader<'u>, effect: Tree<'u>, value: Tree<'u>) -> Tree
 }
 
 pub fn implicit_conversion<'u>(reader: &Reader<'u>, cursor: Cursor<'u>, operand: Tree<'u>) -> Tree<'u> {
-    let ty: Type<'u> = reader.value_type(cursor);
+    let ty = reader.value_type(cursor);
     match operand.kind {
         Kind::Literal if ty == operand.ty => reader.adopt(Kind::List, ty, operand.cursor, operand.children[0].children),
         // `__func__` stands for its string, and a builtin's name has a type of its own.

@@ -46,12 +46,12 @@ impl<'u> Printed<'u> {
         let mut index = 0;
         while let Some(&token) = all.get(index) {
             let rest = &all[index + 1..];
+            let touches_next = rest.first().is_some_and(|next| token.as_bytes().as_ptr_range().end == next.as_ptr());
             match token {
                 _ if is_unevaluated(token) && rest.first() == Some(&"(") => {
                     let operand = tokens::enclosed(rest);
                     // Clang prints a space before the operand unless it is a type.
-                    let is_type = token.as_bytes().as_ptr_range().end == rest[0].as_ptr();
-                    if token == "sizeof" && is_type && is_variable_array(operand) {
+                    if token == "sizeof" && touches_next && is_variable_array(operand) {
                         arrays.push(&*arena.alloc_slice_copy(operand));
                     }
                     index += operand.len() + 2;
@@ -60,10 +60,8 @@ impl<'u> Printed<'u> {
                     let clauses = tokens::separate(tokens::enclosed(rest), ";");
                     loops.push([0, 1, 2].map(|clause| clauses.get(clause).is_some_and(|it| !it.is_empty())));
                 }
-                // After a declarator, `asm` names a register or a symbol.
-                "asm" if index > 0 && [";", "{", "}", ":", ")", "else", "do"].contains(&all[index - 1]) => {
-                    assemblies.extend(assembly(arena, rest));
-                }
+                // Without a space, it follows a declarator and names a register or a symbol.
+                "asm" if !touches_next => assemblies.extend(assembly(arena, rest)),
                 "_Generic" => selections.push(association_types(arena, rest)),
                 "{" | "," => designations.extend(designation(rest).map(|it| &*arena.alloc_slice_copy(&it))),
                 _ => {}
@@ -109,7 +107,7 @@ fn is_variable_array(name: &[&str]) -> bool {
 }
 
 fn assembly<'u>(arena: &'u Bump, rest: &[&'u str]) -> Option<AssemblyText<'u>> {
-    let inside = tokens::enclosed(&rest[rest.iter().position(|&token| token == "(")?..]);
+    let inside = tokens::enclosed(&rest[rest.iter().position(|token| !matches!(*token, "volatile" | "goto"))?..]);
     let sections = tokens::separate(inside, ":");
     let section = |index: usize| sections.get(index).copied().unwrap_or_default();
     let constraints = |index: usize| {

@@ -50,8 +50,7 @@ fn for_loop<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<
             // The body is kept for its labels.
             let body = reader.read_all(children)[children.len() - 1];
             let refusal = reader.unsupported(cursor, "a `for` whose clauses could not be told apart");
-            let again = reader.statement(Kind::For, cursor, &[refusal, reader.empty(cursor), refusal, body]);
-            reader.statement(Kind::Sequence, cursor, &[again])
+            reader.statement(Kind::For, cursor, &[refusal, reader.empty(cursor), refusal, body])
         }
     }
 }

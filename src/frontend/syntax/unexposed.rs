@@ -4,12 +4,18 @@ use super::expression::{evaluated, implicit_conversion};
 use super::reader::Reader;
 use super::{Designator, Kind, Tree, size};
 use crate::frontend::clang::{Cursor, CursorKind};
+use crate::frontend::types::Shape;
 
 pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<'u>]) -> Tree<'u> {
     match *children {
         [operand] if operand.is_expression() && is_same_place(cursor, operand) => {
-            let operand = reader.read(operand);
-            return implicit_conversion(reader, cursor, operand);
+            let tree = reader.read(operand);
+            // `vector.yx` starts where `vector` does, too.
+            let is_vector = matches!(tree.ty.pointee().unwrap_or(tree.ty).shape, Shape::Packed(..));
+            if is_vector && cursor.extent() != operand.extent() {
+                return reader.unsupported(cursor, "a swizzle");
+            }
+            return implicit_conversion(reader, cursor, tree);
         }
         // The first three are all the first operand.
         [first, condition, _, otherwise] if first.is_expression() && first.location() == condition.location() => {
@@ -28,7 +34,8 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<
             let operands = reader.read_all(children);
             return match condition.integer_value() {
                 Some(value) => operands[if value != 0 { 1 } else { 2 }],
-                None => reader.unsupported(cursor, "`__builtin_choose_expr` without a constant"),
+                // Out of its context Clang does not fold `__builtin_constant_p`, but lowering does.
+                None => reader.adopt(Kind::Conditional, reader.value_type(cursor), cursor, operands),
             };
         }
         ("__builtin_va_arg", &[.., list]) => {

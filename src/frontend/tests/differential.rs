@@ -11,7 +11,8 @@ use crate::frontend::{Source, parse};
 use crate::ir::interpreter::{Halt, Machine, Settings};
 use crate::ir::{Role, link};
 
-const TARGETS: [&str; 2] = ["-m64", "-m32"];
+/// A flag for each target that this machine can run.
+const TARGETS: &[&str] = if cfg!(target_arch = "x86_64") { &["-m64", "-m32"] } else { &["-O0"] };
 
 fn interpret(file: &Path, flags: &[&str], seed: u64) -> Result<String, (Halt, String)> {
     let flags = flags.iter().map(ToString::to_string).collect();
@@ -49,7 +50,7 @@ fn assert_same_output(interpreted: &str, compiled: &str, what: &str) {
 
 fn compare(name: &str) {
     let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/frontend/tests/programs").join(name).with_extension("c");
-    for target in TARGETS {
+    for &target in TARGETS {
         let compiled = execute("gcc", &file, &[target]);
         assert!(compiled.lines().count() > 5, "{name} prints too little to tell anything");
         // The seed fills unwritten memory and decides opaque values, on which no output may depend.

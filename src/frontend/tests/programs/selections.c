@@ -28,6 +28,7 @@ int main(void)
     __typeof__(({ for (; unevaluated;) ; 1; })) loops = (__typeof__(seen(14)))2;
     for (; loops;) seen(loops--);
     __builtin_choose_expr(sizeof(int) == 4, unevaluated, text) += 1;
+    SHOW(__builtin_choose_expr(__builtin_constant_p(loops), (void)0, seen(20)));
     SHOW(__builtin_choose_expr(0, seen(15), unevaluated));
     SHOW(__builtin_types_compatible_p(__typeof__(seen(16)), int) + 2 * __builtin_types_compatible_p(one, other));
     SHOW(IS_CONSTANT(3) + 2 * IS_CONSTANT(loops) + __extension__ 4);
