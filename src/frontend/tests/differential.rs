@@ -1,6 +1,5 @@
 //! A lowered program must print, in the reference interpreter, what its compiled binary prints.
 
-use std::fs;
 use std::ops::Range;
 use std::path::Path;
 use std::process::Command;
