@@ -123,6 +123,7 @@ def print_figures(trials: list[Trial]) -> None:
     safe = len(trials) - faulty
     rows: list[tuple[str, object]] = [
         ("Programs", len(trials)),
+        ("Distinct programs", len({trial.program for trial in trials})),
         ("Safe programs whose choices were all tried", share(sum(t.answer.is_certainly_safe for t in trials), safe)),
         ("Safe programs proved", share(counts[Result.PROVED], safe)),
         ("Faulty programs reported", share(counts[Result.FOUND], faulty)),

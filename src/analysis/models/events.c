@@ -28,3 +28,14 @@ void cfmakeraw(void *record)
 {
     WRITE_RECORD(record, TERMIOS_SIZE);
 }
+
+#define TIMER_SETTING_SIZE 32
+
+int timerfd_settime(int descriptor, int flags, const void *setting, void *old)
+{
+    READ_RECORD(setting, TIMER_SETTING_SIZE);
+    MAY_FAIL(-1);
+    if (old)
+        WRITE_RECORD(old, TIMER_SETTING_SIZE);
+    return 0;
+}
