@@ -30,7 +30,7 @@ const DROPPED: &[&str] =
 /// The starts of flags that write files, load code or precompiled headers, or concern only later stages.
 #[rustfmt::skip]
 const DROPPED_PREFIXES: &[&str] = &[
-    "-o", "-M", "-L", "-l", "-T", "-z", "-g", "-Xassembler", "-Xlinker", "-aux-info", "-dependency-file", "-dump",
+    "-o", "-M", "-L", "-l", "-T", "-z", "-g", "-Wp,-M", "-Xassembler", "-Xlinker", "-aux-info", "-dependency-file", "-dump",
     "-fcallgraph-info", "-fcrash-diagnostics", "-fdiagnostics-", "-fdump-", "-fmodule", "-fopt-info",
     "-foptimization-record", "-fpass-plugin", "-fpch-", "-fplugin", "-fproc-stat-report", "-fprofile-",
     "-fsave-optimization-record", "-fstack-usage", "-ftest-coverage", "-ftime-", "-include-pch", "-index-store",
@@ -199,19 +199,25 @@ fn parsing_flags(words: &[String]) -> Vec<String> {
 fn affects_parsing(word: &str) -> bool {
     // `-Wno-…` may turn off what Clang would make an error; other `-W` flags only add diagnostics.
     let adds_diagnostics = word.starts_with("-W") && !word.starts_with("-Wno-");
-    let is_dropped = DROPPED.contains(&word) || DROPPED_PREFIXES.iter().any(|prefix| word.starts_with(prefix));
-    word.starts_with('-') && !adds_diagnostics && !is_dropped
+    word.starts_with('-') && !adds_diagnostics && !is_dropped(word)
 }
 
-/// Makes the paths in flags mean the same from any folder.
-pub fn anchor_flags(words: &[String], base: &Path) -> Vec<String> {
+fn is_dropped(word: &str) -> bool {
+    DROPPED.contains(&word) || DROPPED_PREFIXES.iter().any(|prefix| word.starts_with(prefix))
+}
+
+/// Flags that a user gave, often pasted from a build: their paths mean the same from any folder, and none writes.
+pub fn added_flags(words: &[String], base: &Path) -> Vec<String> {
     let anchor = |flag: Flag| {
         let (name, value) = flag.value_of(&[INCLUDE_FOLDER_FLAGS, SYSROOT_FLAGS, INCLUDE_FILE_FLAGS].concat())?;
         let path = Some(base.join(value)).filter(|path| path.exists())?;
         let path = path.to_str()?;
         Some(if name.ends_with('=') { vec![format!("{name}{path}")] } else { vec![name.to_owned(), path.to_owned()] })
     };
-    flags_of(words).flat_map(|flag| anchor(flag).unwrap_or_else(|| flag.words().collect())).collect()
+    flags_of(words)
+        .filter(|flag| !is_dropped(flag.name))
+        .flat_map(|flag| anchor(flag).unwrap_or_else(|| flag.words().collect()))
+        .collect()
 }
 
 /// The folders in which these flags make Clang look for headers, the system's usual ones included.

@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::Error;
-use super::command::anchor_flags;
+use super::command::added_flags;
 use super::files::{absolute, read_text};
 use crate::options::AliasStrategy;
 use crate::results::FaultKind;
@@ -102,7 +102,7 @@ impl Configuration {
         let mut configuration: Self =
             toml::from_str(&text).map_err(|error| mistake(&with_nearest_name(error.message()), error.span()))?;
         configuration.folder = path.parent().expect("a file has a folder").to_owned();
-        configuration.flags = anchor_flags(&configuration.flags, &configuration.folder);
+        configuration.flags = added_flags(&configuration.flags, &configuration.folder);
         for (written, path) in configuration.models.iter().zip(configuration.models()) {
             if !path.is_file() {
                 return Err(mistake(&format!("there is no file {}", path.display()), Some(written.span())));

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use self::command::anchor_flags;
+use self::command::added_flags;
 pub use self::command::{forced_includes, include_folders, target_flags};
 pub use self::configuration::Configuration;
 use self::database::Database;
@@ -101,7 +101,7 @@ impl Project {
             repeated: Vec::new(),
             database: None,
             plain: Compilation { directory: here.to_owned(), flags: Vec::new() },
-            extra_flags: [selection.configuration.flags.clone(), anchor_flags(selection.flags, here)].concat(),
+            extra_flags: [selection.configuration.flags.clone(), added_flags(selection.flags, here)].concat(),
         };
         if let Some(path) = database {
             let database = Database::read(&path)?;

@@ -53,7 +53,7 @@ fn gcc_flags_do_no_harm_and_nothing_is_written() {
     workspace.database(&["gcc -Wall -Werror -fconserve-stack -mindirect-branch=thunk -MD -MF a.d -Wp,-MMD,b.d \
                           -save-temps -ftime-trace --coverage --param x=1 -o a.o -c a.c"]);
     let before = workspace.listing();
-    workspace.besom("ir").exits(0).prints("function @old");
+    workspace.besom("ir -- -MD -MF c.d -Wp,-MMD,d.d").exits(0).prints("function @old");
     assert_eq!(workspace.listing(), before);
 }
 
