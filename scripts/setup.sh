@@ -47,7 +47,7 @@ install_rust() {
     if ! command -v rustup >/dev/null && command -v apt-get >/dev/null; then
         update_package_lists
         # Debian 12 has a current Rust under the name -web, and later releases have rustup.
-        if apt-cache show rustup >/dev/null 2>&1; then
+        if apt-get install --simulate rustup >/dev/null 2>&1; then
             install_packages rustup
         else
             install_packages rustc-web cargo-web
