@@ -48,7 +48,9 @@ pub fn complete(source: &Source) -> Result<Vec<String>, ParseError> {
     // The driver's own option of this name would change the directory of the whole process.
     all.extend(["-Xclang".into(), format!("-working-directory={}", source.directory.display())]);
     // This also silences the warnings that are errors by default, which old C is full of.
-    all.extend(["-Wno-everything", "-w", "-fno-spell-checking", "-fbracket-depth=2048"].map(String::from));
+    all.extend(
+        ["-Wno-everything", "-w", "-fno-spell-checking", "-ferror-limit=200", "-fbracket-depth=2048"].map(String::from),
+    );
     // The analysis is sequential, and so is the code without its OpenMP directives.
     all.extend(["-fno-openmp", "-fno-openmp-simd"].map(String::from));
     if source.file.extension().is_none_or(|extension| extension != "i") {

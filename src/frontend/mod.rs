@@ -1,12 +1,13 @@
 //! From a C file to the low-level language.
 //!
-//! `flags` settles the command line, and `clang` parses. `unit` then takes each definition that is needed through
+//! `flags` settles the command line, and `dialect` has `clang` parse. `unit` then takes each definition that is needed through
 //! two steps: `syntax` reads libclang's cursors into a tree in which nothing is ambiguous, and `lower` turns that
 //! tree into code. What cannot be lowered ends its path in `Terminator::Unsupported`.
 
 mod attributes;
 mod clang;
 mod context;
+mod dialect;
 mod flags;
 mod lower;
 mod records;
@@ -22,7 +23,6 @@ mod unit;
 
 use std::path::PathBuf;
 
-use self::clang::TranslationUnit;
 use crate::ir::Unit;
 
 /// Enough for Clang and for lowering at the deepest nesting that is accepted, and for Clang well beyond it.
@@ -83,11 +83,7 @@ fn parse_here(source: &Source) -> Result<Parsed, ParseError> {
         Some(text) => screen::check(&source.file, text.as_bytes())?,
         None => screen::check(&source.file, &std::fs::read(&source.file).map_err(ParseError::Unreadable)?)?,
     }
-    let parsed = TranslationUnit::parse(&source.file, source.contents.as_deref(), &flags::complete(source)?)?;
-    if let Some(error) = parsed.errors().into_iter().next() {
-        let place = error.place.map(|place| place + ": ").unwrap_or_default();
-        return Err(ParseError::Rejected(place + &error.message));
-    }
+    let parsed = dialect::parse(source, flags::complete(source)?)?;
     let unit = unit::lower(&parsed, source)?;
     let mut inputs: Vec<_> = parsed.files().into_iter().map(|file| spans::absolute(file, source)).collect();
     inputs.retain(|input| source.contents.is_none() || *input != source.file);

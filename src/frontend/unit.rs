@@ -37,7 +37,10 @@ pub fn lower(parsed: &TranslationUnit, source: &Source) -> Result<Unit, ParseErr
             }
             _ => continue,
         }
-        if declaration.location().offset().map(|(file, _)| file) == main_file || counts_in_header(declaration) {
+        // A preprocessed file still says which of its lines came from system headers.
+        let is_own =
+            declaration.location().offset().map(|(file, _)| file) == main_file && !is_library_inline(declaration);
+        if is_own || counts_in_header(declaration) {
             let entity = Entity::of(&context, declaration);
             require(&mut needed, context.symbols.borrow_mut().of(entity));
         }
@@ -62,11 +65,15 @@ pub fn lower(parsed: &TranslationUnit, source: &Source) -> Result<Unit, ParseErr
 
 fn counts_in_header(definition: Cursor<'_>) -> bool {
     match (definition.is_external(), definition.is_inline()) {
-        (true, true) => !definition.location().is_in_system_header() && !is_only_for_inlining(definition),
+        (true, true) => !is_library_inline(definition) && !is_only_for_inlining(definition),
         (true, false) => true,
         (false, true) => false,
         (false, false) => definition.kind() == CursorKind::Function && attributes::has(definition, "constructor"),
     }
+}
+
+fn is_library_inline(definition: Cursor<'_>) -> bool {
+    definition.is_inline() && definition.location().is_in_system_header()
 }
 
 /// GNU's `extern inline`: a stand-in for a definition elsewhere.
@@ -75,7 +82,7 @@ fn is_only_for_inlining(definition: Cursor<'_>) -> bool {
 }
 
 fn function<'u>(context: &'u Context<'u>, entity: &'u Entity<'u>, id: SymbolId) -> Result<Symbol, ParseError> {
-    let is_wrapper = |it: &Cursor<'u>| is_only_for_inlining(*it) && it.location().is_in_system_header();
+    let is_wrapper = |it: &Cursor<'u>| is_library_inline(*it) && is_only_for_inlining(*it);
     let body = entity.declaration.definition().filter(|it| !is_wrapper(it));
     let declaration = body.unwrap_or(entity.declaration);
     let span = context.spans.borrow_mut().name(declaration).unwrap_or_default();

@@ -47,6 +47,18 @@ fn paths_start_from_the_directory_and_every_input_is_listed() {
 }
 
 #[test]
+fn what_gcc_has_preprocessed_is_accepted() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "#include <math.h>\n#include <stdio.h>\n#include <stdlib.h>\nint f(char *p) { return printf(p, p); }";
+    std::fs::write(folder.path().join("a.c"), text).unwrap();
+    let mut gcc = std::process::Command::new("gcc");
+    let output = gcc.args(["-E", "-O2", "-D_GNU_SOURCE", "-D_FORTIFY_SOURCE=2", "a.c"]).current_dir(&folder).output();
+    let unit = parse_files(folder.path(), &[("a.i", &output.unwrap().stdout)], &[]).unwrap().unit;
+    let defined: Vec<_> = unit.symbols.iter().filter(|it| it.function().is_some()).map(|it| &it.name).collect();
+    assert_eq!(defined, ["f"]);
+}
+
+#[test]
 fn offsets_count_the_bytes_as_stored() {
     let text = b"\xef\xbb\xbf/* caf\xe9 */\r\nchar *f(void) { return \"\xe9\"; }\r\n";
     let unit = parse_text(text, &[]).unwrap();
