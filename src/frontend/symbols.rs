@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::clang::Cursor;
 use super::syntax::{Entity, Lifetime};
 use crate::ir::{Attributes, Definition, Global, Linkage, Span, Symbol, SymbolId};
 
@@ -14,7 +15,8 @@ pub struct Symbols<'u> {
 #[derive(PartialEq, Eq, Hash)]
 enum Key<'u> {
     External(&'u str),
-    Internal(&'u str),
+    /// By its first declaration, since `overloadable` functions share a name.
+    Internal(Cursor<'u>),
     StaticLocal(*const Entity<'u>),
     Literal(Global),
 }
@@ -44,7 +46,7 @@ impl<'u> Symbols<'u> {
     pub fn of(&mut self, entity: &'u Entity<'u>) -> SymbolId {
         let key = match entity.lifetime {
             Lifetime::External => Key::External(entity.link_name),
-            Lifetime::Internal => Key::Internal(entity.link_name),
+            Lifetime::Internal => Key::Internal(entity.declaration.first_declaration()),
             Lifetime::StaticLocal | Lifetime::Automatic => Key::StaticLocal(entity),
         };
         let id = self.intern(key, || Entry::Declared(entity));

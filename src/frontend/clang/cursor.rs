@@ -103,6 +103,12 @@ impl<'u> Cursor<'u> {
         unsafe { take_string(sys::clang_getCursorSpelling(self.raw)) }
     }
 
+    /// The name of a function with the types of its parameters.
+    pub fn display_name(self) -> String {
+        // SAFETY: see the module.
+        unsafe { take_string(sys::clang_getCursorDisplayName(self.raw)) }
+    }
+
     /// libclang shows an array or function parameter, and every expression that has its type, as not yet decayed.
     pub fn ty(self) -> Type<'u> {
         // SAFETY: see the module.

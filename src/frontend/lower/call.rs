@@ -76,8 +76,7 @@ fn argument<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) -> Argument {
     }
     if let Some(member) = cx.context.types.transparent(node.ty) {
         // Clang wraps the argument in a compound literal of the union.
-        let list = if let Kind::Literal = node.kind { node.children[0] } else { node };
-        let value = match (list.kind, list.children) {
+        let value = match (node.kind, node.children) {
             (Kind::List, &[only]) if only.ty.is_scalar() && only.ty.size == member.size => expression::value(cx, only),
             (Kind::List, []) => builder::constant(0, size(member)),
             _ => {

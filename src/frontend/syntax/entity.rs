@@ -11,7 +11,7 @@ use crate::frontend::types::{Shape, Type};
 pub struct Entity<'u> {
     pub declaration: Cursor<'u>,
     pub name: &'u str,
-    /// Differs from `name` after `asm("name")`.
+    /// Differs from `name` after `asm("name")`, and for an `overloadable` function.
     pub link_name: &'u str,
     pub ty: Type<'u>,
     pub lifetime: Lifetime,
@@ -55,6 +55,8 @@ impl<'u> Entity<'u> {
         // The C library renames functions to versions of themselves, while models go by the usual names.
         let may_be_renamed = lifetime == Lifetime::External && !declaration.location().is_in_system_header();
         let renamed = may_be_renamed.then(|| attributes::assembly_name(declaration)).flatten();
+        let is_overloaded = lifetime == Lifetime::External && attributes::has(declaration, "overloadable");
+        let renamed = renamed.or_else(|| is_overloaded.then(|| declaration.display_name()));
         let link_name = renamed.map_or(name, |it| context.arena.alloc_str(&it));
         let (is_addressed, never_returns) = Default::default();
         context.arena.alloc(Self { declaration, name, link_name, ty, lifetime, is_addressed, never_returns })

@@ -43,7 +43,11 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>) -> Tree<'u> {
         (CursorKind::Infix, [_, _]) if cursor.is_compound_assignment() => Kind::Update(cursor.infix_operator()),
         (CursorKind::Infix, [_, _]) => Kind::Binary(cursor.infix_operator()),
         (CursorKind::Conditional, [_, _, _]) => Kind::Conditional,
-        (CursorKind::Call, [_, ..]) => Kind::Call,
+        (CursorKind::Call, [_, ..]) => {
+            // The literal that Clang wraps around an argument for a transparent union has no conversion above it.
+            let operands: Vec<_> = reader.read_all(&children).iter().map(|it| only_value(reader, it)).collect();
+            return reader.node(Kind::Call, reader.value_type(cursor), cursor, &operands);
+        }
         (CursorKind::StatementExpression, [_]) => Kind::StatementExpression,
         _ => return reader.unsupported(cursor, &format!("an expression of the kind {}", cursor.kind_name())),
     };
@@ -165,14 +169,21 @@ pub fn after<'u>(reader: &Reader<'u>, effect: Tree<'u>, value: Tree<'u>) -> Tree
     reader.node(Kind::Binary(Infix::Comma), value.ty, value.cursor, &[effect, value])
 }
 
+/// A compound literal that is only read needs no object.
+fn only_value<'u>(reader: &Reader<'u>, node: Tree<'u>) -> Tree<'u> {
+    match node.kind {
+        Kind::Literal => reader.adopt(Kind::List, node.ty, node.cursor, node.children[0].children),
+        _ => node,
+    }
+}
+
 pub fn implicit_conversion<'u>(reader: &Reader<'u>, cursor: Cursor<'u>, operand: Tree<'u>) -> Tree<'u> {
     let ty = reader.value_type(cursor);
     match operand.kind {
-        Kind::Literal if ty == operand.ty => reader.adopt(Kind::List, ty, operand.cursor, operand.children[0].children),
         // `__func__` stands for its string, and a builtin's name has a type of its own.
         Kind::String if reader.type_of(cursor).is_array() => operand,
         Kind::Name(entity) if entity.is_function() && ty.pointee().is_none() => operand,
-        _ if ty == operand.ty => operand,
+        _ if ty == operand.ty => only_value(reader, operand),
         _ => folded(reader, reader.node(Kind::Convert, ty, cursor, &[operand])),
     }
 }

@@ -103,6 +103,13 @@ fn checking_builtins_call_the_plain_function() {
 }
 
 #[test]
+fn a_transparent_union_is_passed_as_its_member() {
+    let text = "union __attribute__((transparent_union)) u { int *a; long *b; };
+        void g(union u); void f(long *p) { g(p); }";
+    assert!(matches!(&code(text)[..], [Instruction::Call(call)] if call.arguments[0].kind == ArgumentKind::Pointer));
+}
+
+#[test]
 fn arithmetic_on_floats_is_opaque() {
     let cases = [
         ("double", "a + b"),

@@ -1,7 +1,8 @@
 //! Which definitions a unit has, and what it says of them.
 
 use super::{function, parse_files, parse_text, symbol, unit};
-use crate::ir::{Attributes, Definition, Linkage, Unit};
+use crate::ir::interpreter::{Machine, Settings};
+use crate::ir::{Attributes, Definition, Linkage, Unit, testing};
 
 const HEADER: &[u8] = b"
     static inline int helper(int *p) { static int calls; return *p + calls++; }
@@ -73,6 +74,15 @@ fn static_namesakes_stay_apart() {
     let unit = unit("int f(void) { static int n; return n; }\nint g(void) { static int n; return n; }");
     let lines: Vec<_> = unit.symbols.iter().filter(|it| it.name == "n").map(|it| it.span.line).collect();
     assert_eq!(lines, [1, 2]);
+}
+
+#[test]
+fn overloads_stay_apart() {
+    for storage in ["static", ""] {
+        let overload = |ty| format!("{storage} __attribute__((overloadable)) int size({ty} x) {{ return sizeof x; }}");
+        let text = overload("char") + &overload("int") + "int main(void) { return size((char)0) * 10 + size(0); }";
+        assert_eq!(Machine::new(&testing::program(&text), Settings::default()).run_main(), Ok(14));
+    }
 }
 
 #[test]
