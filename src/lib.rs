@@ -13,6 +13,9 @@
 mod cli;
 mod frontend;
 mod ir;
+mod biabduction;
+mod logic;
+mod solver;
 mod options;
 mod pipeline;
 mod project;

@@ -1,0 +1,253 @@
+//! From an address to the object that it belongs to, and the check that an access stays inside.
+//!
+//! A pointer keeps the block that it was derived from, also when it points outside ("Low-Level Bi-Abduction", §8.3).
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::pure::{lower_bound, upper_bound};
+use super::{Context, Demand, Interrupt, Outcome, Purpose, State, Violation};
+use crate::logic::{Atom, Base, Content, Form, Object, Origin, Range, Sign, Storage, Term, Terms, Thing, Traits};
+use crate::results::{Access, FaultKind, Reason};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Location {
+    pub root: Base,
+    pub offset: Form,
+}
+
+/// Below this, a constant address is a null pointer plus a field's offset.
+const NULL_PAGE: i128 = 1 << 16;
+
+impl Location {
+    pub fn plus(self, offset: i128) -> Self {
+        Self { root: self.root, offset: self.offset.plus(offset) }
+    }
+
+    pub fn address(self, terms: &Terms) -> Term {
+        terms.term(terms.add(self.root.into(), self.offset), terms.pointer_bits)
+    }
+}
+
+impl State {
+    /// The part of a pointer's base that says which object it points into.
+    pub fn root_of(&self, terms: &Terms, base: Base) -> Option<Base> {
+        if self.heap.contains(base) {
+            return Some(base);
+        }
+        let parts = terms.parts(base);
+        let is_block = |atom| matches!(terms.origin(atom), Some(Origin::Block | Origin::Symbol(_)));
+        match *parts.iter().filter(|part| is_block(part.0)).collect::<SmallVec<[_; 2]>>() {
+            [&(block, 1)] => return Some(terms.own(block)),
+            [] => {}
+            _ => return None,
+        }
+        let is_wide = |atom| terms.is_pointer(atom) || terms.intrinsic(atom).high >> (terms.pointer_bits - 1) != 0;
+        let mut candidates: SmallVec<[Atom; 2]> =
+            parts.iter().filter(|part| part.1 == 1 && is_wide(part.0)).map(|part| part.0).collect();
+        if candidates.iter().any(|&atom| terms.is_pointer(atom)) {
+            candidates.retain(|atom| terms.is_pointer(*atom));
+        }
+        let &root = candidates.first()?;
+        // With tags or with a difference of pointers, the sum as a whole is the pointer.
+        let mut others = parts.iter().filter(|part| part.0 != root).flat_map(|part| terms.variables(terms.own(part.0)));
+        let is_compound = candidates.len() > 1 || others.any(|&other| other == root || terms.is_pointer(other));
+        Some(if is_compound { base } else { terms.own(root) })
+    }
+
+    /// Splits a pointer that must not be null.
+    pub fn locate(&self, context: &Context, pointer: Term, access: Access) -> Outcome<Location> {
+        let (terms, known) = (context.terms, self.known(context));
+        if pointer.bits != terms.pointer_bits {
+            return Err(Interrupt::GiveUp(Reason::UnknownPointer));
+        }
+        if self.heap.object(pointer.base).is_some_and(Object::is_live) {
+            return Ok(Location { root: pointer.base, offset: Form::of(pointer.constant.into()) });
+        }
+        let fault = |kind| Err(Violation::of_pointer(kind, access, pointer));
+        let origins = || terms.parts(pointer.base).iter().filter(|part| part.1 == 1).filter_map(|part| terms.origin(part.0));
+        if origins().any(|origin| matches!(origin, Origin::FailedAllocation(_))) {
+            return fault(FaultKind::UncheckedAllocation);
+        }
+        let is_null = |root: Base| known.range(root.into()) == Range::point(0);
+        let null_root = self.root_of(terms, pointer.base).and_then(|root| terms.sole(root));
+        if null_root.is_some_and(|atom| terms.is_pointer(atom) && is_null(terms.own(atom))) {
+            return fault(FaultKind::NullDereference);
+        }
+        let simple = known.simplify_term(pointer);
+        let Some(root) = self.root_of(terms, simple.base) else {
+            let only_indices = terms.parts(simple.base).iter().all(|part| part.1 > 1 && !terms.is_pointer(part.0));
+            return match only_indices && i128::from(simple.constant).abs() < NULL_PAGE {
+                true => fault(FaultKind::NullDereference),
+                false => Err(Interrupt::GiveUp(Reason::UnknownPointer)),
+            };
+        };
+        if terms.variables(root).iter().all(|&atom| matches!(terms.origin(atom), Some(Origin::Unwritten(_)))) {
+            return fault(FaultKind::UninitializedPointer);
+        }
+        let offset = terms.term(terms.subtract(simple.form(), root.into()), terms.pointer_bits);
+        let is_block = !terms.traits(root).has(Traits::ENTRY.or(Traits::ASSUMED).or(Traits::INNER));
+        // An offset into the caller's memory may be any sum that gives the address.
+        let offset = if is_block || !terms.is_rigid(offset.base) { known.reading(offset, Sign::Signed) } else { offset.form() };
+        Ok(Location { root, offset })
+    }
+
+    /// Makes sure that the root has an object.
+    pub fn touch(&mut self, context: &Context, root: Base) -> Outcome {
+        match self.heap.get(root) {
+            Some(Thing::Object(_)) => Ok(()),
+            Some(_) => Err(Interrupt::Unfold(root)),
+            None => {
+                let object = self.untouched(context, root).ok_or(Interrupt::GiveUp(Reason::UnknownPointer))?;
+                if let Some(atom) = context.terms.sole(root) {
+                    context.terms.mark_pointer(atom);
+                }
+                self.heap.insert_object(root, object);
+                Ok(())
+            }
+        }
+    }
+
+    /// The object of a root that the path has not looked at yet.
+    pub fn untouched(&self, context: &Context, root: Base) -> Option<Object> {
+        let terms = context.terms;
+        let clobberer = terms.variables(root).iter().find_map(|&atom| self.outside.clobberer(terms.own(atom)));
+        let unless_clobbered = |by: Option<_>, content| by.map_or(content, |by| Content::Unnamed(Origin::Assumed(by)));
+        let origins = || terms.variables(root).iter().filter_map(|&atom| terms.origin(atom));
+        match terms.sole(root).and_then(|atom| terms.origin(atom)) {
+            Some(Origin::Symbol(symbol)) => {
+                let block = context.globals.block(symbol)?;
+                let start = match block {
+                    _ if block.is_initial => Content::Initial(symbol),
+                    _ if block.is_foreign => Content::Unnamed(Origin::Foreign),
+                    _ => Content::Entry,
+                };
+                let by = clobberer.or(self.outside.globals.filter(|_| block.is_exposed)).filter(|_| !block.is_constant);
+                Some(Object::new(Storage::Global(symbol), Some(Form::of(block.size?.into())), unless_clobbered(by, start)))
+            }
+            Some(Origin::Inner(region)) => {
+                Some(Object::new(Storage::Inner(region), None, unless_clobbered(clobberer, Content::Entry)))
+            }
+            _ if terms.is_rigid(root) => Some(Object::new(Storage::Entry, None, unless_clobbered(clobberer, Content::Entry))),
+            _ if terms.traits(root).has(Traits::ABSTRACT.or(Traits::BLOCK).or(Traits::INNER)) => None,
+            _ => {
+                let origin = origins().find(|origin| matches!(origin, Origin::Assumed(_) | Origin::Foreign))?;
+                Some(Object::new(Storage::Assumed, None, Content::Unnamed(origin)))
+            }
+        }
+    }
+
+    /// Locates a pointer to a live object.
+    pub fn reach_live(&mut self, context: &Context, pointer: Term, access: Access) -> Outcome<Location> {
+        let terms = context.terms;
+        let at = self.locate(context, pointer, access)?;
+        let is_new = !self.heap.contains(at.root);
+        if is_new && at.offset.constant.abs() >= 1 << 31 && terms.traits(at.root).has(Traits::ENTRY) {
+            return Err(Interrupt::GiveUp(Reason::UnknownPointer));
+        }
+        self.touch(context, at.root)?;
+        let object = self.object(at.root);
+        if !object.is_live() {
+            let kind = if object.storage == Storage::Stack { FaultKind::UseAfterScope } else { FaultKind::UseAfterFree };
+            return Err(Violation::new(kind, access, Some(at.root)).into());
+        }
+        if is_new && object.is_open() && terms.sole(at.root).is_some() {
+            // A pointer into a block is not null, and far from wrapping.
+            let addresses = terms.addresses();
+            let low = at.offset.value().map_or(1, |offset| (addresses.low - offset).clamp(1, addresses.low));
+            let fact = terms.within(at.root.into(), Range::new(low, addresses.high + addresses.low));
+            self.add_fact(context, fact).map_err(|_| Interrupt::GiveUp(Reason::UnknownPointer))?;
+        }
+        Ok(at)
+    }
+
+    /// Locates `size` bytes, and checks them against the block if that is known.
+    pub fn access(&mut self, context: &Context, pointer: Term, size: Form, access: Access) -> Outcome<Location> {
+        let at = self.reach_live(context, pointer, access)?;
+        let (terms, object) = (context.terms, self.object(at.root));
+        if let (Storage::Global(symbol), Access::Write) = (object.storage, access)
+            && context.globals.block(symbol).is_some_and(|block| block.is_constant)
+        {
+            return Err(Interrupt::GiveUp(Reason::Unsupported("a write to a constant".into())));
+        }
+        let record = context.cursor.borrow().record.filter(|record| Some(record.1.into()) == at.offset.value());
+        let (block_size, names_it) = (object.size, object.storage == Storage::Heap && object.record.is_none());
+        if let Some((record, _)) = record.filter(|_| names_it) {
+            self.object_mut(at.root).record = Some(record);
+        }
+        let Some(block_size) = block_size else { return Ok(at) };
+        let end = terms.add(at.offset, size);
+        if let (Some(start), Some(end), Some(limit)) = (at.offset.value(), end.value(), block_size.value())
+            && start >= 0
+            && end <= limit
+        {
+            return Ok(at);
+        }
+        let constant = |form| self.known(context).simplify(form).value().and_then(|value| i64::try_from(value).ok());
+        let extent = [constant(at.offset), constant(size), constant(block_size)];
+        let violation = || Violation { extent, ..Violation::new(FaultKind::OutOfBounds, access, Some(at.root)) };
+        self.require(context, terms.at_most(Form::ZERO, at.offset), violation)?;
+        self.require(context, terms.at_most(end, block_size), violation)?;
+        Ok(Location { offset: self.known(context).simplify(at.offset), ..at })
+    }
+
+    /// Learns that a range of the caller's memory is valid. Returns a range over entry values that includes it.
+    pub(super) fn demand_range(
+        &mut self,
+        context: &Context,
+        at: Location,
+        size: Form,
+        purpose: Purpose,
+    ) -> Outcome<(Form, Form)> {
+        let (terms, object) = (context.terms, self.object(at.root));
+        let access = if purpose == Purpose::Write { Access::Write } else { Access::Read };
+        let unbounded = Interrupt::GiveUp(Reason::PossibleFault(FaultKind::OutOfBounds));
+        match object.storage {
+            Storage::Heap | Storage::Stack | Storage::Assumed => return Ok((at.offset, size)),
+            Storage::Global(_) if purpose != Purpose::Write && object.background != Content::Entry => {
+                return Ok((at.offset, size));
+            }
+            Storage::Inner(region) => {
+                let (offset, length) = at.offset.value().zip(size.value()).ok_or(unbounded)?;
+                context.regions.borrow_mut().demand(region, offset, length, context.place());
+                return Ok((at.offset, size));
+            }
+            Storage::Entry | Storage::Global(_) => {}
+        }
+        let (known, end) = (self.known(context), terms.add(at.offset, size));
+        let within_text = object.text.filter(|text| known.at_most(text.start, at.offset) && known.at_most(end, text.end.plus(1)));
+        let whole = object.size.map(|size| (Form::ZERO, size)).or(within_text.map(|text| (text.start, text.end.plus(1))));
+        let whole = whole.filter(|whole| terms.is_rigid(whole.0.base) && terms.is_rigid(whole.1.base));
+        let bounds = lower_bound(known, at.offset).zip(upper_bound(known, end));
+        let (low, high) = if within_text.is_some() && !terms.is_rigid(end.base) { whole } else { bounds.or(whole) }.ok_or(unbounded)?;
+        let hull = terms.subtract(high, low);
+        let demand = Demand::Range { at: Location { root: at.root, offset: low }, size: hull, purpose };
+        let exact = (low, high) == (at.offset, end);
+        if (exact && low.base == high.base && purpose == Purpose::Write) || !self.has_learned(demand) {
+            self.learn(context, demand, access, exact);
+        }
+        Ok((low, hull))
+    }
+
+    /// Checks a pointer that goes to code without a body: it may be anything but dangling.
+    pub fn pass(&mut self, context: &Context, pointer: Term) -> Outcome {
+        let terms = context.terms;
+        let Some(root) = self.root_of(terms, pointer.base) else { return Ok(()) };
+        match self.heap.object(root).map(|object| (object.is_live(), object.storage)) {
+            Some((false, storage)) => {
+                if self.settle(context, self.known(context).is_zero(terms.pointer(root)))? {
+                    return Ok(());
+                }
+                let kind = if storage == Storage::Stack { FaultKind::UseAfterScope } else { FaultKind::UseAfterFree };
+                Err(Violation::new(kind, Access::Pass, Some(root)).into())
+            }
+            _ => {
+                let demand = Demand::Passed(terms.pointer(root));
+                if terms.is_rigid(root) && terms.traits(root).has(Traits::ENTRY) && !self.has_learned(demand) {
+                    self.learn(context, demand, Access::Pass, true);
+                }
+                Ok(())
+            }
+        }
+    }
+}

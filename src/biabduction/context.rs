@@ -1,0 +1,136 @@
+//! What all the paths of one analysis share.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Location, Regions};
+use crate::ir::{RecordId, SymbolId};
+use crate::logic::{Atom, Base, Form, Node, Origin, Range, Term, Terms, Trail, Variable};
+use crate::results::{Access, Event, Place, Step};
+use crate::solver::Solver;
+
+#[derive(Clone, Copy, Debug)]
+pub struct GlobalBlock {
+    pub size: Option<u64>,
+    pub alignment: u32,
+    pub is_constant: bool,
+    /// Whether it holds its initializer when the analyzed function starts.
+    pub is_initial: bool,
+    /// Whether code without a body can reach it.
+    pub is_exposed: bool,
+    /// Whether its definition lies outside the program.
+    pub is_foreign: bool,
+}
+
+/// The program's globals.
+pub trait Globals {
+    /// `None` for a function.
+    fn block(&self, symbol: SymbolId) -> Option<GlobalBlock>;
+    /// At most 8 bytes of the initializer.
+    fn initial_value(&self, context: &Context, symbol: SymbolId, offset: i128, bytes: i128) -> Term;
+    /// Whether the initializer holds an address.
+    fn holds_addresses(&self, symbol: SymbolId) -> bool;
+    /// The values of all its elements of this size, if the initializer holds only numbers.
+    fn element_range(&self, symbol: SymbolId, bytes: i128) -> Option<Range>;
+}
+
+/// The statement that is being run.
+#[derive(Clone)]
+pub struct Cursor {
+    /// The calls that lead from the analyzed function to the statement.
+    pub calls: Rc<[Step]>,
+    pub place: Place,
+    /// The record that the statement accesses, and the field's offset.
+    pub record: Option<(RecordId, u64)>,
+    /// The argument of a library function that is being checked.
+    pub argument: Option<u8>,
+    /// When a callee's demand is replayed: the callee, and the way to its statement.
+    pub replayed: Option<(SymbolId, Trail)>,
+}
+
+pub struct Context<'a> {
+    pub terms: &'a Terms,
+    pub globals: &'a dyn Globals,
+    pub solver: &'a Solver,
+    pub cursor: RefCell<Cursor>,
+    /// The lists that the precondition is guessed to hold.
+    pub regions: RefCell<Regions>,
+    /// Roots that are guessed to point at strings.
+    pub strings: RefCell<Vec<Base>>,
+    /// Entry values that the case at hand takes to be equal to others.
+    pub aliases: RefCell<Vec<(Atom, Form)>>,
+    /// An entry value is named by its place, so all paths agree on it. A width of 0 names a string's length.
+    entry_values: RefCell<FxHashMap<(Location, u8), Atom>>,
+    entry_places: RefCell<FxHashMap<Atom, Location>>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(terms: &'a Terms, globals: &'a dyn Globals, solver: &'a Solver, place: Place) -> Self {
+        Self {
+            terms,
+            globals,
+            solver,
+            cursor: RefCell::new(Cursor { calls: Rc::new([]), place, record: None, argument: None, replayed: None }),
+            regions: RefCell::default(),
+            strings: RefCell::default(),
+            aliases: RefCell::default(),
+            entry_values: RefCell::default(),
+            entry_places: RefCell::default(),
+        }
+    }
+
+    pub fn place(&self) -> Place {
+        self.cursor.borrow().place
+    }
+
+    /// The way to `event`, which happens at the cursor.
+    pub fn trail(&self, event: Event) -> Trail {
+        let cursor = self.cursor.borrow();
+        let place = cursor.place;
+        let own = match &cursor.replayed {
+            Some((callee, trail)) => trail.behind(Step { place, event: Event::Call(*callee) }),
+            None => Trail::of(Step { place, event }),
+        };
+        cursor.calls.iter().rev().fold(own, |trail, &call| trail.behind(call))
+    }
+
+    pub fn access_trail(&self, access: Access) -> Trail {
+        let argument = self.cursor.borrow().argument;
+        self.trail(Event::Faulted { access, argument })
+    }
+
+    pub fn address_of(&self, symbol: SymbolId) -> Term {
+        let alignment = self.globals.block(symbol).map_or(0, |block| block.alignment.max(1).trailing_zeros() as u8);
+        let variable = Variable { origin: Origin::Symbol(symbol), range: self.terms.addresses(), alignment };
+        self.terms.atom_term(self.terms.intern(Node::Variable(variable), variable.range), self.terms.pointer_bits)
+    }
+
+    /// The value of `bits` bits that was at this place on entry.
+    pub fn entry_value(&self, at: Location, bits: u8) -> Atom {
+        self.entry_name(at, bits, || self.terms.any(Origin::Entry, bits))
+    }
+
+    /// The length of the string that was at this place on entry.
+    pub fn entry_length(&self, at: Location) -> Atom {
+        self.entry_name(at, 0, || self.length(Origin::Entry))
+    }
+
+    pub fn length(&self, origin: Origin) -> Atom {
+        self.terms.variable(Variable { origin, range: Range::new(0, self.terms.largest_size() - 1), alignment: 0 })
+    }
+
+    /// Where an entry value was read.
+    pub fn entry_place(&self, atom: Atom) -> Option<Location> {
+        self.entry_places.borrow().get(&atom).copied()
+    }
+
+    fn entry_name(&self, at: Location, bits: u8, make: impl FnOnce() -> Atom) -> Atom {
+        *self.entry_values.borrow_mut().entry((at, bits)).or_insert_with(|| {
+            let atom = make();
+            self.entry_places.borrow_mut().insert(atom, at);
+            atom
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! Pure demands: `learn-pure`, and the elimination of what no precondition can mention.
+
+use super::{Context, Demand, Interrupt, Outcome, State, Violation};
+use crate::logic::{Atom, Fact, Form, Parts, Range, Traits};
+use crate::results::Reason;
+use crate::solver::{Answer, Knowledge, assume};
+
+/// Values that are open only because they were not kept, or came from elsewhere.
+const NO_EVIDENCE: Traits = Traits::ABSTRACT.or(Traits::ASSUMED).or(Traits::UNWRITTEN).or(Traits::INNER).or(Traits::ENTRY);
+
+impl State {
+    /// Demands a fact. Over entry values it is learned (`learn-pure`). Over values that nobody controls it splits
+    /// the path, and one side faults.
+    pub fn require(&mut self, context: &Context, fact: Fact, violation: impl FnOnce() -> Violation) -> Outcome {
+        let (terms, known) = (context.terms, self.known(context));
+        let answer = known.decide(fact);
+        if answer == Answer::Yes {
+            return Ok(());
+        }
+        let violation = Violation { culprit: fact.base, ..violation() };
+        if answer == Answer::No {
+            return Err(violation.into());
+        }
+        let fact = known.simplify_fact(fact);
+        let sufficient = sufficient_on_entry(known, fact).filter(|&stronger| known.decide(stronger) != Answer::No);
+        if let Some(stronger) = sufficient {
+            self.learn(context, Demand::Assert(stronger, violation.kind), violation.access, stronger == fact);
+            self.add_fact(context, stronger)?;
+        } else if is_evidence(known, fact) {
+            return Err(Interrupt::Split(fact));
+        } else if !(terms.traits(fact.base).has(Traits::COMPOUND) && context.solver.proves(known, fact)) {
+            self.concede(Reason::PossibleFault(violation.kind));
+        }
+        self.add_fact(context, fact)
+    }
+
+    /// Adds a fact that is no guard: it was demanded, or it holds of whatever the state describes.
+    pub fn add_fact(&mut self, context: &Context, fact: Fact) -> Outcome {
+        if assume(context.terms, &mut self.facts, fact) { Ok(()) } else { Err(Interrupt::Infeasible) }
+    }
+
+    /// The truth of a fact, splitting the path if it is open.
+    pub fn settle(&mut self, context: &Context, fact: Fact) -> Outcome<bool> {
+        match self.decide(context, fact)? {
+            Answer::Unknown => Err(Interrupt::Split(fact)),
+            answer => Ok(answer == Answer::Yes),
+        }
+    }
+}
+
+fn is_evidence(known: Knowledge, fact: Fact) -> bool {
+    let terms = known.terms;
+    let variables: Parts = terms.variables(fact.base).iter().map(|&atom| (atom, 1)).collect();
+    let related = known.relations_of(&variables).into_iter().map(|relation| relation.0);
+    !related.chain([fact.base]).any(|base| terms.traits(base).has(NO_EVIDENCE))
+}
+
+/// A fact over entry values that implies `fact`.
+fn sufficient_on_entry(known: Knowledge, fact: Fact) -> Option<Fact> {
+    let terms = known.terms;
+    let stronger = match fact.range {
+        _ if terms.is_rigid(fact.base) => fact,
+        _ if !fact.inside => return None,
+        Range { low, .. } if low <= -Range::INFINITY => terms.within(upper_bound(known, fact.base.into())?, fact.range),
+        Range { high, .. } if high >= Range::INFINITY => terms.within(lower_bound(known, fact.base.into())?, fact.range),
+        _ => return None,
+    };
+    terms.traits(stronger.base).has(Traits::ENTRY).then_some(stronger)
+}
+
+pub(super) fn lower_bound(known: Knowledge, form: Form) -> Option<Form> {
+    let negated = |form| known.terms.subtract(Form::ZERO, form);
+    upper_bound(known, negated(form)).map(negated)
+}
+
+/// A form over entry values that is at least `form`: quantifier elimination, one variable at a time.
+pub(super) fn upper_bound(known: Knowledge, mut form: Form) -> Option<Form> {
+    const ELIMINATIONS: usize = 6;
+    let terms = known.terms;
+    for _ in 0..ELIMINATIONS {
+        let mut parts = terms.parts(form.base).iter().rev();
+        let Some(&(atom, times)) = parts.find(|part| !terms.is_rigid(terms.own(part.0))) else { return Some(form) };
+        form = eliminate_by_relation(known, form, atom, times).or_else(|| {
+            let range = known.atom_range(atom);
+            let highest = range.times(times).high;
+            // A bound that only says how wide the type is would demand gigabytes.
+            (highest.abs() < 1 << 24).then(|| terms.combine(form, -times, terms.own(atom).into()).plus(highest))
+        })?;
+    }
+    None
+}
+
+fn eliminate_by_relation(known: Knowledge, form: Form, atom: Atom, times: i128) -> Option<Form> {
+    let terms = known.terms;
+    let local = |form: Form| terms.parts(form.base).iter().filter(|part| !terms.is_rigid(terms.own(part.0))).count();
+    let candidates = known.relations_of(&[(atom, times)]).into_iter().filter_map(|(base, range)| {
+        let own = terms.parts(base).iter().find(|part| part.0 == atom)?.1;
+        let factor = (times % own == 0).then(|| times / own)?;
+        let highest = range.times(factor).high;
+        let rest = terms.combine(form, -factor, base.into());
+        // Only older variables may come in, so elimination ends.
+        let descends = terms.parts(base).iter().all(|part| part.0 <= atom || terms.is_rigid(terms.own(part.0)));
+        (highest.abs() < 1 << 24 && descends).then(|| rest.plus(highest))
+    });
+    let constant = known.atom_range(atom).times(times).high;
+    let best = candidates.min_by_key(|&bound| local(bound))?;
+    let plain = terms.combine(form, -times, terms.own(atom).into()).plus(constant);
+    (constant.abs() >= 1 << 24 || !known.at_most(plain, best)).then_some(best)
+}

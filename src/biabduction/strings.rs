@@ -1,0 +1,160 @@
+//! C strings: ranges of symbolic size with a known terminator.
+
+use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State};
+use crate::logic::{Content, Form, Origin, Range, Storage, Term, Text};
+use crate::results::{Access, FaultKind, Reason};
+use crate::solver::Answer;
+
+/// How many known bytes are looked at for a terminator.
+const SCANNED_BYTES: i128 = 4096;
+
+impl State {
+    /// The length of the string at `address`, or `limit` if that is less.
+    pub fn string_length(&mut self, context: &Context, address: Term, limit: Option<Form>) -> Outcome<Form> {
+        let terms = context.terms;
+        let first = limit.map_or(Form::of(1), |limit| if self.known(context).at_most(Form::of(1), limit) { Form::of(1) } else { limit });
+        if limit.is_some() && self.settle(context, terms.at_most(first, Form::ZERO))? {
+            return Ok(Form::ZERO);
+        }
+        let start = self.access(context, address, Form::of(1), Access::Read)?;
+        let mut length = 0;
+        let rest = loop {
+            let at = start.plus(length);
+            if limit.is_some_and(|limit| self.known(context).at_most(limit, Form::of(length))) {
+                return Ok(limit.unwrap_or(Form::ZERO));
+            }
+            if let Some(rest) = self.recorded_length(context, at) {
+                break rest;
+            }
+            if length > 0 && self.object(at.root).size == Some(at.offset) {
+                if let Some(limit) = limit {
+                    self.settle(context, terms.at_most(limit, Form::of(length)))?;
+                }
+                self.access(context, address.plus(length), Form::of(1), Access::Read)?;
+            }
+            match self.known_byte(context, at).filter(|_| length < SCANNED_BYTES).map(|byte| self.known(context).is_zero(byte)) {
+                Some(is_zero) if self.known(context).decide(is_zero) == Answer::Yes => break Form::ZERO,
+                Some(is_zero) if self.known(context).decide(is_zero) == Answer::No => length += 1,
+                _ => break self.unknown_length(context, at, limit.map(|limit| limit.plus(-length)))?,
+            }
+        };
+        let length = rest.plus(length);
+        match limit {
+            Some(limit) if !self.settle(context, terms.at_most(length, limit))? => Ok(limit),
+            _ => Ok(length),
+        }
+    }
+
+    fn recorded_length(&self, context: &Context, at: Location) -> Option<Form> {
+        let (known, text) = (self.known(context), self.object(at.root).text?);
+        (known.at_most(text.start, at.offset) && known.at_most(at.offset, text.end)).then(|| context.terms.subtract(text.end, at.offset))
+    }
+
+    /// The byte at a constant place, if reading it would learn and invent nothing.
+    pub fn known_byte(&self, context: &Context, at: Location) -> Option<Term> {
+        let (object, offset) = (self.heap.object(at.root)?, at.offset.value()?);
+        if offset < 0 || object.size.is_some_and(|size| !self.known(context).at_most(Form::of(offset + 1), size)) {
+            return None;
+        }
+        match object.fixed[object.overlapping(offset, offset + 1)].first().map(|cell| (cell.content, cell.start())) {
+            Some((Content::Value(value), start)) => Some(context.terms.substring(value, offset - start, 1)),
+            Some((Content::Fill(byte), _)) => Some(byte),
+            None if object.floating.is_empty() => match object.background {
+                Content::Fill(byte) => Some(byte),
+                Content::Initial(symbol) => Some(context.globals.initial_value(context, symbol, offset, 1)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Learns that the caller provides a string here.
+    pub(super) fn demand_text(&mut self, context: &Context, at: Location, exact: bool) -> Option<Form> {
+        let (terms, object) = (context.terms, self.object(at.root));
+        let known = self.known(context);
+        let is_before = |cell: &crate::logic::Cell| known.at_most(terms.add(cell.offset, cell.size), at.offset);
+        if object.background != Content::Entry || object.cells().any(|cell| cell.written && !is_before(cell)) {
+            return None;
+        }
+        let length = match object.storage {
+            Storage::Inner(region) => {
+                context.regions.borrow_mut().demand_text(region, at.offset.value()?);
+                context.length(Origin::Abstract)
+            }
+            _ if terms.is_rigid(at.offset.base) => {
+                let length = context.entry_length(at);
+                self.learn(context, Demand::Text { at, length }, Access::Read, exact);
+                length
+            }
+            _ => return None,
+        };
+        Some(self.record_text(context, at, terms.own(length).into()))
+    }
+
+    fn record_text(&mut self, context: &Context, at: Location, length: Form) -> Form {
+        self.object_mut(at.root).text = Some(Text { start: at.offset, end: context.terms.add(at.offset, length) });
+        length
+    }
+
+    /// A length that the known bytes do not settle.
+    fn unknown_length(&mut self, context: &Context, at: Location, limit: Option<Form>) -> Outcome<Form> {
+        let terms = context.terms;
+        let terminator = self.terminator_after(context, at);
+        let object = self.object(at.root);
+        let (size, background) = (object.size, object.background);
+        let room = size.map(|size| terms.subtract(size, at.offset));
+        let fits = limit.filter(|&limit| room.is_some_and(|room| self.known(context).at_most(limit, room)));
+        if terminator.is_none() && fits.is_none() {
+            if let Some(length) = self.demand_text(context, at, limit.is_none()) {
+                if let Some(room) = room {
+                    let violation = || super::Violation::new(FaultKind::OutOfBounds, Access::Read, Some(at.root));
+                    self.require(context, terms.at_most(length.plus(1), room), violation)?;
+                }
+                return Ok(length);
+            }
+            // Code without a body is taken to have left a string.
+            if let Content::Unnamed(origin @ (Origin::Assumed(_) | Origin::Foreign)) = background {
+                self.demand_range(context, at, Form::of(1), Purpose::Read)?;
+                let length = terms.own(context.length(origin)).into();
+                if let Some(room) = room {
+                    self.add_fact(context, terms.at_most(length, room.plus(-1)))?;
+                }
+                return Ok(self.record_text(context, at, length));
+            }
+        }
+        let bound = terminator.map(|end| terms.subtract(end, at.offset)).or(fits);
+        let bound = bound.ok_or(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::OutOfBounds)))?;
+        self.demand_range(context, at, bound, Purpose::Read)?;
+        let length = terms.own(context.length(Origin::Abstract)).into();
+        self.add_fact(context, terms.within(terms.subtract(bound, length), Range::at_least(0)))?;
+        Ok(if terminator.is_some() { self.record_text(context, at, length) } else { length })
+    }
+
+    /// The offset of some byte at or after `at` that is known to be 0.
+    fn terminator_after(&self, context: &Context, at: Location) -> Option<Form> {
+        let (terms, known, object) = (context.terms, self.known(context), self.object(at.root));
+        let is_zero = |byte: Term| known.simplify_term(byte).value() == Some(0);
+        let in_cells = object.cells().filter_map(|cell| {
+            let last = terms.add(cell.offset, cell.size).plus(-1);
+            match cell.content {
+                Content::Value(value) => is_zero(terms.substring(value, value.bytes() - 1, 1)).then_some(last),
+                Content::Fill(byte) => (is_zero(byte) && known.at_most(cell.offset, last)).then_some(last),
+                _ => None,
+            }
+        });
+        let final_byte = object.size.map(|size| size.plus(-1)).filter(|&last| {
+            let is_beyond = |cell: &crate::logic::Cell| known.at_most(terms.add(cell.offset, cell.size), last);
+            let untouched = object.background.term().is_some_and(is_zero) && object.cells().all(is_beyond);
+            untouched || self.known_byte(context, Location { root: at.root, offset: last }).is_some_and(is_zero)
+        });
+        object.text.map(|text| text.end).into_iter().chain(in_cells).chain(final_byte).find(|&end| known.at_most(at.offset, end))
+    }
+
+    /// Writes `length` bytes that are not 0, and a 0.
+    pub fn write_string(&mut self, context: &Context, address: Term, length: Form) -> Outcome {
+        let at = self.access(context, address, length.plus(1), Access::Write)?;
+        self.write(context, at, length.plus(1), Content::ABSTRACT)?;
+        self.record_text(context, at, length);
+        Ok(())
+    }
+}
