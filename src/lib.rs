@@ -14,6 +14,8 @@ mod cli;
 mod frontend;
 mod ir;
 mod biabduction;
+mod abstraction;
+mod analysis;
 mod logic;
 mod solver;
 mod options;

@@ -112,7 +112,7 @@ impl State {
     pub fn untouched(&self, context: &Context, root: Base) -> Option<Object> {
         let terms = context.terms;
         let clobberer = terms.variables(root).iter().find_map(|&atom| self.outside.clobberer(terms.own(atom)));
-        let unless_clobbered = |by: Option<_>, content| by.map_or(content, |by| Content::Unnamed(Origin::Assumed(by)));
+        let unless_clobbered = |by: Option<_>, content| by.map_or(content, Content::Unnamed);
         let origins = || terms.variables(root).iter().filter_map(|&atom| terms.origin(atom));
         match terms.sole(root).and_then(|atom| terms.origin(atom)) {
             Some(Origin::Symbol(symbol)) => {
@@ -122,7 +122,7 @@ impl State {
                     _ if block.is_foreign => Content::Unnamed(Origin::Foreign),
                     _ => Content::Entry,
                 };
-                let by = clobberer.or(self.outside.globals.filter(|_| block.is_exposed)).filter(|_| !block.is_constant);
+                let by = clobberer.or(self.outside.globals.filter(|_| block.is_exposed || self.outside.statics)).filter(|_| !block.is_constant);
                 Some(Object::new(Storage::Global(symbol), Some(Form::of(block.size?.into())), unless_clobbered(by, start)))
             }
             Some(Origin::Inner(region)) => {
@@ -202,7 +202,12 @@ impl State {
         let (terms, object) = (context.terms, self.object(at.root));
         let access = if purpose == Purpose::Write { Access::Write } else { Access::Read };
         let unbounded = Interrupt::GiveUp(Reason::PossibleFault(FaultKind::OutOfBounds));
+        let fixed = at.offset.value().zip(size.value()).map(|(start, size)| (start, start + size));
+        let was_written = |(start, end)| {
+            object.fixed[object.overlapping(start, end)].iter().any(|cell| cell.written && cell.start() <= start && end <= cell.end())
+        };
         match object.storage {
+            _ if purpose == Purpose::Write && fixed.is_some_and(was_written) => return Ok((at.offset, size)),
             Storage::Heap | Storage::Stack | Storage::Assumed => return Ok((at.offset, size)),
             Storage::Global(_) if purpose != Purpose::Write && object.background != Content::Entry => {
                 return Ok((at.offset, size));
@@ -223,10 +228,76 @@ impl State {
         let hull = terms.subtract(high, low);
         let demand = Demand::Range { at: Location { root: at.root, offset: low }, size: hull, purpose };
         let exact = (low, high) == (at.offset, end);
-        if (exact && low.base == high.base && purpose == Purpose::Write) || !self.has_learned(demand) {
+ if fixed.is_some_and(|_| purpose == Purpose::Write) || !self.has_learned(demand) {
             self.learn(context, demand, access, exact);
         }
         Ok((low, hull))
+    }
+
+    /// For a pointer that nothing else is demanded of.
+    pub fn require_not_null(&mut self, context: &Context, pointer: Term, access: Access) -> Outcome {
+        let is_null = self.known(context).is_zero(pointer);
+        if self.known(context).holds(is_null) {
+            self.locate(context, pointer, access)?;
+        }
+        match context.terms.is_rigid(pointer.base) {
+            true => self.require(context, is_null.negated(), || Violation::new(FaultKind::NullDereference, access, None)),
+            false if context.terms.traits(pointer.base).has(Traits::ASSUMED) => self.add_fact(context, is_null.negated()),
+            false => self.reach_live(context, pointer, access).map(drop),
+        }
+    }
+
+    /// The demand of `ptrplus`: the result lies in the block, or just past it.
+    pub fn require_inside(&mut self, context: &Context, from: Location, to: Location, violation: &dyn Fn() -> Violation) -> Outcome {
+        let (terms, object) = (context.terms, self.object(from.root));
+        match (object.size, object.storage) {
+            _ if from.root != to.root => Err(Interrupt::GiveUp(Reason::UnknownPointer)),
+            (Some(size), _) => {
+                self.require(context, terms.at_most(Form::ZERO, to.offset), violation)?;
+                self.require(context, terms.at_most(to.offset, size), violation)
+            }
+            (None, Storage::Assumed) => Ok(()),
+            (None, storage) => {
+                let known = self.known(context);
+                let ends = lower_bound(known, to.offset).zip(upper_bound(known, to.offset)).filter(|_| storage == Storage::Entry);
+                let (low, high) = ends.ok_or(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidPointerArithmetic)))?;
+                for offset in [low, high] {
+                    let demand = Demand::Inside { from: Location { offset: Form::ZERO, ..from }, to: Location { offset, ..to } };
+                    if !self.has_learned(demand) {
+                        self.learn(context, demand, Access::Arithmetic, low == high && from.offset == Form::ZERO);
+                    }
+                }
+                Ok(())
+            }
+        }
+    }
+
+    /// The demand of `ptrsub`, for two different roots.
+    pub fn require_same_block(&mut self, context: &Context, left: Base, right: Base) -> Outcome {
+        let terms = context.terms;
+        let origin = |root| terms.sole(root).and_then(|atom| terms.origin(atom));
+        let is_whole = |root| matches!(origin(root), Some(Origin::Block | Origin::Symbol(_)));
+        let is_older = |root| terms.is_rigid(root) && terms.traits(root).has(Traits::ENTRY);
+        let is_new = |root| origin(root) == Some(Origin::Block);
+        if (is_whole(left) && is_whole(right)) || (is_new(left) && is_older(right)) || (is_older(left) && is_new(right)) {
+            if let Some(root) = [left, right].into_iter().find(|&root| self.heap.get(root).is_some_and(|thing| thing.object().is_none())) {
+                return Err(Interrupt::Unfold(root));
+            }
+            // After `realloc`, code commonly measures how far its block has moved.
+            let is_dead = |root| self.heap.object(root).is_some_and(|object| !object.is_live());
+            if is_dead(left) || is_dead(right) {
+                return Err(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidPointerArithmetic)));
+            }
+            return Err(Violation::new(FaultKind::InvalidPointerArithmetic, Access::Arithmetic, Some(left)).into());
+        }
+        if terms.is_rigid(left) && terms.is_rigid(right) {
+            if !self.has_learned(Demand::SameBlock(left, right)) {
+                self.learn(context, Demand::SameBlock(left, right), Access::Arithmetic, true);
+            }
+        } else if ![left, right].iter().any(|&root| terms.traits(root).has(Traits::ASSUMED)) {
+            self.concede(Reason::PossibleFault(FaultKind::InvalidPointerArithmetic));
+        }
+        Ok(())
     }
 
     /// Checks a pointer that goes to code without a body: it may be anything but dangling.

@@ -33,22 +33,21 @@ impl State {
     /// The contract of `assume`. Over entry values the fact becomes a guard: the paper's assume-as-assert (§6.3).
     pub fn suppose(&mut self, context: &Context, fact: Fact) -> Outcome {
         let fact = self.known(context).simplify_fact(fact);
-        match self.known(context).decide(fact) {
-            Answer::Yes => return Ok(()),
-            Answer::No => return Err(Interrupt::Infeasible),
-            Answer::Unknown => {}
+        match self.decide(context, fact)? {
+            Answer::Yes => Ok(()),
+            Answer::No => Err(Interrupt::Infeasible),
+            Answer::Unknown => {
+                self.precondition.push(Need::guard(fact));
+                self.establish(context, fact)
+            }
         }
-        match (self.equation(context, fact)?, fact.inside) {
-            (Equation::Impossible, true) => Err(Interrupt::Infeasible),
-            (Equation::Impossible, false) => Ok(()),
-            (Equation::Solvable(atom, value), true) => {
-                self.precondition.push(Need::guard(fact));
-                self.substitute(context, atom, value)
-            }
-            _ => {
-                self.precondition.push(Need::guard(fact));
-                self.add_fact(context, fact)
-            }
+    }
+
+    /// Adds a fact that is open. An equality of pointers is solved by substitution.
+    pub(super) fn establish(&mut self, context: &Context, fact: Fact) -> Outcome {
+        match if fact.inside { self.equation(context, fact)? } else { Equation::Numeric } {
+            Equation::Solvable(atom, value) => self.substitute(context, atom, value),
+            _ => self.add_fact(context, fact),
         }
     }
 
@@ -165,7 +164,7 @@ impl State {
         value
     }
 
-    pub(super) fn as_solved(&self, terms: &Terms, term: Term) -> Term {
+    pub fn as_solved(&self, terms: &Terms, term: Term) -> Term {
         let mut rewriter = Rewriter::within(terms);
         self.solved.iter().for_each(|&(atom, form)| rewriter.bind(atom, form));
         rewriter.term(term)
@@ -182,7 +181,8 @@ impl State {
         let form = self.known(context).reading(value, Sign::of(terms.intrinsic(atom)));
         let mut rewriter = Rewriter::within(terms);
         rewriter.bind(atom, form);
-        let mut moved = Vec::new();
+self.replaced.push((atom, form));
+let mut moved = Vec::new();
         self.heap.retain(|root, thing| {
             let moves = rewriter.touches(root);
             moved.extend(thing.object().filter(|_| moves).map(|object| (root, object.clone())));

@@ -9,7 +9,7 @@ impl State {
     /// A new block. `alignment` is in bytes.
     pub fn allocate(&mut self, context: &Context, storage: Storage, size: Form, alignment: u64, content: Content) -> Outcome<Term> {
         let terms = context.terms;
-        self.suppose(context, terms.within(size, Range::new(0, terms.largest_size())))?;
+        self.add_fact(context, terms.within(size, Range::new(0, terms.largest_size())))?;
         let alignment = alignment.max(1).trailing_zeros().min(12) as u8;
         let atom = terms.variable(Variable { origin: Origin::Block, range: terms.addresses(), alignment });
         let mut object = Object::new(storage, Some(self.known(context).simplify(size)), content);

@@ -66,10 +66,12 @@ impl State {
         self.require(context, fact, violation)
     }
 
-    /// Demands that a range can be read.
-    pub fn inspect(&mut self, context: &Context, address: Term, size: Form, purpose: Purpose) -> Outcome {
-        let Some(at) = self.access_range(context, address, size, Access::Read)? else { return Ok(()) };
-        self.demand_range(context, at, size, purpose).map(drop)
+    /// Demands that a range is valid, and changes nothing.
+    pub fn inspect(&mut self, context: &Context, address: Term, size: Form, purpose: Purpose) -> Outcome<Option<Location>> {
+        let access = if purpose == Purpose::Write { Access::Write } else { Access::Read };
+        let Some(at) = self.access_range(context, address, size, access)? else { return Ok(None) };
+        self.demand_range(context, at, size, purpose)?;
+        Ok(Some(at))
     }
 
     /// Whether the range may hold a pointer that must not be lost.
@@ -78,6 +80,12 @@ impl State {
             cell.content.term().is_some_and(|value| holds_reference(context.terms, value))
                 && overlap(self.known(context), cell, at.offset, size) != Overlap::Apart
         })
+    }
+
+    /// For a range that is read as a value too wide to keep.
+    pub fn lose_track_within(&mut self, context: &Context, at: Location, size: Form) {
+        let cells = self.near(context, at, size);
+        self.lose_track(context.terms, cells.iter().filter_map(|cell| cell.content.term()));
     }
 
     pub(super) fn excerpt(&mut self, context: &Context, at: Location, size: Form) -> Outcome<Excerpt> {

@@ -28,6 +28,8 @@ pub struct ListGuess {
     pub link: i128,
     pub end: End,
     pub back: Option<Link>,
+/// Whether the first back link leads to the cell that holds the first forward link, rather than being null.
+pub is_anchored: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -121,9 +123,9 @@ impl State {
             (End::Holder(offset), Some(holder)) => terms.pointer(holder.root).plus(offset),
             (End::Holder(_), None) => return,
         };
-        // The first back link leads to the cell that holds the first forward link.
+        
         let previous = guess.back.map(|back| match holder {
-            Some(holder) if back.target != 0 || end.value().is_none() || guess.link == 0 => {
+            Some(holder) if guess.is_anchored => {
                 holder.address(terms).plus(back.target - guess.link)
             }
             _ => Term::of(0, terms.pointer_bits),

@@ -24,10 +24,10 @@ mod write;
 
 pub use access::Location;
 pub use context::{Context, Cursor, GlobalBlock, Globals};
-pub use write::replace_fixed;
+pub use write::{anchored, replace_fixed};
 pub use lists::{End, ListGuess, Region, Regions};
 pub use precondition::{Demand, Need, Precondition, Purpose};
-pub use read::repeated;
+pub use read::{clipped, repeated};
 pub use state::{Outside, Slot, State, holds_reference};
 
 use crate::logic::{Atom, Base, Fact, Form, Term};

@@ -35,6 +35,10 @@ pub enum Demand {
     Passed(Term),
     /// A function pointer whose target was taken to be unknown.
     UnknownTarget(Term),
+    /// Two pointers that are subtracted.
+    SameBlock(Base, Base),
+    /// Pointer arithmetic that must not leave its block.
+    Inside { from: Location, to: Location },
     /// A list that starts with this value.
     List { start: Term, region: RegionId, end: Term, previous: Option<Term> },
 }
@@ -79,6 +83,7 @@ impl Demand {
             Self::Guard(fact) | Self::Assert(fact, _) => fact.base,
             Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget(term) => term.base,
             Self::List { start, .. } => start.base,
+Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } => size.base,
             Self::Text { .. } | Self::Freeable(_) => Base::EMPTY,
         };

@@ -12,8 +12,8 @@ impl State {
     /// Demands a fact. Over entry values it is learned (`learn-pure`). Over values that nobody controls it splits
     /// the path, and one side faults.
     pub fn require(&mut self, context: &Context, fact: Fact, violation: impl FnOnce() -> Violation) -> Outcome {
-        let (terms, known) = (context.terms, self.known(context));
-        let answer = known.decide(fact);
+        let answer = self.decide(context, fact)?;
+let (terms, known) = (context.terms, self.known(context));
         if answer == Answer::Yes {
             return Ok(());
         }
@@ -25,7 +25,8 @@ impl State {
         let sufficient = sufficient_on_entry(known, fact).filter(|&stronger| known.decide(stronger) != Answer::No);
         if let Some(stronger) = sufficient {
             self.learn(context, Demand::Assert(stronger, violation.kind), violation.access, stronger == fact);
-            self.add_fact(context, stronger)?;
+            self.establish(context, stronger)?;
+if stronger == fact { return Ok(()); }
         } else if is_evidence(known, fact) {
             return Err(Interrupt::Split(fact));
         } else if !(terms.traits(fact.base).has(Traits::COMPOUND) && context.solver.proves(known, fact)) {

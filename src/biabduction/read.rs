@@ -43,7 +43,7 @@ fn apartness(terms: &Terms, cell: &Cell, offset: Form, size: Form) -> Option<Fac
 }
 
 /// The part of a fixed cell from `start` to `end`: `split-pt-pt-left` on a value, `split-bl-bl-left` on a block.
-pub(super) fn clipped(terms: &Terms, cell: &Cell, start: i128, end: i128) -> Cell {
+pub fn clipped(terms: &Terms, cell: &Cell, start: i128, end: i128) -> Cell {
     let (start, end) = (start.max(cell.start()), end.min(cell.end()));
     let content = match cell.content {
         Content::Value(value) if end - start < value.bytes() => {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Context, Demand, Need, Precondition};
-use crate::logic::{Atom, Base, Facts, Form, Heap, Object, Origin, Term, Terms, Thing, Traits};
-use crate::results::{Access, Assumption, Reason};
+use crate::logic::{Atom, Base, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Traits};
+use crate::results::{Access, Reason};
 use crate::solver::Knowledge;
 
 /// A program variable of some frame.
@@ -21,6 +21,8 @@ pub struct State {
     /// Entry values that were solved by substitution, sorted.
     pub solved: Vec<(Atom, Form)>,
     pub outside: Outside,
+    /// The substitutions of the current statement, for whoever holds terms outside the state.
+    pub replaced: Vec<(Atom, Form)>,
     /// Orders the events of a trace.
     pub clock: u32,
     /// A reference to a block may have gone since leaks were last looked for.
@@ -30,22 +32,24 @@ pub struct State {
 }
 
 /// What code without a body may have done to the caller's memory.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Outside {
-    /// Roots whose memory it may have overwritten, sorted.
-    pub clobbered: Vec<(Base, Assumption)>,
+    /// Roots whose memory it may have overwritten, sorted, with the origin of what is there now.
+    pub clobbered: Vec<(Base, Origin)>,
     /// Whether that goes for the exposed globals too.
-    pub globals: Option<Assumption>,
+    pub globals: Option<Origin>,
+    /// Whether it goes for all globals, because a function of the program was skipped.
+    pub statics: bool,
     /// Entry values that it may keep, sorted.
     pub kept: Vec<Base>,
 }
 
 impl Outside {
-    pub fn clobberer(&self, root: Base) -> Option<Assumption> {
+    pub fn clobberer(&self, root: Base) -> Option<Origin> {
         self.clobbered.binary_search_by_key(&root, |entry| entry.0).ok().map(|index| self.clobbered[index].1)
     }
 
-    pub fn clobber(&mut self, root: Base, by: Assumption) {
+    pub fn clobber(&mut self, root: Base, by: Origin) {
         if let Err(index) = self.clobbered.binary_search_by_key(&root, |entry| entry.0) {
             self.clobbered.insert(index, (root, by));
         }
@@ -89,6 +93,16 @@ impl State {
         if terms.traits(value.base).has(Traits::BLOCK) && !self.stack.iter().any(|entry| entry.1.base == value.base) {
             self.dropped = true;
         }
+    }
+
+    /// The substitutions after the first `count` of this statement, as one.
+    pub fn since<'a>(&self, terms: &'a Terms, count: usize) -> Rewriter<'a> {
+        let mut all = Rewriter::within(terms);
+        for &(atom, form) in self.replaced[count..].iter().rev() {
+            let form = all.form(form);
+            all.bind(atom, form);
+        }
+        all
     }
 
     pub fn tick(&mut self) -> u32 {

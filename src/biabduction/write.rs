@@ -6,6 +6,7 @@ use super::read::{Overlap, clipped, overlap};
 use super::{Context, Interrupt, Location, Outcome, Purpose, State};
 use crate::logic::{Cell, Content, Form, Object, Storage, Term, Terms, Text};
 use crate::results::{Access, Reason};
+use crate::solver::Knowledge;
 
 /// The most cells with a symbolic place that one object keeps.
 pub(super) const FLOATING_CELLS: usize = 24;
@@ -56,16 +57,26 @@ impl State {
     pub fn write(&mut self, context: &Context, at: Location, size: Form, content: Content) -> Outcome {
         let terms = context.terms;
         let mut cell = Cell { offset: at.offset, size: self.known(context).simplify(size), content, written: true };
-        let object = self.object(at.root);
-        let rewrites = |old: &Cell| old.written && old.start() <= cell.start() && cell.end() <= old.end();
-        if !(cell.is_fixed() && object.fixed[object.overlapping(cell.start(), cell.end())].iter().any(rewrites)) {
-            let (offset, size) = self.demand_range(context, at, cell.size, Purpose::Write)?;
-            if (offset, size) != (cell.offset, cell.size) {
-                self.lose_track(terms, content.term());
-                cell = Cell { offset, size, content: Content::ABSTRACT, written: true };
-            }
+        let (offset, size) = self.demand_range(context, at, cell.size, Purpose::Write)?;
+        if (offset, size) != (cell.offset, cell.size) {
+            self.lose_track(terms, content.term());
+            cell = Cell { offset, size, content: Content::ABSTRACT, written: true };
         }
         self.put(context, at.root, cell)
+    }
+
+    /// Writes cells that were true together. What says nothing goes first, so that it overwrites nothing that does.
+    pub fn put_all(&mut self, context: &Context, root: crate::logic::Base, mut cells: Vec<Cell>) -> Outcome {
+        cells.sort_by_key(|cell| (cell.content != Content::ABSTRACT, cell.is_fixed()));
+        for cell in cells {
+            let is_placed = cell.is_fixed() || self.object(root).storage == Storage::Heap;
+            match cell.size.value() {
+                Some(..=0) => {}
+                _ if is_placed => self.put(context, root, cell)?,
+                _ => self.write(context, Location { root, offset: cell.offset }, cell.size, cell.content)?,
+            }
+        }
+        Ok(())
     }
 
     /// Writes a range that is known to be valid.
@@ -101,7 +112,9 @@ impl State {
             if matches!(storage, Storage::Entry) {
                 return Err(Interrupt::GiveUp(Reason::PathLimit));
             }
-            self.anchor(context, root);
+            let object = self.object(root).clone();
+            self.heap.insert_object(root, anchored(self.known(context), &object));
+            self.lose_track(terms, object.floating.iter().filter(|cell| cell.written).filter_map(|cell| cell.content.term()));
         }
         Ok(())
     }
@@ -151,26 +164,25 @@ impl State {
         Ok(())
     }
 
-    /// Forgets the floating cells of a block: wherever one may lie and no fixed cell does, the bytes become unknown.
-    pub fn anchor(&mut self, context: &Context, root: crate::logic::Base) {
-        let terms = context.terms;
-        let floating = std::mem::take(&mut self.object_mut(root).floating);
-        for cell in floating.iter().filter(|cell| cell.written) {
-            let known = self.known(context);
-            let (mut low, high) = (known.tight_range(cell.offset).low, known.tight_range(terms.add(cell.offset, cell.size)).high);
-            let object = self.object_mut(root);
-            let content = if object.storage == Storage::Assumed { object.background } else { Content::ABSTRACT };
-            let limit = object.size.and_then(Form::value).unwrap_or(terms.largest_size());
-            let (high, taken) = (high.min(limit), object.fixed[object.overlapping(low, high)].to_vec());
-            low = low.max(if object.size.is_some() { 0 } else { -limit });
-            for (start, next) in taken.iter().map(|cell| (cell.start(), cell.end())).chain([(high, high)]) {
-                if low < start.min(high) {
-                    let gap = Cell { offset: Form::of(low), size: Form::of(start.min(high) - low), content, written: true };
-                    replace_fixed(terms, object, gap);
-                }
-                low = low.max(next);
+}
+
+/// The object without floating cells: wherever one may lie and no fixed cell does, the bytes become unknown.
+pub fn anchored(known: Knowledge, object: &Object) -> Object {
+    let terms = known.terms;
+    let mut result = Object { floating: Vec::new(), ..object.clone() };
+    let content = if object.storage == Storage::Assumed { object.background } else { Content::ABSTRACT };
+    let limit = object.size.and_then(Form::value).unwrap_or(terms.largest_size());
+    for cell in object.floating.iter().filter(|cell| cell.written) {
+        let mut low = known.tight_range(cell.offset).low.max(if object.size.is_some() { 0 } else { -limit });
+        let high = known.tight_range(terms.add(cell.offset, cell.size)).high.min(limit);
+        let taken = result.fixed[result.overlapping(low, high)].to_vec();
+        for (start, next) in taken.iter().map(|cell| (cell.start(), cell.end())).chain([(high, high)]) {
+            if low < start.min(high) {
+                let gap = Cell { offset: Form::of(low), size: Form::of(start.min(high) - low), content, written: true };
+                replace_fixed(terms, &mut result, gap);
             }
+            low = low.max(next);
         }
-        self.lose_track(terms, floating.iter().filter(|cell| cell.written).filter_map(|cell| cell.content.term()));
     }
+    result
 }

@@ -79,16 +79,19 @@ impl Terms {
         if left_bits & right_bits == 0 {
             return if operator == BinaryOperator::And { Term::of(0, bits) } else { self.plus(left, right) };
         }
-        if let Some(mask) = right.value() {
-            // Only exclusive or comes here with a constant.
-            return self.minus(left.plus(mask.into()), self.scaled(self.mask(left, mask), 2));
-        }
         // A tag touches a few low bits of a pointer, and the rest stays a sum.
         let (wide, narrow) = if left_bits > right_bits { (left, right) } else { (right, left) };
         let tag = u64::MAX >> left_bits.min(right_bits).leading_zeros();
-        if operator != BinaryOperator::And && tag < 256 && left_bits.max(right_bits) > u32::MAX.into() {
-            let low = self.binary(operator, self.mask(wide, tag), narrow);
+        let is_tagged = tag < 256 && left_bits.max(right_bits) >> (self.pointer_bits - 2) != 0;
+        if operator != BinaryOperator::And && is_tagged {
+            let low = self.mask(wide, tag);
+            let is_open = operator == BinaryOperator::Xor && low.value().is_none();
+            let low = if is_open { self.exclusive_or(low, narrow) } else { self.binary(operator, low, narrow) };
             return self.plus(self.mask(wide, !tag), low);
+        }
+        if let Some(mask) = right.value() {
+            // Only exclusive or comes here with a constant.
+            return self.minus(left.plus(mask.into()), self.scaled(self.mask(left, mask), 2));
         }
         if operator == BinaryOperator::Xor { self.exclusive_or(left, right) } else { self.opaque(operator, left, right) }
     }

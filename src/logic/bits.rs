@@ -14,6 +14,11 @@ struct Slice {
     width: u8,
 }
 
+/// Like `reduce`, but half the modulus stays positive, so that 1 is 1 at every width.
+fn coefficient(value: i128, bits: u8) -> i128 {
+    -reduce(value.wrapping_neg(), bits)
+}
+
 /// `width` one bits, from bit `position` up.
 fn ones(position: u8, width: u8) -> u64 {
     (((1u128 << width) - 1) << position) as u64
@@ -35,7 +40,7 @@ impl Terms {
         let original = self.parts(form.base);
         let compound = self.traits(form.base).has(Traits::COMPOUND);
         let survives = |&(atom, times): &(Atom, i128)| {
-            times == reduce(times, bits) && times.trailing_zeros() + u32::from(self.alignment(atom)) < bits.into()
+            times == coefficient(times, bits) && times.trailing_zeros() + u32::from(self.alignment(atom)) < bits.into()
         };
         if !compound && original.iter().all(survives) {
             return Term { base: form.base, bits, constant: reduce(form.constant, bits) as i64 };
@@ -43,7 +48,7 @@ impl Terms {
         let (mut parts, mut constant) = (Parts::from_slice(original), form.constant);
         loop {
             collect(&mut parts);
-            parts.iter_mut().for_each(|part| part.1 = reduce(part.1, bits));
+            parts.iter_mut().for_each(|part| part.1 = coefficient(part.1, bits));
             parts.retain(|part| survives(part));
             let Some((times, replacement)) = self.take_reducible(&mut parts, bits) else { break };
             parts.extend(self.parts(replacement.base).iter().map(|&(atom, inner)| (atom, inner.wrapping_mul(times))));
@@ -66,7 +71,7 @@ impl Terms {
             let continues = |&(other, other_times): &(Atom, i128)| match self.node(other) {
                 Node::Bits { of: wider, shift: next }
                     if next == of.bits
-                        && other_times == reduce(times << width, bits)
+                        && other_times == coefficient(times << width, bits)
                         && self.term(wider.form(), of.bits) == of =>
                 {
                     Some((other, wider))
@@ -151,7 +156,7 @@ impl Terms {
         let mut slices = SmallVec::new();
         // A part that subtracts some of another atom's own bits, and which bits.
         let cleared = |&(atom, times): &(Atom, i128)| match self.node(atom) {
-            Node::Bits { of, shift } if of.constant == 0 && times == reduce(-(1 << shift), term.bits) => {
+            Node::Bits { of, shift } if of.constant == 0 && times == coefficient(-(1 << shift), term.bits) => {
                 let whole = self.sole(of.base).filter(|whole| parts.contains(&(*whole, 1)))?;
                 Some((whole, ones(shift, of.bits - shift)))
             }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Atom, Base, Fact, Form, Origin, RegionId, Rewriter, Term, Terms, Trail};
 use crate::ir::{RecordId, SymbolId};
+use crate::results::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Content {
@@ -66,6 +67,8 @@ pub struct Text {
 pub struct Object {
     pub storage: Storage,
     pub status: Status,
+    /// For a stack block, the depth of the call that it belongs to.
+    pub frame: u32,
     /// Of the block, which then starts at the root.
     pub size: Option<Form>,
     pub background: Content,
@@ -80,6 +83,8 @@ pub struct Object {
     pub latent_leak: bool,
     /// The type that the code uses it as. It only keeps unrelated nodes from being folded together.
     pub record: Option<RecordId>,
+/// A call whose result was given that type.
+pub named_at: Option<Place>,
     /// With the path's clock at the time.
     pub born: Option<(u32, Trail)>,
     pub died: Option<(u32, Trail)>,
@@ -197,6 +202,7 @@ impl Object {
         Self {
             storage,
             status: Status::Live,
+            frame: 0,
             size,
             background,
             fixed: Vec::new(),
@@ -204,7 +210,7 @@ impl Object {
             text: None,
             escaped: false,
             latent_leak: false,
-            record: None,
+            record: None, named_at: None,
             born: None,
             died: None,
         }

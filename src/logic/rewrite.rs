@@ -62,13 +62,26 @@ impl<'a> Rewriter<'a> {
         Self { source: Source::Frozen(source), ..Self::within(target) }
     }
 
-    /// The form must lie in the variable's intrinsic range.
+    pub fn target(&self) -> &'a Terms {
+ self.target
+}
+
+/// The form must lie in the variable's intrinsic range.
     pub fn bind(&mut self, variable: Atom, form: Form) {
         self.bindings.insert(variable, form);
     }
 
     pub fn binding(&self, variable: Atom) -> Option<Form> {
         self.bindings.get(&variable).copied()
+    }
+
+    /// Applies a substitution in the target to what the variables are bound to.
+    pub fn follow(&mut self, substitution: &mut Rewriter) {
+        let mut variables: Vec<Atom> = self.bindings.keys().copied().collect();
+        variables.sort_unstable();
+        for variable in variables {
+            self.bind(variable, substitution.form(self.bindings[&variable]));
+        }
     }
 
     /// Binds the variable to the term, read as the variable is.

@@ -259,7 +259,7 @@ impl Terms {
 
     pub fn variable(&self, variable: Variable) -> Atom {
         let atom = self.push_atom(Node::Variable(variable), variable.range);
-        if matches!(variable.origin, Origin::Block | Origin::Symbol(_) | Origin::Foreign) {
+        if variable.range == self.addresses() {
             self.mark_pointer(atom);
         }
         atom

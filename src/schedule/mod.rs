@@ -1,11 +1,22 @@
-//! Runs the analysis over a whole program.
+//! Runs the analysis over a whole program. Each function starts as soon as its callees are done.
 
+mod findings;
+mod graph;
+mod memo;
 mod store;
+mod table;
 
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use self::graph::Graph;
+use self::memo::Memo;
 pub use self::store::{Key, Store};
-use crate::ir::Program;
+use self::table::Table;
+use crate::analysis::Catalog;
+use crate::ir::{Program, SymbolId};
 use crate::options::AnalysisOptions;
-use crate::results::Results;
+use crate::results::{Results, Statistics, Status};
 
 /// What one run is asked for, besides the options that decide its results.
 pub struct Request<'a> {
@@ -17,6 +28,56 @@ pub struct Request<'a> {
 }
 
 /// Analyzes on the current rayon pool.
-pub fn analyze(_program: &Program, _request: &Request) -> Results {
-    Results::default()
+pub fn analyze(program: &Program, request: &Request) -> Results {
+    let start = request.options.entry.as_deref().unwrap_or("main");
+    let starts: Vec<SymbolId> = program.listed.iter().copied().filter(|&id| program.symbol(id).name == start).collect();
+    let catalog = Catalog::new(program);
+    let graph = Graph::new(&catalog, &starts);
+    let memo = request.store.map(|store| Memo::load(store, &catalog, request));
+    let entries = graph.nodes.iter().map(|_| OnceLock::new()).collect();
+    let table = Table { catalog: &catalog, graph: &graph, request, starts: &starts, memo: memo.as_ref(), entries };
+    let run = Run { table: &table, waiting: graph.nodes.iter().map(|node| node.callees.len().into()).collect(), done: 0.into() };
+    rayon::scope_fifo(|scope| {
+        (0..graph.nodes.len()).filter(|&node| graph.nodes[node].callees.is_empty()).for_each(|node| run.spawn(scope, node));
+    });
+    let entry = |id: SymbolId| table.get(graph.index[&id]);
+    memo.iter().for_each(|memo| memo.save(|id| entry(id).fresh.as_ref()));
+
+    let findings = |ids: &[SymbolId]| ids.iter().flat_map(|&id| &entry(id).summary.findings).collect::<Vec<_>>().into_iter();
+    let reported = if request.options.entry.is_some() { &starts } else { &program.listed };
+    let proved = match starts.is_empty() {
+        true => request.options.entry.is_none() && program.listed.iter().all(|&id| entry(id).summary.result.status == Status::Complete),
+        false => starts.iter().all(|&id| entry(id).summary.is_safe),
+    };
+    let add = |sum: Statistics, own: Statistics| Statistics {
+        steps: sum.steps + own.steps,
+        solver_questions: sum.solver_questions + own.solver_questions,
+        z3_questions: sum.z3_questions + own.z3_questions,
+        functions_analyzed: sum.functions_analyzed + own.functions_analyzed,
+        functions_cached: sum.functions_cached + own.functions_cached,
+    };
+    Results {
+        functions: program.listed.iter().map(|&id| (id, entry(id).summary.result.clone())).collect(),
+        faults: findings::distinct(findings(reported), findings(&program.listed)),
+        proved,
+        statistics: graph.nodes.iter().map(|node| entry(node.id).statistics).fold(Statistics::default(), add),
+    }
+}
+
+struct Run<'a> {
+    table: &'a Table<'a>,
+    /// For each function, how many of its callees are not done.
+    waiting: Vec<AtomicUsize>,
+    done: AtomicUsize,
+}
+
+impl Run<'_> {
+    fn spawn<'s>(&'s self, scope: &rayon::ScopeFifo<'s>, node: usize) {
+        scope.spawn_fifo(move |scope| {
+            self.table.get(node);
+            (self.table.request.progress)(self.done.fetch_add(1, Ordering::Relaxed) + 1, self.waiting.len());
+            let callers = self.table.graph.nodes[node].callers.iter();
+            callers.filter(|&&caller| self.waiting[caller].fetch_sub(1, Ordering::AcqRel) == 1).for_each(|&caller| self.spawn(scope, caller));
+        });
+    }
 }

@@ -122,7 +122,10 @@ impl Knowledge<'_> {
                 let form = terms.combine(whole, -times, terms.own(atom).into());
                 relations.push((form.base, range.shifted(-form.constant)));
             };
-            let unsigned = |term| self.reading(term, Sign::Unsigned);
+            let unsigned = |term: Term| match self.range(term.form()).window(term.bits) {
+                Some(window) => term.form().plus(-window),
+                None => terms.reading(term, Sign::Unsigned),
+            };
             match terms.node(atom) {
                 Node::Bits { of, shift } => {
                     let range = self.range(of.form());

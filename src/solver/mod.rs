@@ -91,6 +91,11 @@ pub fn groups(terms: &Terms, facts: impl Iterator<Item = Fact>) -> Vec<Vec<Fact>
     groups
 }
 
+/// Whether the fast layer alone shows that all the facts can hold.
+pub fn is_plainly_satisfiable(known: Knowledge) -> bool {
+    groups(known.terms, known.facts.iter()).iter().all(|group| has_model(known.terms, group))
+}
+
 /// Whether the fast layer finds values for which all the facts hold.
 pub fn has_model(terms: &Terms, facts: &[Fact]) -> bool {
     model::search(terms, facts) == Answer::Yes

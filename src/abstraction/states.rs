@@ -1,0 +1,153 @@
+//! The join of two states. Their preconditions become one that serves both: shared abduction.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
+use super::join::{Attempt, Joiner, Mismatch, Side, ensure};
+use super::{Effort, Policy};
+use crate::biabduction::{Context, Demand, Need, Outside, Precondition, State};
+use crate::logic::{Base, Origin, Sign, Storage, Terms, Thing, Traits};
+
+pub enum Joined {
+    /// The left state covers the right one as it is.
+    Covered,
+    Wider(Box<State>),
+}
+
+/// States with different signatures never join.
+pub fn signature(terms: &Terms, state: &State) -> u64 {
+    let mut hasher = FxHasher::default();
+    for (slot, value) in &state.stack {
+        (slot, terms.traits(value.base).has(Traits::BLOCK)).hash(&mut hasher);
+        if let Some(Thing::Object(object)) = state.heap.get(value.base)
+            && object.storage == Storage::Stack
+        {
+            let blocks = object.fixed.iter().filter(|cell| cell.content.term().is_some_and(|value| terms.traits(value.base).has(Traits::BLOCK)));
+            blocks.for_each(|cell| cell.start().hash(&mut hasher));
+        }
+    }
+    state.solved.iter().for_each(|entry| entry.0.hash(&mut hasher));
+    hasher.finish()
+}
+
+pub fn join(context: &Context, left: &State, right: &State, policy: Policy) -> Option<Joined> {
+    match attempt(context, left, right, policy) {
+        Ok(joined) => Some(joined),
+        Err(Mismatch::Different) => None,
+        Err(Mismatch::Reversed) => Some(match attempt(context, right, left, Policy { is_hint: false, ..policy }).ok()? {
+            Joined::Covered => Joined::Wider(Box::new(right.clone())),
+            wider => wider,
+        }),
+    }
+}
+
+fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> Attempt<Joined> {
+    let terms = context.terms;
+    ensure(left.stack.iter().map(|entry| entry.0).eq(right.stack.iter().map(|entry| entry.0)))?;
+    ensure(left.solved.iter().map(|entry| entry.0).eq(right.solved.iter().map(|entry| entry.0)))?;
+    let outside = join_outside(terms, &left.outside, &right.outside, policy.effort)?;
+    let values = |state: &State| {
+        let solved = state.solved.iter().map(|entry| terms.term(entry.1, terms.pointer_bits));
+        state.stack.iter().map(|entry| entry.1).chain(solved).collect::<Vec<_>>()
+    };
+    let pairs: Vec<_> = values(left).into_iter().zip(values(right)).collect();
+    let (_, solved) = pairs.split_at(left.stack.len());
+    ensure(solved.iter().all(|(own, other)| own == other || !terms.is_rigid(own.base) && !terms.is_rigid(other.base)))?;
+    let mut joiner = Joiner::new(context, Side::of_state(left), Side::of_state(right), policy);
+    let merged = joiner.run(&pairs)?;
+    if policy.is_hint && joiner.numbers.fresh_variables().next().is_none() {
+        return attempt(context, left, right, Policy { is_hint: false, ..policy });
+    }
+    let (stack, solved) = merged.values.split_at(left.stack.len());
+    let mut state = State {
+        stack: left.stack.iter().zip(stack).map(|(entry, &value)| (entry.0, value)).collect(),
+        solved: left.solved.iter().zip(solved).map(|(entry, &value)| (entry.0, terms.reading(value, Sign::Unsigned))).collect(),
+        heap: merged.heap,
+        facts: merged.facts,
+        precondition: Precondition::default(),
+        clock: left.clock.max(right.clock),
+        dropped: false, replaced: Vec::new(),
+        conceded: None,
+        outside,
+    };
+    let is_wider = joiner.changed || state.outside != left.outside;
+    let grew = share_preconditions(context, &mut state, [left, right], &joiner.one_sided.optional, policy)?;
+    Ok(if is_wider || grew { Joined::Wider(Box::new(state)) } else { Joined::Covered })
+}
+
+fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effort) -> Attempt<Outside> {
+    let mut outside = left.clone();
+    outside.kept.retain(|kept| right.kept.contains(kept));
+    let mut differs = outside.kept.len() != left.kept.len().max(right.kept.len());
+    // Where only one side was overwritten, the bytes are neither the caller's nor assumed valid.
+    if left.globals.is_some() != right.globals.is_some() || right.globals == Some(Origin::Abstract) {
+        differs |= left.globals != Some(Origin::Abstract);
+        outside.globals = Some(Origin::Abstract);
+    }
+    for &(root, _) in left.clobbered.iter().chain(&right.clobbered).filter(|entry| terms.is_rigid(entry.0)) {
+        let (own, other) = (left.clobberer(root), right.clobberer(root));
+        if own != Some(Origin::Abstract) && (own.is_some() != other.is_some() || other == Some(Origin::Abstract)) {
+            differs = true;
+            outside.clobbered.retain(|entry| entry.0 != root);
+            outside.clobber(root, Origin::Abstract);
+        }
+    }
+    ensure(!differs || effort == Effort::Pointers)?;
+    Ok(outside)
+}
+
+/// Gives the joined state the demands of both sides, and the guards that hold of both.
+/// Returns whether that differs from the left side's.
+fn share_preconditions(
+    context: &Context,
+    state: &mut State,
+    sides: [&State; 2],
+    optional: &[Base],
+    policy: Policy,
+) -> Attempt<bool> {
+    let terms = context.terms;
+    let shared = sides[0].precondition.shared(&sides[1].precondition);
+    let suffixes = sides.map(|side| side.precondition.after(shared.len()));
+    let (mut needs, mut grew): (Vec<Need>, bool) = (Vec::new(), false);
+    for (index, suffix) in suffixes.iter().enumerate().take(if policy.is_hint { 1 } else { 2 }) {
+        let (other, is_left) = (&suffixes[1 - index], index == 0);
+        // Values that exist only if a pointer is not null, and that pointer.
+        let mut gated: Vec<(Base, Base)> = optional.iter().filter(|&&root| sides[index].heap.contains(root)).map(|&root| (root, root)).collect();
+        for &need in suffix {
+            if let Demand::Guard(fact) = need.demand {
+                if is_left && terms.is_rigid(fact.base) {
+                    let is_common = other.iter().any(|theirs| theirs.demand == need.demand);
+                    let holds = is_common || sides[1].known(context).holds(fact);
+                    needs.extend(holds.then(|| need.clone()));
+                    grew |= !holds;
+                }
+                continue;
+            }
+            let mut need = need.clone();
+            if !other.iter().any(|theirs| theirs.covers(&need)) {
+                ensure(!matches!(need.demand, Demand::Assert(..)) || policy.effort >= Effort::Layout)?;
+                let mentions = |value: Base| need.demand.bases().any(|base| terms.variables(value).iter().all(|atom| terms.variables(base).contains(atom)));
+                let is_free = matches!(need.demand, Demand::Freeable(at) if at.offset.value() == Some(0) && optional.contains(&at.root));
+                if let Some(&(_, gate)) = gated.iter().find(|entry| mentions(entry.0)).filter(|_| !is_free) {
+                    grew |= is_left && need.gate.is_none();
+                    need.gate.get_or_insert(terms.pointer(gate));
+                    if let Demand::Cell { value, .. } = need.demand {
+                        gated.push((value.base, gate));
+                    }
+                }
+                need.exact = false;
+            }
+            if !needs.iter().any(|known| known.covers(&need)) && (is_left || !shared.latest_first().any(|known| known.covers(&need))) {
+                grew |= !is_left;
+                needs.push(need);
+            }
+        }
+    }
+    // Bounds that grew out of both sides' guards still select the case.
+    let hulls = state.facts.iter().filter(|fact| fact.inside && terms.is_rigid(fact.base) && sides[0].facts.recorded(terms, fact.base) != fact.range);
+    needs.extend(hulls.map(Need::guard));
+    state.precondition = shared;
+    needs.into_iter().for_each(|need| state.precondition.push(need));
+    Ok(grew)
+}

@@ -1,0 +1,87 @@
+//! Drops what nothing can observe any more: unreachable objects that cannot leak, and facts about dead variables.
+
+use rustc_hash::FxHashSet;
+
+use crate::biabduction::{Context, State};
+use crate::logic::{Atom, Base, Object, Origin, Range, Storage, Terms, Thing};
+use crate::solver::Knowledge;
+
+pub fn tidy(context: &Context, state: &mut State) {
+    let terms = context.terms;
+    forget_node_fields(terms, state);
+    let is_anchor = |root, thing: &Thing| {
+        terms.is_rigid(root) || thing.object().is_some_and(|object| object.storage == Storage::Stack && object.is_live())
+    };
+    if state.heap.iter().any(|(root, thing)| !is_anchor(root, thing)) {
+        let anchors = state.heap.iter().filter(|&(root, thing)| is_anchor(root, thing)).map(|(root, _)| root);
+        let values = state.stack.iter().map(|entry| entry.1.base).chain(state.solved.iter().map(|entry| entry.1.base));
+        let reached: FxHashSet<Base> = state.reach(terms, values.chain(anchors)).into_iter().collect();
+        // Leaks were looked for before, so whatever else is unreachable is harmless.
+        state.heap.retain(|root, _| reached.contains(&root) || terms.variables(root).iter().all(|&atom| reached.contains(&terms.own(atom))));
+    }
+    if state.facts.iter().all(|fact| terms.is_rigid(fact.base)) && state.outside.clobbered.is_empty() {
+        return;
+    }
+    let live = live_variables(terms, state);
+    let is_live = |base| terms.variables(base).iter().all(|&atom| live.contains(&atom) || terms.is_rigid(terms.own(atom)));
+    // What dead variables say about the live ones is kept as plain bounds.
+    let known = Knowledge { terms, facts: &state.facts };
+    let doomed = state.facts.relations().iter().filter(|relation| !is_live(relation.0));
+    let bounds: Vec<(Base, Range)> = doomed
+        .flat_map(|relation| terms.parts(relation.0))
+        .map(|part| terms.own(part.0))
+        .filter(|&base| is_live(base) && !terms.is_rigid(base))
+        .map(|base| (base, known.tight_range(base.into())))
+        .collect();
+    state.facts.retain(is_live);
+    for (base, range) in bounds.into_iter().filter(|bound| !bound.1.is_empty()) {
+        let fact = terms.within(base.into(), range);
+        if fact.constant_truth().is_none() {
+            state.facts.record(terms, base, fact.range);
+        }
+    }
+    state.outside.clobbered.retain(|entry| is_live(entry.0));
+}
+
+fn live_variables(terms: &Terms, state: &State) -> FxHashSet<Atom> {
+    let mut live = FxHashSet::default();
+    let mut visit = |base| live.extend(terms.variables(base));
+    state.stack.iter().for_each(|entry| visit(entry.1.base));
+    state.solved.iter().for_each(|entry| visit(entry.1.base));
+    for (root, thing) in state.heap.iter() {
+        visit(root);
+        thing.for_each_base(terms, &mut visit);
+    }
+    live
+}
+
+/// A field of a node of the precondition's list that was only looked at can be learned again.
+fn forget_node_fields(terms: &Terms, state: &mut State) {
+    let is_inner = |object: &Object| matches!(object.storage, Storage::Inner(_));
+    while state.heap.objects().any(|(_, object)| is_inner(object)) {
+        let mut uses: Vec<Atom> = Vec::new();
+        let mut visit = |base| uses.extend(terms.variables(base));
+        state.stack.iter().for_each(|entry| visit(entry.1.base));
+        state.solved.iter().for_each(|entry| visit(entry.1.base));
+        state.heap.iter().for_each(|(_, thing)| thing.for_each_base(terms, &mut visit));
+        let is_forgettable = |base: Base| {
+            let Some(atom) = terms.sole(base) else { return false };
+            let is_untouched = |thing: &Thing| match thing {
+                Thing::Object(object) => object.is_live() && object.cells().next().is_none() && object.background == crate::logic::Content::Entry,
+                thing => matches!(thing, Thing::Unexplored { .. }),
+            };
+            matches!(terms.origin(atom), Some(Origin::Inner(_)))
+                && uses.iter().filter(|&&used| used == atom).count() == 1
+                && state.heap.get(base).is_none_or(is_untouched)
+        };
+        let mut nodes = state.heap.objects().filter(|(_, object)| is_inner(object));
+        let found = nodes.find_map(|(root, object)| {
+            let index = object.fixed.iter().position(|cell| !cell.written && cell.content.term().is_some_and(|value| is_forgettable(value.base)))?;
+            Some((root, index))
+        });
+        drop(nodes);
+let Some((root, index)) = found else { return };
+        let cell = state.object_mut(root).fixed.remove(index);
+        cell.content.term().and_then(|value| state.heap.remove(value.base));
+    }
+}

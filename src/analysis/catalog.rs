@@ -1,0 +1,179 @@
+//! What is known about a whole program before any function is analyzed.
+
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::plan::Plan;
+use super::primitives::Primitive;
+use crate::ir::{BinaryOperator, Callee, Expression, Function, Instruction, Linkage, Operand, Program, Symbol, SymbolId, Terminator};
+
+/// How one symbol's definition refers to others.
+#[derive(Default)]
+struct Uses {
+    called: BTreeSet<SymbolId>,
+    /// The symbols whose address it does more with than read through.
+    exposed: BTreeSet<SymbolId>,
+}
+
+/// What the whole program says about one symbol.
+#[derive(Clone, Copy, Debug, Default, Hash)]
+pub struct Properties {
+    /// A global that nothing can write.
+    pub is_unchanged: bool,
+    /// A global that code without a body can reach, by its name or through a callback.
+    pub is_exposed: bool,
+    pub may_return: bool,
+}
+
+pub struct Entry<'p> {
+    pub symbol: &'p Symbol,
+    pub primitive: Option<Primitive>,
+    pub properties: Properties,
+    uses: Uses,
+    plan: OnceLock<Plan>,
+}
+
+pub struct Catalog<'p> {
+    pub program: &'p Program,
+    /// Whether some function runs before `main`.
+    pub has_constructors: bool,
+    entries: FxHashMap<SymbolId, Entry<'p>>,
+}
+
+impl<'p> Catalog<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        let entry = |(&id, symbol): (&SymbolId, &'p Symbol)| {
+            let (primitive, properties) = (Primitive::of(symbol), Properties::default());
+            (id, Entry { symbol, primitive, properties, uses: uses(symbol), plan: OnceLock::new() })
+        };
+        let entries: Vec<_> = program.symbols.par_iter().map(entry).collect();
+        let has_constructors = program.symbols.values().any(|symbol| symbol.attributes.runs_at_start && symbol.function().is_some());
+        let mut catalog = Self { program, has_constructors, entries: entries.into_iter().collect() };
+        catalog.classify_globals();
+        catalog.find_returning_functions();
+        catalog
+    }
+
+    pub fn entry(&self, id: SymbolId) -> &Entry<'p> {
+        &self.entries[&id]
+    }
+
+    pub fn code(&self, id: SymbolId) -> Option<(&'p Function, &Plan)> {
+        let entry = self.entry(id);
+        entry.symbol.function().map(|function| (function, entry.plan.get_or_init(|| Plan::new(self.program, function))))
+    }
+
+    /// The functions with a body that this one calls by name. Models are run in place, so their callees count.
+    pub fn callees(&self, id: SymbolId) -> impl Iterator<Item = SymbolId> {
+        let has_summary = |symbol: &Symbol| symbol.function().is_some() && !symbol.is_model;
+        self.entry(id).uses.called.iter().copied().filter(move |&callee| has_summary(self.entry(callee).symbol))
+    }
+
+    fn classify_globals(&mut self) {
+        let exposed: FxHashSet<SymbolId> = self.entries.values().flat_map(|entry| &entry.uses.exposed).copied().collect();
+        // Outside code can name what is external, and call back whatever has its address taken.
+        let is_root = |id: &SymbolId, symbol: &Symbol| match symbol.global() {
+            Some(_) => symbol.linkage != Linkage::Internal,
+            None => exposed.contains(id),
+        };
+        let mut pending: Vec<SymbolId> = self.program.symbols.iter().filter(|(id, symbol)| is_root(id, symbol)).map(|(&id, _)| id).collect();
+        let mut reached: FxHashSet<SymbolId> = pending.iter().copied().collect();
+        while let Some(id) = pending.pop() {
+            let uses = &self.entry(id).uses;
+            pending.extend(uses.called.iter().chain(&uses.exposed).filter(|&&next| reached.insert(next)));
+        }
+        for (id, entry) in &mut self.entries {
+            entry.properties.is_exposed = reached.contains(id);
+            entry.properties.is_unchanged = entry.symbol.linkage == Linkage::Internal && !exposed.contains(id);
+        }
+    }
+
+    fn find_returning_functions(&mut self) {
+        let mut callers: FxHashMap<SymbolId, Vec<SymbolId>> = FxHashMap::default();
+        let mut pending = Vec::new();
+        for (&id, entry) in &mut self.entries {
+            entry.uses.called.iter().for_each(|&callee| callers.entry(callee).or_default().push(id));
+            match entry.symbol.function() {
+                Some(_) => pending.push(id),
+                None => entry.properties.may_return = !entry.symbol.attributes.no_return,
+            }
+        }
+        // The least fixed point, which does not depend on the order.
+        while let Some(id) = pending.pop() {
+            let entry = self.entry(id);
+            if !entry.properties.may_return && entry.symbol.function().is_some_and(|function| self.reaches_return(function)) {
+                self.entries.entry(id).and_modify(|entry| entry.properties.may_return = true);
+                pending.extend(callers.get(&id).into_iter().flatten());
+            }
+        }
+    }
+
+    fn reaches_return(&self, function: &Function) -> bool {
+        let (mut pending, mut seen) = (vec![0], fixedbitset::FixedBitSet::with_capacity(function.blocks.len()));
+        while let Some(index) = pending.pop() {
+            let block = &function.blocks[index];
+            let stops = block.statements.iter().any(|statement| match &statement.instruction {
+                Instruction::Call(call) => matches!(call.callee, Callee::Direct(callee) if !self.entry(callee).properties.may_return),
+                _ => false,
+            });
+            if !stops && matches!(block.terminator, Terminator::Return(_) | Terminator::Unsupported(_)) {
+                return true;
+            }
+            let successors = if stops { Vec::new() } else { block.terminator.successors() };
+            pending.extend(successors.into_iter().map(|next| next.0 as usize).filter(|&next| !seen.put(next)));
+        }
+        false
+    }
+}
+
+fn uses(symbol: &Symbol) -> Uses {
+    let mut uses = Uses::default();
+    let initializer = symbol.global().and_then(|global| global.initializer.as_ref());
+    uses.exposed.extend(initializer.iter().flat_map(|initializer| &initializer.relocations).map(|relocation| relocation.symbol));
+    let Some(function) = symbol.function() else { return uses };
+    // The globals that each temporary may point into. 
+    let mut derived: FxHashMap<Operand, Vec<SymbolId>> = FxHashMap::default();
+    let targets = |derived: &FxHashMap<Operand, Vec<SymbolId>>, operand| match operand {
+        Operand::Address(global) => vec![global],
+        _ => derived.get(&operand).cloned().unwrap_or_default(),
+    };
+    loop {
+        let mut grew = false;
+        for block in &function.blocks {
+            for instruction in block.statements.iter().map(|statement| &statement.instruction) {
+                let mut harmless = None;
+                match *instruction {
+                    Instruction::Load { address: source, .. } | Instruction::Copy { from: source, .. } => harmless = Some(source),
+                    Instruction::Assign { target, value: Expression::Binary(BinaryOperator::Add, base, _) | Expression::PointerAdd(base, _) } => {
+                        harmless = Some(base);
+                        for global in targets(&derived, base) {
+                            let known = derived.entry(Operand::Variable(target)).or_default();
+                            if !known.contains(&global) {
+                                known.push(global);
+                                grew = true;
+                            }
+                        }
+                    }
+                    Instruction::Call(ref call) => {
+                        if let Callee::Direct(callee) = call.callee {
+                            uses.called.insert(callee);
+                        }
+                    }
+                    _ => {}
+                }
+                instruction.for_each_operand(|operand| {
+                    if harmless.take_if(|harmless| *harmless == operand).is_none() {
+                        uses.exposed.extend(targets(&derived, operand));
+                    }
+                });
+            }
+            uses.exposed.extend(block.terminator.operand().into_iter().flat_map(|operand| targets(&derived, operand)));
+        }
+        if !grew {
+            return uses;
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Branches and returns.
+
+use std::rc::Rc;
+
+use super::explorer::Explorer;
+use super::frame::{Frame, Point};
+use super::path::{Ending, Path};
+use super::{calls, leaks};
+use crate::biabduction::{Outcome, Violation};
+use crate::ir::{BlockId, Case, Operand, Terminator};
+use crate::logic::{Fact, Range, Sign, Storage, Term};
+use crate::results::{Access, Event, FaultKind, Reason};
+use crate::solver::Answer;
+
+pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: BlockId, from: u32, mut path: Path) {
+    match frame.function.blocks[block.0 as usize].terminator {
+        Terminator::Jump(target) => jump(explorer, frame, from, target, path),
+        Terminator::Branch { condition, nonzero, zero } => {
+            path.note_own_test(explorer.context, frame, condition);
+            for (path, is_true) in branch(explorer, frame, condition, [nonzero, zero], path) {
+                jump(explorer, frame, from, if is_true { nonzero } else { zero }, path);
+            }
+        }
+        Terminator::Switch { value, ref cases, default } => switch(explorer, (frame, from), value, cases, default, path),
+        Terminator::Return(result) => {
+            let result = result.map(|operand| frame.value(explorer.context, &path.state, operand));
+            leave(explorer, frame, result, path);
+        }
+        Terminator::Stop => explorer.end(path, Ending::Stops),
+        Terminator::Unsupported(ref what) => _ = explorer.give_up_here(&mut path, Reason::Unsupported(what.clone())),
+    }
+}
+
+fn jump<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, from: u32, target: BlockId, mut path: Path) {
+    let terms = explorer.context.terms;
+    for (slot, _) in frame.dead_at(terms, &path.state, target).into_iter().filter(|dead| !dead.1) {
+        path.state.unset(terms, slot);
+    }
+    path.state.replaced.clear();
+    leaks::check(explorer, &mut path);
+    let position = frame.plan.destination(from, target);
+    explorer.loops.note_jump(frame, from, position);
+    explorer.wait(frame, Point { position, statement: 0 }, path);
+}
+
+fn branch<'a>(explorer: &mut Explorer<'a>, frame: &Frame, condition: Operand, targets: [BlockId; 2], path: Path) -> Vec<(Path, bool)> {
+    let context = explorer.context;
+    let is_true = |path: &Path| path.state.known(context).is_zero(frame.value(context, &path.state, condition)).negated();
+    let fails = targets.map(|target| frame.plan.assertions.contains(target.0 as usize));
+    if fails[0] != fails[1] {
+        // A branch to a failing assertion is a demand, not a test.
+        let violation = || Violation::new(FaultKind::AssertionFailure, Access::Assert, None);
+        let operation = |path: &mut Path| path.state.require(context, is_true(path).if_true(fails[1]), violation);
+        return explorer.perform(path, &operation).into_iter().map(|(path, ())| (path, fails[1])).collect();
+    }
+    let decide = |path: &mut Path| -> Outcome<(Fact, Answer)> {
+        let fact = is_true(path);
+        Ok((fact, path.state.decide(context, fact)?))
+    };
+    let mut results = Vec::new();
+    for (path, (fact, answer)) in explorer.perform(path, &decide) {
+        if answer != Answer::Unknown {
+            results.push((path, answer == Answer::Yes));
+            continue;
+        }
+        for (path, side) in [(path.clone(), true), (path, false)] {
+            results.extend(take(explorer, frame, path, fact.if_true(side), side).map(|path| (path, side)));
+        }
+    }
+    results
+}
+
+fn take(explorer: &mut Explorer, frame: &Frame, mut path: Path, fact: Fact, side: bool) -> smallvec::IntoIter<[Path; 1]> {
+    if explorer.is_search() && !frame.is_model() {
+        path.history.record(path.state.tick(), explorer.context.trail(Event::Branch(side)));
+    }
+    explorer.branch(path, fact).into_iter()
+}
+
+fn switch<'a>(explorer: &mut Explorer<'a>, (frame, from): (&Rc<Frame<'a>>, u32), value: Operand, cases: &[Case], default: BlockId, path: Path) {
+    let (context, terms) = (explorer.context, explorer.context.terms);
+    let value: Term = frame.value(context, &path.state, value);
+    let is_signed = cases.iter().all(|case| case.high >> (value.bits - 1) == 0) && value.bits == 32;
+    let number = path.state.known(context).reading(value, if is_signed { Sign::Signed } else { Sign::Unsigned });
+    let mut ranges: Vec<(Range, BlockId)> = Vec::new();
+    for case in cases.iter().filter(|case| case.high >> 64 == 0) {
+        match ranges.last_mut() {
+            Some((range, target)) if *target == case.target && range.high + 1 == case.low as i128 => range.high = case.high as i128,
+            _ => ranges.push((Range::new(case.low as i128, case.high as i128), case.target)),
+        }
+    }
+    let possible = path.state.known(context).range(number);
+    ranges.retain(|(range, _)| !range.meet(possible).is_empty());
+    let go = |explorer: &mut Explorer<'a>, path: Path, fact: Fact| -> Vec<Path> {
+        match path.state.known(context).decide(fact) {
+            Answer::Yes => vec![path],
+            Answer::No => Vec::new(),
+            Answer::Unknown => explorer.branch(path, fact).into_vec(),
+        }
+    };
+    for &(range, target) in &ranges {
+        for path in go(explorer, path.clone(), terms.within(number, range)) {
+            jump(explorer, frame, from, target, path);
+        }
+    }
+    let mut holes: Vec<Range> = ranges.into_iter().map(|entry| entry.0).collect();
+    holes.dedup_by(|next, hole| {
+        let touches = hole.high + 1 == next.low;
+        hole.high = if touches { next.high } else { hole.high };
+        touches
+    });
+    let mut rest = vec![path];
+    for hole in holes {
+        rest = rest.into_iter().flat_map(|path| go(explorer, path, terms.within(number, hole).negated())).collect();
+    }
+    rest.into_iter().for_each(|path| jump(explorer, frame, from, default, path));
+}
+
+/// Takes the frame down. Its variables and stack blocks go, and what only they held leaks.
+fn leave<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, result: Option<Term>, mut path: Path) {
+    let (context, state) = (explorer.context, &mut path.state);
+    let own = state.stack.split_off(state.stack.partition_point(|entry| entry.0.0 < frame.first_slot));
+    result.into_iter().for_each(|result| state.set(context.terms, frame.spare_slot(), result));
+    own.into_iter().for_each(|(_, value)| state.let_go(context.terms, value));
+    let is_own = |object: &crate::logic::Object| object.storage == Storage::Stack && object.is_live() && object.frame == frame.depth;
+    let blocks: Vec<_> = state.heap.objects().filter(|(_, object)| is_own(object)).map(|(root, _)| root).collect();
+    blocks.into_iter().for_each(|root| state.end_life(context, root, Event::ScopeEnded));
+    leaks::check(explorer, &mut path);
+    path.state.stack.retain(|entry| entry.0 != frame.spare_slot());
+    match &frame.caller {
+        None => explorer.end(path, Ending::Returns(result)),
+        Some(caller) => calls::come_back(explorer, frame, caller, result, path),
+    }
+}

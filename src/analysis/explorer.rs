@@ -1,0 +1,276 @@
+//! One pass over a function: the worklist of §6.3, and the forks that the rules ask for.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::environment::Environment;
+use super::frame::{Frame, Key, Point};
+use super::loops::Loops;
+use super::path::{Ending, Leaf, Path, Tester};
+use super::plan::Position;
+use super::recursion::Table;
+use super::{control, faults, leaks, loops, merging, statements};
+use crate::abstraction::Pinned;
+use crate::biabduction::{Context, Interrupt, Outcome};
+use crate::ir::BlockId;
+use crate::logic::{Atom, Fact, Form};
+use crate::results::{Assumption, Fault, FaultKind, GivenUp, Place, Reason};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    /// Exact paths, as many as the limits allow. Only these give findings.
+    Search,
+    /// All paths, by abstraction.
+    Proof,
+}
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub goal: Goal,
+    pub steps: u64,
+    /// The most paths that wait at one place.
+    pub width: usize,
+    /// In a search, the iterations of a loop in which some path leaves it, and the depth of recursion.
+    pub iterations: u32,
+    /// The same for iterations in which none does.
+    pub certain_iterations: u32,
+    /// Whether a callee is run in place whenever its contracts are not exact.
+    pub is_precise: bool,
+    pub pinned: Pinned,
+}
+
+/// What a pass found.
+#[derive(Default)]
+pub struct Harvest {
+    pub leaves: Vec<Leaf>,
+    pub findings: Vec<Fault>,
+    /// The faults that exact paths reach, latent ones included.
+    pub confirmed: Vec<(FaultKind, Place)>,
+    /// Faults on abstract paths.
+    pub suspected: Vec<(FaultKind, Place)>,
+    /// Equalities of entry values under which the function deserves another look.
+    pub aliases: Vec<(Atom, Form)>,
+    pub assumptions: BTreeSet<Assumption>,
+    /// A search left out some path.
+    pub is_cut: bool,
+    /// A loop or a recursion was among the reasons.
+    pub is_cut_in_loop: bool,
+    /// Some path was given up for a reason that abstraction does not remove.
+    pub has_obstacle: bool,
+    /// Some callee's joined contracts were used.
+    pub used_cover: bool,
+    pub steps: u64,
+}
+
+pub type Paths<T> = SmallVec<[(Path, T); 1]>;
+
+pub struct Explorer<'a> {
+    pub context: &'a Context<'a>,
+    pub environment: &'a Environment<'a>,
+    pub settings: Settings,
+    pub harvest: Harvest,
+    pub loops: Loops,
+    pub recursion: Table,
+    /// Who tests the conditions that come up now.
+    pub tester: Tester,
+    /// While a callee's demand is replayed that may be more than it needs: whether it went wrong.
+    pub trial: Option<bool>,
+    worklist: BTreeMap<Key, (Rc<Frame<'a>>, Point, Vec<Path>)>,
+}
+
+/// How often one operation may be split before the solver is taken to be stuck.
+const SPLITS: usize = 200;
+/// The most guards and demands of one path.
+const LONGEST_PRECONDITION: usize = 1500;
+
+impl<'a> Explorer<'a> {
+    pub fn new(context: &'a Context<'a>, environment: &'a Environment<'a>, settings: Settings) -> Self {
+        let (harvest, loops, recursion, worklist) = (Harvest::default(), Loops::default(), Table::default(), BTreeMap::new());
+        Self { context, environment, settings, harvest, loops, recursion, tester: Tester::Own, trial: None, worklist }
+    }
+
+    pub fn is_search(&self) -> bool {
+        self.settings.goal == Goal::Search
+    }
+
+    pub fn steps_left(&self) -> u64 {
+        self.settings.steps.saturating_sub(self.harvest.steps)
+    }
+
+    pub fn wait(&mut self, frame: &Rc<Frame<'a>>, point: Point, path: Path) {
+        self.worklist.entry(frame.key(point)).or_insert_with(|| (frame.clone(), point, Vec::new())).2.push(path);
+    }
+
+    /// Whether some path waits at a place before this one.
+    fn has_work_before(&self, key: &Key) -> bool {
+        self.worklist.first_key_value().is_some_and(|(first, _)| first <= key)
+    }
+
+    pub fn run(&mut self) {
+        while let Some((_, (frame, point, paths))) = self.worklist.pop_first() {
+            let position = frame.plan.positions[point.position as usize];
+            let block = match position {
+                Position::Block(block) => block,
+                Position::Entry(index) | Position::Latch(index) => frame.plan.loops[index].head,
+            };
+            let code = &frame.function.blocks[block.0 as usize];
+            frame.point_at(self.context, code.statements.get(point.statement as usize).map_or(code.site, |statement| statement.site));
+            // A closed program is proved whole or not at all.
+            let is_lost = self.environment.is_closed && !self.is_search() && self.harvest.has_obstacle;
+            if self.steps_left() == 0 || is_lost {
+                paths.into_iter().for_each(|path| self.leave_out(path, Reason::StepLimit));
+                continue;
+            }
+            match position {
+                Position::Block(block) => self.run_block(&frame, block, point, paths),
+                Position::Entry(index) => loops::enter(self, &frame, index, paths),
+                Position::Latch(index) => loops::repeat(self, &frame, index, paths),
+            }
+        }
+    }
+
+    fn run_block(&mut self, frame: &Rc<Frame<'a>>, block: BlockId, mut point: Point, mut paths: Vec<Path>) {
+        let code = &frame.function.blocks[block.0 as usize];
+        paths = merging::reduce(self, paths, (point.statement == 0).then_some((frame, block)));
+        while let Some(statement) = code.statements.get(point.statement as usize) {
+            let (count, waiting) = (paths.len(), self.worklist.len());
+            let mut next = Vec::with_capacity(count);
+            for path in paths {
+                frame.point_at(self.context, statement.site);
+                self.tester = frame.tester();
+                self.harvest.steps += 1;
+                statements::execute(self, statements::Site { frame, block, point, statement }, path, &mut next);
+            }
+            for path in &mut next {
+                frame.point_at(self.context, statement.site);
+                self.finish_statement(frame, block, point, path);
+            }
+            point.statement += 1;
+            // Paths that went into a callee come back to the same place.
+            if (self.worklist.len() > waiting && self.has_work_before(&frame.key(point))) || self.steps_left() == 0 {
+                return next.into_iter().for_each(|path| self.wait(frame, point, path));
+            }
+            paths = if next.len() > count { merging::reduce(self, next, None) } else { next };
+            if paths.is_empty() {
+                return;
+            }
+        }
+        for path in paths {
+            frame.point_at(self.context, code.site);
+            self.tester = frame.tester();
+            self.harvest.steps += 1;
+            if path.state.precondition.len() > LONGEST_PRECONDITION {
+                self.leave_out(path, Reason::PathLimit);
+            } else {
+                control::terminate(self, frame, block, point.position, path);
+            }
+        }
+    }
+
+    pub fn finish_statement(&mut self, frame: &Frame, block: BlockId, point: Point, path: &mut Path) {
+        frame.finish_statement(self.context.terms, &mut path.state, block, point.statement as usize);
+        path.state.replaced.clear();
+        path.history.is_guarded &= frame.tester() == Tester::Callee;
+        leaks::check(self, path);
+    }
+
+    pub fn end(&mut self, path: Path, ending: Ending) {
+        if !path.history.is_unproved || !matches!(ending, Ending::GivenUp(_)) {
+            self.harvest.leaves.push(Leaf { path, ending });
+        }
+    }
+
+    /// Ends a path for a budget's sake.
+    pub fn leave_out(&mut self, path: Path, reason: Reason) {
+        if !path.history.is_unproved {
+            self.harvest.is_cut = true;
+            self.harvest.is_cut_in_loop |= matches!(reason, Reason::Loop | Reason::Recursion);
+            self.harvest.has_obstacle |= !self.is_search();
+        }
+        self.end(path, Ending::GivenUp(GivenUp { place: self.context.place(), reason }));
+    }
+
+    /// Records that the path proves nothing from here. Returns whether it is still worth following.
+    pub fn give_up(&mut self, path: &mut Path, given_up: GivenUp) -> bool {
+        if let Some(failed) = &mut self.trial {
+            *failed = true;
+            return false;
+        }
+        if !path.history.is_unproved {
+            self.harvest.has_obstacle = true;
+            self.end(Path::bare(path.state.precondition.clone()), Ending::GivenUp(given_up));
+            path.history.is_unproved = true;
+        }
+        self.is_search()
+    }
+
+    pub fn give_up_here(&mut self, path: &mut Path, reason: Reason) -> bool {
+        self.give_up(path, GivenUp { place: self.context.place(), reason })
+    }
+
+    /// Runs an operation on each case that it asks for. Paths that were given up in it come back with `None`.
+    pub fn attempt<T>(&mut self, mut path: Path, operation: &impl Fn(&mut Path) -> Outcome<T>) -> Paths<Option<T>> {
+        let (mut results, mut pending, mut splits) = (Paths::new(), Vec::new(), 0);
+        loop {
+            let outcome = operation(&mut path);
+            let conceded = path.state.conceded.take();
+            let goes_on = conceded.is_none_or(|reason| self.give_up_here(&mut path, reason));
+            match outcome {
+                _ if !goes_on => {}
+                Ok(value) => results.push((path, Some(value))),
+                Err(Interrupt::Split(_) | Interrupt::Unfold(_)) if splits == SPLITS => self.leave_out(path, Reason::Solver),
+                Err(Interrupt::Split(fact)) => {
+                    splits += 1;
+                    pending.extend(self.branch(path.clone(), fact.negated()));
+                    pending.extend(self.branch(path, fact));
+                }
+                Err(Interrupt::Unfold(root)) => {
+                    splits += 1;
+                    for case in path.state.unfold(self.context, root) {
+                        match case {
+                            Ok(state) => pending.push(Path { state, history: path.history.clone() }),
+                            Err(Interrupt::Infeasible | Interrupt::Coincide(..)) => {}
+                            Err(_) => self.leave_out(path.clone(), Reason::UnknownPointer),
+                        }
+                    }
+                }
+                Err(Interrupt::Infeasible) => {}
+                Err(Interrupt::Coincide(atom, form)) => self.propose_alias(atom, form),
+                Err(Interrupt::Fault(violation)) => faults::violated(self, path, &violation),
+                Err(Interrupt::GiveUp(reason)) => {
+                    if self.give_up_here(&mut path, reason) {
+                        results.push((path, None));
+                    }
+                }
+            }
+            let Some(next) = pending.pop() else { return results };
+            self.harvest.steps += 1;
+            path = next;
+        }
+    }
+
+    /// Like `attempt`, without the paths that were given up.
+    pub fn perform<T>(&mut self, path: Path, operation: &impl Fn(&mut Path) -> Outcome<T>) -> Paths<T> {
+        self.attempt(path, operation).into_iter().filter_map(|(path, value)| Some((path, value?))).collect()
+    }
+
+    /// The cases of the path in which an open fact holds.
+    pub fn branch(&mut self, mut path: Path, fact: Fact) -> SmallVec<[Path; 1]> {
+        let (context, start) = (self.context, path.state.replaced.len());
+        path.note_choice(context, fact, self.tester);
+        let operation: &dyn Fn(&mut Path) -> Outcome = &|path| {
+            let fact = path.state.since(context.terms, start).fact(fact);
+            path.state.suppose(context, fact)
+        };
+        self.perform(path, &operation).into_iter().map(|(path, ())| path).collect()
+    }
+
+    pub fn propose_alias(&mut self, atom: Atom, form: Form) {
+        let terms = self.context.terms;
+        if terms.is_rigid(terms.own(atom)) && terms.is_rigid(form.base) && !self.harvest.aliases.contains(&(atom, form)) {
+            self.harvest.aliases.push((atom, form));
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Round 1 (§6.3): from the cells that a few exact iterations demanded, guess the lists and strings of the precondition.
+//!
+//! Nothing rests on a guess being right. Round 2 starts from it, and either finishes every path or gives up.
+
+use std::collections::BTreeSet;
+
+use super::path::Leaf;
+use crate::biabduction::{Context, Demand, End, ListGuess, Regions};
+use crate::logic::{Atom, Base, Content, Link, Origin, RegionId, Term};
+
+/// What the paths of a search did with entry values.
+struct Evidence<'a> {
+    context: &'a Context<'a>,
+    /// Pointers, and what each was compared with.
+    tests: BTreeSet<(Atom, Term)>,
+    /// A pointer that was read: its holder, the offset there, and itself.
+    links: BTreeSet<(Atom, i128, Atom)>,
+}
+
+impl<'a> Evidence<'a> {
+    fn new(context: &'a Context<'a>, leaves: &[Leaf]) -> Self {
+        let (terms, mut tests, mut links) = (context.terms, BTreeSet::new(), BTreeSet::new());
+        for need in leaves.iter().flat_map(|leaf| leaf.path.state.precondition.latest_first()) {
+            match need.demand {
+                Demand::Guard(fact) if terms.is_rigid(fact.base) => {
+                    let Some(zero) = fact.equation().map(|zero| terms.term(zero, terms.pointer_bits)) else { continue };
+                    for &(atom, sign) in terms.parts(zero.base).iter().filter(|part| part.1.abs() == 1 && terms.is_pointer(part.0)) {
+                        tests.insert((atom, terms.term(terms.combine(terms.own(atom).into(), -sign, zero.form()), zero.bits)));
+                    }
+                }
+                Demand::Cell { at, value } if value.bits == terms.pointer_bits => {
+                    let link = terms.sole(at.root).zip(at.offset.value()).zip(terms.sole(value.base));
+                    links.extend(link.map(|((holder, offset), value)| (holder, offset, value)));
+                }
+                _ => {}
+            }
+        }
+        Self { context, tests, links }
+    }
+
+    fn children(&self, holder: Atom) -> impl Iterator<Item = (i128, Atom)> {
+        self.links.iter().filter(move |link| link.0 == holder).map(|link| (link.1, link.2))
+    }
+
+    /// The offset of a link along which the code goes from `node` to further nodes, comparing each with `end`.
+    fn chain(&self, node: Atom, end: Term) -> Option<i128> {
+        let goes_on = |&(offset, next): &(i128, Atom)| self.tests.contains(&(next, end)) && self.children(next).any(|child| child.0 == offset);
+        self.children(node).find(goes_on).map(|child| child.0)
+    }
+
+    /// The forward and back link of `node`, if some path unlinks it: what its back link points at receives its forward
+    /// link, and its successor receives its back link.
+    fn unlinking(&self, leaves: &[Leaf], node: Atom) -> Option<(i128, Link, Atom)> {
+        let terms = self.context.terms;
+        let pointer = |atom| terms.pointer(terms.own(atom));
+        leaves.iter().find_map(|leaf| {
+            let written = |holder: Atom, value: Atom| {
+                let object = leaf.path.state.heap.object(terms.own(holder))?;
+                object.fixed.iter().find(|cell| cell.written && cell.content == Content::Value(pointer(value))).map(|cell| cell.start())
+            };
+            let mut pairs = self.children(node).flat_map(|next| self.children(node).map(move |previous| (next, previous)));
+            pairs.find_map(|((forward, next), (back, previous))| {
+                let into = written(previous, next).filter(|_| forward != back)?;
+                let is_forward = written(next, previous) == Some(back) && (into != forward || forward < back || self.is_tested(next) && !self.is_tested(previous));
+                is_forward.then_some((forward, Link { offset: back, target: forward - into }, previous))
+            })
+        })
+    }
+
+    fn is_tested(&self, atom: Atom) -> bool {
+        self.tests.iter().any(|test| test.0 == atom)
+    }
+
+    /// The region of an entry value that lies in a list, or behind a node of one.
+    fn region(&self, regions: &mut Regions, atom: Atom) -> Option<RegionId> {
+        if let Some(region) = regions.starting_at(atom) {
+            return Some(region);
+        }
+        let (terms, place) = (self.context.terms, self.context.entry_place(atom)?);
+        let (holder, offset) = (self.region(regions, terms.sole(place.root)?)?, place.offset.value()?);
+        let is_link = regions.get(holder).list.is_some_and(|list| list.link == offset);
+        Some(if is_link { holder } else { regions.field(holder, offset, terms.pointer_bytes()) })
+    }
+}
+
+pub fn lists(context: &Context, leaves: &[Leaf]) -> Regions {
+    let (terms, evidence, mut regions) = (context.terms, Evidence::new(context, leaves), Regions::default());
+    // Older values come first, so a list is guessed from its start, and before the lists inside it.
+    for &(node, end) in &evidence.tests {
+        let is_older = terms.variables(end.base).iter().all(|&atom| atom < node || matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Symbol(_))));
+        let unlinking = evidence.unlinking(leaves, node);
+        let chain = evidence.chain(node, end);
+        let Some(link) = chain.or(unlinking.map(|found| found.0)).filter(|_| is_older) else { continue };
+        // The end of a ring is compared with its own successor, which makes it look like a node.
+        let is_head = terms.sole(end.base).is_some_and(|other| evidence.links.contains(&(node, link, other)));
+        let holder = context.entry_place(node).map(|place| place.root);
+        if is_head || (chain.is_none() && holder.is_none()) {
+            continue;
+        }
+        let unlinking = unlinking.filter(|found| found.0 == link);
+        let null = Term::of(0, terms.pointer_bits);
+        let is_anchored = unlinking.is_some_and(|found| !evidence.tests.contains(&(found.2, null)));
+        let mut guess = ListGuess { link, end: End::Value(end), back: unlinking.map(|found| found.1), is_anchored };
+        match evidence.region(&mut regions, node) {
+            None => _ = regions.start(node, guess),
+            Some(region) if regions.get(region).list.is_none() => {
+                if Some(end.base) == holder {
+                    guess.end = End::Holder(end.constant.into());
+                } else if terms.variables(end.base).iter().any(|&atom| evidence.region(&mut regions, atom).is_some()) {
+                    continue;
+                }
+                regions.get_mut(region).list = Some(guess);
+            }
+            Some(_) => {}
+        }
+    }
+    regions
+}
+
+/// The roots whose first bytes a path tested one after the other, with no other test in between.
+pub fn strings(context: &Context, leaves: &[Leaf]) -> Vec<Base> {
+    const BYTES: i128 = 3;
+    let (terms, mut roots) = (context.terms, Vec::new());
+    for leaf in leaves {
+        let mut run: Option<(Base, i128, i128)> = None;
+        for need in leaf.path.state.precondition.after(0) {
+            let Demand::Guard(fact) = need.demand else { continue };
+            let is_byte = |atom: &&Atom| terms.intrinsic(**atom).high == 255;
+            let byte = terms.variables(fact.base).iter().find(is_byte).and_then(|&atom| context.entry_place(atom));
+            run = match (byte.and_then(|at| Some((at.root, at.offset.value()?))), run) {
+                (Some((root, offset)), Some((own, first, _))) if root == own => Some((root, first, offset)),
+                (Some((root, offset)), None) => Some((root, offset, offset)),
+                (Some(_), other) => other,
+                (None, _) => None,
+            };
+            roots.extend(run.filter(|&(root, first, last)| first <= 1 && last - first + 1 >= BYTES && !roots.contains(&root)).map(|run| run.0));
+        }
+    }
+    roots
+}

@@ -1,0 +1,214 @@
+//! Loop heads. A search runs a few iterations exactly. A proof abstracts, and stops when each state is covered (§6.3).
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::explorer::Explorer;
+use super::frame::{Frame, Key, Point};
+use super::merging;
+use super::path::Path;
+use super::plan::{Loop, TYPE_LIMITS};
+use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, tidy};
+use crate::ir::Operand;
+use crate::logic::{Sign, Storage};
+use crate::results::Reason;
+
+/// A loop with a constant bound is run exactly up to this many iterations.
+const SHORT_LOOP: i128 = 40;
+/// After this many widenings, a state stops only at the limits of types; after twice as many, nowhere.
+const GENTLE_WIDENINGS: u32 = 5;
+/// How many more objects than at its entry a loop's states may have before folding is taken to have failed.
+const GROWTH: [usize; 2] = [8, 32];
+
+struct Stored {
+    path: Path,
+    signature: u64,
+    widenings: u32,
+    is_pending: bool,
+}
+
+/// One loop in one frame.
+#[derive(Default)]
+struct Run {
+    id: u32,
+    /// Iterations since it was last entered.
+    iterations: u32,
+    /// Those in which some path left it.
+    uncertain: u32,
+    was_left: bool,
+    is_abstract: bool,
+    steps_at_entry: u64,
+    objects_at_entry: usize,
+    stored: Vec<Stored>,
+}
+
+#[derive(Default)]
+pub struct Loops {
+    runs: BTreeMap<Key, Run>,
+    count: u32,
+}
+
+fn key(frame: &Frame, position: u32) -> Key {
+    frame.key(Point { position, statement: 0 })
+}
+
+impl Loops {
+    pub fn note_jump(&mut self, frame: &Frame, from: u32, to: u32) {
+        for shape in frame.plan.loops.iter().filter(|shape| (shape.entry..shape.latch).contains(&from) && to > shape.latch) {
+            self.runs.entry(key(frame, shape.entry)).and_modify(|run| run.was_left = true);
+        }
+    }
+
+    fn take(&mut self, frame: &Frame, shape: &Loop) -> Run {
+        self.runs.remove(&key(frame, shape.entry)).unwrap_or_else(|| {
+            self.count += 1;
+            Run { id: self.count, ..Run::default() }
+        })
+    }
+
+    /// Forgets the states of the loops inside this one, callees' included. That only makes them run again.
+    fn clear_inside(&mut self, frame: &Frame, shape: &Loop) {
+        self.runs.extract_if(key(frame, shape.entry + 1)..key(frame, shape.latch), |_, _| true).for_each(drop);
+    }
+}
+
+pub fn enter<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usize, paths: Vec<Path>) {
+    let shape = &frame.plan.loops[index];
+    let mut run = explorer.loops.take(frame, shape);
+    (run.iterations, run.uncertain, run.was_left, run.is_abstract) = (0, 0, false, false);
+    run.steps_at_entry = explorer.harvest.steps;
+    run.objects_at_entry = paths.iter().map(|path| path.state.heap.iter().len()).max().unwrap_or(0);
+    go_round(explorer, frame, shape, run, paths);
+}
+
+pub fn repeat<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usize, paths: Vec<Path>) {
+    let shape = &frame.plan.loops[index];
+    let mut run = explorer.loops.take(frame, shape);
+    run.iterations += 1;
+    frame.point_at(explorer.context, frame.function.blocks[shape.head.0 as usize].site);
+    go_round(explorer, frame, shape, run, paths);
+}
+
+fn go_round<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, shape: &Loop, mut run: Run, paths: Vec<Path>) {
+    let is_short = run.iterations <= SHORT_LOOP as u32 && paths.iter().all(|path| is_short(explorer, frame, shape, path));
+    let paths = if explorer.is_search() {
+        unroll(explorer, &mut run, paths, is_short)
+    } else if is_short && !run.is_abstract && paths.len() <= 8 && explorer.harvest.steps - run.steps_at_entry < explorer.steps_left() / 16 {
+        explorer.loops.clear_inside(frame, shape);
+        paths
+    } else {
+        run.is_abstract = true;
+        converge(explorer, frame, shape, &mut run, paths)
+    };
+    explorer.loops.runs.insert(key(frame, shape.entry), run);
+    paths.into_iter().for_each(|path| explorer.wait(frame, Point { position: shape.entry + 1, statement: 0 }, path));
+}
+
+/// Whether the loop's counter is a known, small way from its bound.
+fn is_short(explorer: &Explorer, frame: &Frame, shape: &Loop, path: &Path) -> bool {
+    let known = path.state.known(explorer.context);
+    let value = |operand| match operand {
+        Operand::Variable(variable) => path.state.get(frame.slot(variable)),
+        _ => Some(frame.value(explorer.context, &path.state, operand)),
+    };
+    let distance = shape.counter.and_then(|(counter, bound)| {
+        let (counter, bound) = (value(Operand::Variable(counter))?, value(bound)?);
+        let (counter, bound) = (known.reading(counter, Sign::Signed), known.reading(bound, Sign::Signed));
+        let is_pointer = explorer.context.terms.variables(counter.base).iter().any(|&atom| explorer.context.terms.is_pointer(atom));
+        (counter.base == bound.base).then(|| (counter.constant - bound.constant).abs() / if is_pointer { 8 } else { 1 })
+    });
+    distance.is_some_and(|distance| distance <= SHORT_LOOP)
+}
+
+fn unroll(explorer: &mut Explorer, run: &mut Run, paths: Vec<Path>, is_short: bool) -> Vec<Path> {
+    let settings = explorer.settings;
+    run.uncertain += u32::from(std::mem::take(&mut run.was_left) && !is_short);
+    let is_greedy = run.iterations > settings.iterations && explorer.harvest.steps - run.steps_at_entry > explorer.steps_left();
+    if run.uncertain > settings.iterations || run.iterations > settings.certain_iterations || is_greedy {
+        paths.into_iter().for_each(|path| explorer.leave_out(path, Reason::Loop));
+        return Vec::new();
+    }
+    let width = if run.iterations > settings.iterations + 1 { (settings.width / 6).max(2) } else { settings.width };
+    merging::sample(explorer, paths, width)
+}
+
+/// Adds the paths to the stored states, and returns those that are new or grew.
+fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut Run, paths: Vec<Path>) -> Vec<Path> {
+    let (context, settings) = (explorer.context, explorer.settings);
+    let mut hints = run.iterations == 1 && run.stored.len() == 1 && run.stored[0].widenings == 0;
+    for mut path in paths {
+        merging::prepare(context, &mut path, Some((frame, shape.head)));
+        let objects = path.state.heap.iter().len();
+        fold(context, &mut path.state, settings.pinned, run.iterations > 8);
+        if path.state.heap.iter().len() < objects {
+            tidy(context, &mut path.state);
+        }
+        explorer.harvest.steps += objects as u64 / 4;
+        let has_blocks = path.state.heap.has_lists() || path.state.heap.objects().any(|(_, object)| object.storage == Storage::Heap);
+        let has_grown = path.state.heap.iter().len() > run.objects_at_entry + GROWTH[usize::from(has_blocks)];
+        let own = signature(context.terms, &path.state);
+        if !has_grown && absorb(explorer, run, shape, (own, &path), hints) {
+            continue;
+        }
+        if has_grown || run.stored.len() >= settings.width || run.iterations as usize > 2 * settings.width {
+            explorer.leave_out(path, Reason::Loop);
+        } else {
+            run.stored.push(Stored { path, signature: own, widenings: 0, is_pending: true });
+        }
+    }
+    hints &= run.stored[..run.stored.len().min(1)].iter().any(|first| first.is_pending);
+    if hints {
+        explorer.loops.clear_inside(frame, shape);
+    }
+    let id = run.id;
+    let pending = run.stored.iter_mut().enumerate().filter_map(|(index, stored)| {
+        let mut path = std::mem::take(&mut stored.is_pending).then(|| stored.path.clone())?;
+        path.history.ancestors.retain(|ancestor| ancestor.0 != id);
+        path.history.ancestors.push((id, index as u32));
+        Some(path)
+    });
+    pending.collect()
+}
+
+/// Lets a stored state cover the path, as it is or after widening.
+fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u64, &Path), may_hint: bool) -> bool {
+    let ancestor = path.history.ancestors.iter().find(|ancestor| ancestor.0 == run.id).map(|ancestor| ancestor.1 as usize);
+    let (count, width) = (run.stored.len(), explorer.settings.width);
+    let similar: Vec<usize> = (0..count).filter(|&index| run.stored[index].signature == own).collect();
+    let rounds = [
+        (Effort::Numbers, similar.clone()),
+        (Effort::Layout, similar.iter().copied().filter(|&index| Some(index) == ancestor || count > width / 3).collect()),
+        (Effort::Pointers, if count > width * 2 / 3 { similar } else { Vec::new() }),
+    ];
+    for (effort, candidates) in rounds {
+        let mut wider = None;
+        for index in candidates {
+            explorer.harvest.steps += 1;
+            let stored = &mut run.stored[index];
+            let stops: &[i128] = [&shape.stops[..], &TYPE_LIMITS, &[]][(stored.widenings / GENTLE_WIDENINGS).min(2) as usize];
+            // What comes in from outside is finite, and needs no widening.
+            let widening = Some(stops).filter(|_| run.iterations > 0 || stored.widenings > GENTLE_WIDENINGS);
+            let is_hint = may_hint && index == 0 && stored.widenings == 0;
+            let policy = Policy { effort: if is_hint { Effort::Layout } else { effort }, widening, is_hint };
+            match join(explorer.context, &stored.path.state, &path.state, policy) {
+                Some(Joined::Covered) => {
+                    let leaks = stored.path.history.leaks.len();
+                    stored.path.history.absorb(&path.history);
+                    stored.is_pending |= stored.path.history.leaks.len() > leaks;
+                    return true;
+                }
+                Some(Joined::Wider(state)) if wider.is_none() || Some(index) == ancestor => wider = Some((index, state)),
+                _ => {}
+            }
+        }
+        if let Some((index, state)) = wider {
+            let stored = &mut run.stored[index];
+            stored.path.state = *state;
+            tidy(explorer.context, &mut stored.path.state);
+            stored.path.history.absorb(&path.history);
+            (stored.widenings, stored.is_pending) = (stored.widenings + 1, true);
+            return true;
+        }
+    }
+    false
+}

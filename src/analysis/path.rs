@@ -1,0 +1,168 @@
+//! A path: a state, and what a finding on it would have to say.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::frame::Frame;
+use crate::biabduction::{Context, Precondition, State};
+use crate::ir::Operand;
+use crate::logic::{Atom, Fact, Origin, Rewriter, Term, Trail, Traits};
+use crate::results::{Doubt, Fault, GivenUp};
+use crate::solver::Answer;
+
+#[derive(Clone, Default)]
+pub struct Path {
+    pub state: State,
+    pub history: History,
+}
+
+/// A fault that a path ends in or carries.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Failure {
+    pub fault: Arc<Fault>,
+    /// It needs something of a caller, and is reported at the caller that provides it.
+    pub is_latent: bool,
+}
+
+#[derive(Clone)]
+pub enum Ending {
+    Returns(Option<Term>),
+    Stops,
+    Fails(Failure),
+    GivenUp(GivenUp),
+}
+
+/// A finished path.
+#[derive(Clone)]
+pub struct Leaf {
+    pub path: Path,
+    pub ending: Ending,
+}
+
+struct Event {
+    clock: u32,
+    trail: Trail,
+    earlier: Option<Rc<Event>>,
+}
+
+/// Something that the path rests on.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Reliance {
+    pub doubt: Doubt,
+    /// The length of the precondition when it arose.
+    pub position: usize,
+    /// The condition that was taken, if it was a branch.
+    pub fact: Option<Fact>,
+}
+
+#[derive(Clone, Default)]
+pub struct History {
+    events: Option<Rc<Event>>,
+    pub reliances: Vec<Reliance>,
+    /// It took a branch on a value that was not kept, so it may be infeasible. It still counts for proofs.
+    pub is_speculative: bool,
+    /// It went on after being given up. It can show faults, and proves nothing.
+    pub is_unproved: bool,
+    /// The variables that callees have tested and the function has not.
+    pub callee_tested: Vec<Atom>,
+    /// Whether the current call has taken a branch on entry values.
+    pub is_guarded: bool,
+    /// What code without a body may have overwritten: the new value, and the old one.
+    pub overwritten: Vec<(Atom, Term)>,
+    /// A dangling entry value that was loaded again.
+    pub reloaded: Option<Term>,
+    pub leaks: Vec<Failure>,
+    /// For each loop, the stored state that the path came from.
+    pub ancestors: SmallVec<[(u32, u32); 2]>,
+}
+
+/// Who tests a condition.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tester {
+    /// The analyzed function, or a library model that it calls.
+    Own,
+    Callee,
+}
+
+impl History {
+    pub fn record(&mut self, clock: u32, trail: Trail) {
+        self.events = Some(Rc::new(Event { clock, trail, earlier: self.events.take() }));
+    }
+
+    /// Branches and failed allocations, latest first.
+    pub fn events(&self) -> impl Iterator<Item = (u32, &Trail)> {
+        std::iter::successors(self.events.as_deref(), |event| event.earlier.as_deref()).map(|event| (event.clock, &event.trail))
+    }
+
+    pub fn doubts(&self) -> Vec<Doubt> {
+        let mut doubts: Vec<Doubt> = self.reliances.iter().map(|reliance| reliance.doubt).collect();
+        doubts.sort_unstable();
+        doubts.dedup();
+        doubts
+    }
+
+    pub fn add_leak(&mut self, leak: &Failure) {
+        const CARRIED: usize = 6;
+        if self.leaks.len() < CARRIED && !self.leaks.iter().any(|known| super::faults::identity(&known.fault) == super::faults::identity(&leak.fault)) {
+            self.leaks.push(leak.clone());
+        }
+    }
+
+    /// Makes this the history of a state that also stands for `other`.
+    pub fn absorb(&mut self, other: &Self) {
+        other.leaks.iter().for_each(|leak| self.add_leak(leak));
+        self.ancestors.retain(|ancestor| other.ancestors.contains(ancestor));
+    }
+}
+
+impl Path {
+/// A path of which only the precondition matters.
+pub fn bare(precondition: Precondition) -> Self {
+Self { state: State { precondition, ..State::default() }, ..Self::default() }
+}
+
+    pub fn rely_on(&mut self, doubt: Doubt, fact: Option<Fact>) {
+        const KEPT: usize = 12;
+        if self.history.reliances.len() < KEPT {
+            self.history.reliances.push(Reliance { doubt, position: self.state.precondition.len(), fact });
+        }
+    }
+
+    /// What the function tests itself counts as possible, even if a callee has settled it.
+    pub fn note_own_test(&mut self, context: &Context, frame: &Frame, operand: Operand) {
+        if !self.history.callee_tested.is_empty() && frame.depth == 0 {
+            let tested = context.terms.variables(frame.value(context, &self.state, operand).base);
+            self.history.callee_tested.retain(|atom| !tested.contains(atom));
+        }
+    }
+
+    /// Notes that the path is about to take an open condition as true.
+    pub fn note_choice(&mut self, context: &Context, fact: Fact, tester: Tester) {
+        let (terms, traits) = (context.terms, context.terms.traits(fact.base));
+        self.history.is_speculative |= traits.has(Traits::ABSTRACT);
+        if traits.has(Traits::ASSUMED) {
+            let mut before = Rewriter::within(terms);
+            self.history.overwritten.iter().for_each(|&(atom, old)| before.bind_term(atom, old));
+            // Most functions leave most of what they could reach alone.
+            self.history.is_speculative |= before.touches(fact.base) && self.state.known(context).decide(before.fact(fact)) == Answer::No;
+            for &atom in terms.variables(fact.base) {
+                if let Some(Origin::Assumed(assumption)) = terms.origin(atom) {
+                    self.rely_on(Doubt::Assumed(assumption), Some(fact));
+                }
+            }
+        }
+        // That a freed pointer was not null is no condition worth the name.
+        let is_about_freed = self.state.heap.object(fact.base).is_some_and(|object| !object.is_live());
+        if tester == Tester::Callee && traits.has(Traits::ENTRY) && !is_about_freed {
+            self.history.is_guarded = true;
+            for &atom in terms.variables(fact.base) {
+                if !self.history.callee_tested.contains(&atom) {
+                    self.history.callee_tested.push(atom);
+                }
+            }
+        }
+    }
+}

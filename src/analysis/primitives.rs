@@ -1,0 +1,312 @@
+//! The library functions that are basic statements, and the primitives that models are written over.
+
+use super::calls::{self, Invocation, Returned};
+use super::explorer::Explorer;
+use super::frame::resized;
+use super::path::{Ending, Path};
+use super::unknown::{self, Reach};
+use super::{faults, formats};
+use crate::biabduction::{Context, Interrupt, Outcome, Purpose, State};
+use crate::ir::{BinaryOperator, Definition, Symbol};
+use crate::logic::{Content, Form, Origin, Range, Sign, Storage, Term, Variable};
+use crate::results::{Access, Assumption, Doubt, Event, FaultKind, Reason};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Primitive {
+    Malloc,
+    Calloc,
+    Realloc,
+    Allocate { may_fail: bool },
+    Free,
+    Copy { may_overlap: bool },
+    Fill,
+    StringLength,
+    Random,
+    Nondeterministic,
+    Assume,
+    AssertFail,
+    Between(Origin),
+    Read,
+    Write,
+    WriteString,
+    Compare { stops_at_zero: bool },
+    Keep,
+    Clobber,
+    Use,
+    Foreign,
+    Format,
+    Scan,
+    Unsupported,
+}
+
+impl Primitive {
+    pub fn of(symbol: &Symbol) -> Option<Self> {
+        if symbol.definition != Definition::Declared {
+            return None;
+        }
+        Some(match symbol.name.as_str() {
+            "malloc" => Self::Malloc,
+            "calloc" => Self::Calloc,
+            "realloc" => Self::Realloc,
+            "free" => Self::Free,
+            "memcpy" => Self::Copy { may_overlap: false },
+            "memmove" => Self::Copy { may_overlap: true },
+            "memset" => Self::Fill,
+            "strlen" | "__besom_string_length" => Self::StringLength,
+            "rand" => Self::Random,
+            "__assert_fail" | "__assert_func" | "__assert_rtn" | "__assert" => Self::AssertFail,
+            "__VERIFIER_assume" => Self::Assume,
+            "__besom_allocate" => Self::Allocate { may_fail: true },
+            "__besom_allocate_surely" => Self::Allocate { may_fail: false },
+            "__besom_between" => Self::Between(Origin::Choice),
+            "__besom_estimate" => Self::Between(Origin::Abstract),
+            "__besom_read" => Self::Read,
+            "__besom_write" => Self::Write,
+            "__besom_write_string" => Self::WriteString,
+            "__besom_compare" => Self::Compare { stops_at_zero: false },
+            "__besom_compare_strings" => Self::Compare { stops_at_zero: true },
+            "__besom_keep" => Self::Keep,
+            "__besom_clobber" => Self::Clobber,
+            "__besom_use" => Self::Use,
+            "__besom_foreign" => Self::Foreign,
+            "__besom_format" => Self::Format,
+            "__besom_scan" => Self::Scan,
+            "__besom_unsupported" => Self::Unsupported,
+            name if name.starts_with("__VERIFIER_nondet_") => Self::Nondeterministic,
+            _ => return None,
+        })
+    }
+
+    fn arity(self) -> usize {
+        match self {
+            Self::Random | Self::Nondeterministic | Self::AssertFail | Self::Foreign => 0,
+            Self::Malloc | Self::Free | Self::StringLength | Self::Assume | Self::Keep | Self::Clobber | Self::Use | Self::Unsupported => 1,
+            Self::Allocate { .. } | Self::Copy { .. } | Self::Fill | Self::Compare { .. } => 3,
+            _ => 2,
+        }
+    }
+}
+
+/// A call's arguments on one path.
+struct Arguments<'a> {
+    context: &'a Context<'a>,
+    values: Vec<Term>,
+}
+
+impl Arguments<'_> {
+    /// Also tells a fault which argument it is about.
+    fn pointer(&self, index: u8, is_named: bool) -> Term {
+        self.context.cursor.borrow_mut().argument = is_named.then_some(index);
+        resized(self.context.terms, self.values[usize::from(index)], self.context.terms.pointer_bits)
+    }
+
+    fn size(&self, state: &State, index: usize) -> Form {
+        state.known(self.context).reading(self.values[index], Sign::Unsigned)
+    }
+
+    /// A size that may be the largest one, which stands for none.
+    fn limit(&self, state: &State, index: usize) -> Option<Form> {
+        let limit = self.values.get(index).map(|_| self.size(state, index));
+        limit.filter(|limit| limit.value().is_none_or(|value| value < self.context.terms.largest_size()))
+    }
+}
+
+pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, primitive: Primitive, mut path: Path) -> Returned {
+    let (context, terms) = (explorer.context, explorer.context.terms);
+    if invocation.call.arguments.len() < primitive.arity() {
+        explorer.give_up_here(&mut path, Reason::Unsupported("a library call with too few arguments".into()));
+        return Vec::new();
+    }
+    let (bits, is_named) = (invocation.result_bits(context), !invocation.site.frame.is_model());
+    let arguments = |path: &Path| Arguments { context, values: invocation.arguments(context, path) };
+    let model = invocation.site.frame.chain().take_while(|frame| frame.is_model()).last().map_or(invocation.callee, |frame| frame.id);
+    let assumed = std::cell::Cell::new(false);
+    let operation = |path: &mut Path| -> Outcome<Option<Term>> {
+        let (given, state) = (arguments(path), &mut path.state);
+        let number = |form| Ok(Some(terms.term(form, bits)));
+        match primitive {
+            Primitive::Free => state.free(context, given.pointer(0, is_named))?,
+            Primitive::Copy { may_overlap } => {
+                let (from, to) = (given.pointer(1, is_named), given.pointer(0, is_named));
+                state.copy(context, to, from, given.size(state, 2), may_overlap)?;
+                return Ok(Some(to));
+            }
+            Primitive::Fill => {
+                let byte = Content::Fill(state.known(context).simplify_term(terms.substring(given.values[1], 0, 1)));
+                state.fill(context, given.pointer(0, is_named), given.size(state, 2), byte)?;
+                return Ok(Some(given.values[0]));
+            }
+            Primitive::StringLength => return number(state.string_length(context, given.pointer(0, is_named), given.limit(state, 1))?),
+            Primitive::Random => return number(between(context, state, Origin::Choice, Form::ZERO, Form::of(i32::MAX.into()))?),
+            Primitive::Nondeterministic => return Ok(Some(terms.fresh(Origin::Choice, bits))),
+            Primitive::Assume => state.suppose(context, state.known(context).is_zero(given.values[0]).negated())?,
+            Primitive::AssertFail => return Err(calls::assertion_failure().into()),
+            Primitive::Between(origin) => {
+                let [low, high] = [0, 1].map(|index| state.known(context).reading(given.values[index], Sign::Signed));
+                return number(between(context, state, origin, low, high)?);
+            }
+            Primitive::Read => _ = state.inspect(context, given.pointer(0, false), given.size(state, 1), Purpose::Read)?,
+            Primitive::Write => state.fill(context, given.pointer(0, false), given.size(state, 1), Content::Unnamed(Origin::Choice))?,
+            Primitive::WriteString => state.write_string(context, given.pointer(0, false), given.size(state, 1))?,
+            Primitive::Compare { stops_at_zero } => {
+                let pointers = [given.pointer(0, false), given.pointer(1, false)];
+                let limit = if stops_at_zero { given.limit(state, 2) } else { Some(given.size(state, 2)) };
+                return number(compare(context, state, pointers, limit, stops_at_zero)?);
+            }
+            Primitive::Keep => state.escape(terms, [given.values[0].base]),
+            Primitive::Clobber => {
+                assumed.set(true);
+                unknown::overwrite(context, path, vec![given.values[0].base], Origin::Assumed(Assumption::Function(model)), Reach::Arguments);
+            }
+            Primitive::Use => {
+                state.require_not_null(context, given.pointer(0, false), Access::Pass)?;
+                state.pass(context, given.values[0])?;
+            }
+            Primitive::Foreign => {
+                let pointer = terms.variable(Variable { origin: Origin::Foreign, range: terms.addresses(), alignment: 0 });
+                return Ok(Some(terms.atom_term(pointer, terms.pointer_bits)));
+            }
+            Primitive::Format | Primitive::Scan => {
+                let direction = if primitive == Primitive::Format { formats::Direction::Print } else { formats::Direction::Scan };
+                let length = formats::check(context, path, direction, given.pointer(0, false), given.values[1], Assumption::Function(model))?;
+                assumed.set(length.is_none());
+                let state = &mut path.state;
+                return number(length.map_or_else(|| between(context, state, Origin::Abstract, Form::ZERO, Form::of(i32::MAX.into())), Ok)?);
+            }
+            Primitive::Unsupported => {
+                let what = formats::known_text(context, state, given.values[0]).unwrap_or_default();
+                state.concede(Reason::Unsupported(String::from_utf8_lossy(&what).into()));
+                return Err(Interrupt::Infeasible);
+            }
+            Primitive::Malloc | Primitive::Calloc | Primitive::Realloc | Primitive::Allocate { .. } => unreachable!("these fork"),
+        }
+        Ok(None)
+    };
+    if matches!(primitive, Primitive::Malloc | Primitive::Calloc | Primitive::Realloc | Primitive::Allocate { .. }) {
+        return allocate(explorer, primitive, &arguments, is_named, path);
+    }
+    let mut returned = Vec::new();
+    for (mut path, result) in explorer.attempt(path, &operation) {
+        if result.is_none() {
+            let values: Vec<_> = arguments(&path).values.iter().map(|value| value.base).collect();
+            unknown::overwrite(context, &mut path, values, Origin::Assumed(Assumption::Function(model)), Reach::Arguments);
+        }
+        returned.push((path, result.flatten()));
+    }
+    if assumed.get() {
+        explorer.harvest.assumptions.insert(Assumption::Function(model));
+    }
+    if explorer.environment.entry(invocation.callee).symbol.attributes.no_return {
+        returned.drain(..).for_each(|(path, _)| explorer.end(path, Ending::Stops));
+    }
+    returned
+}
+
+pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, high: Form) -> Outcome<Form> {
+    let (terms, known) = (context.terms, state.known(context));
+    let range = Range::new(known.range(low).low, known.range(high).high).meet(Range::signed(64));
+    if range.is_empty() {
+        return Err(Interrupt::Infeasible);
+    }
+    if low == high {
+        return Ok(low);
+    }
+    // The variable has a whole type's range, so that a join can let it stand for other values.
+    let intrinsic = Range::signed(if range.within(Range::signed(32)) { 32 } else { 64 });
+    let value = terms.own(terms.variable(Variable { origin, range: intrinsic, alignment: 0 })).into();
+    state.add_fact(context, terms.at_most(low, value))?;
+    state.add_fact(context, terms.at_most(value, high))?;
+    Ok(value)
+}
+
+fn compare(context: &Context, state: &mut State, pointers: [Term; 2], limit: Option<Form>, stops_at_zero: bool) -> Outcome<Form> {
+    for pointer in pointers {
+        match limit {
+            Some(size) if !stops_at_zero => _ = state.inspect(context, pointer, size, Purpose::Read)?,
+            // With a limit, the other string may end the comparison before this one's end is looked for.
+            _ => _ = state.string_length(context, pointer, limit.filter(|limit| limit.value().is_some_and(|limit| limit > 0)))?,
+        }
+    }
+    let places = pointers.map(|pointer| state.locate(context, pointer, Access::Read).ok());
+    let count = limit.map_or(Some(i128::MAX), |limit| state.known(context).simplify(limit).value());
+    for index in 0..count.unwrap_or(0).min(4096) {
+        let [Some(left), Some(right)] = places.map(|at| state.known_byte(context, at?.plus(index))?.value()) else { break };
+        if left != right {
+            let range = if left < right { (-255, -1) } else { (1, 255) };
+            return between(context, state, Origin::Choice, Form::of(range.0), Form::of(range.1));
+        }
+        if (stops_at_zero && left == 0) || Some(index + 1) == count {
+            return Ok(Form::ZERO);
+        }
+    }
+    // A caller may know the bytes, so a branch on the result is no sure path.
+    between(context, state, if count == Some(0) { return Ok(Form::ZERO) } else { Origin::Abstract }, Form::of(-255), Form::of(255))
+}
+
+/// Notes a failed allocation, and returns its null.
+pub fn allocation_fails(context: &Context, path: &mut Path) -> Term {
+    let (terms, place) = (context.terms, context.place());
+    path.rely_on(Doubt::FailedAllocation(place), None);
+    path.history.record(path.state.tick(), context.trail(Event::AllocationFailed));
+    let null = terms.variable(Variable { origin: Origin::FailedAllocation(place), range: Range::point(0), alignment: 0 });
+    terms.atom_term(null, terms.pointer_bits)
+}
+
+/// The only disjunctive contract among the basic statements: a new block, or null.
+fn allocate<'a>(explorer: &mut Explorer<'a>, primitive: Primitive, arguments: &dyn Fn(&Path) -> Arguments<'a>, is_named: bool, path: Path) -> Returned {
+    let (context, terms) = (explorer.context, explorer.context.terms);
+    let usual_alignment = 16;
+    let prepare = |path: &mut Path| {
+        let (given, state) = (arguments(path), &mut path.state);
+        let constant = |state: &State, index| given.size(state, index).value();
+        let unwritten = Content::Unnamed(Origin::Unwritten(Some(context.place())));
+        Ok(match primitive {
+            Primitive::Calloc => {
+                let size = match (constant(state, 0), constant(state, 1)) {
+                    (Some(count), _) => terms.combine(Form::ZERO, count.min(terms.largest_size() + 1), given.size(state, 1)),
+                    (_, Some(size)) => terms.combine(Form::ZERO, size.min(terms.largest_size() + 1), given.size(state, 0)),
+                    _ => {
+                        let [count, size] = [0, 1].map(|index| resized(terms, given.values[index], terms.pointer_bits));
+                        state.known(context).reading(terms.binary(BinaryOperator::Multiply, count, size), Sign::Unsigned)
+                    }
+                };
+                (size, usual_alignment, Content::zero(), None)
+            }
+            Primitive::Realloc => {
+                let pointer = given.pointer(0, is_named);
+                state.settle(context, state.known(context).is_zero(pointer))?;
+                (given.size(state, 1), usual_alignment, unwritten, state.demand_freeable(context, pointer)?)
+            }
+            Primitive::Allocate { .. } => {
+                let is_zeroed = !state.settle(context, state.known(context).is_zero(given.values[2]))?;
+                let alignment = constant(state, 1).map_or(1, |alignment| if alignment == 0 { usual_alignment } else { alignment as u64 });
+                (given.size(state, 0), alignment, if is_zeroed { Content::zero() } else { unwritten }, None)
+            }
+            _ => (given.size(state, 0), usual_alignment, unwritten, None),
+        })
+    };
+    let may_fail = primitive != (Primitive::Allocate { may_fail: false }) && !explorer.environment.options.assume_allocation_succeeds;
+    let mut returned = Vec::new();
+    for (mut path, prepared) in explorer.attempt(path, &prepare) {
+        context.cursor.borrow_mut().argument = None;
+        let Some((size, alignment, content, old)) = prepared else {
+            returned.push((path, None));
+            continue;
+        };
+        let is_literally_zero = arguments(&path).values[..if primitive == Primitive::Calloc { 2 } else { 1 }].iter().any(|value| value.value() == Some(0));
+        if is_literally_zero && is_named && matches!(primitive, Primitive::Malloc | Primitive::Calloc) {
+            faults::warn(explorer, &mut path, FaultKind::ZeroSizeAllocation, Access::Allocate);
+        }
+        let failed = may_fail.then(|| path.clone());
+        let operation = |path: &mut Path| match old {
+            Some(old) => path.state.reallocate(context, old, size, alignment).map(Some),
+            None => path.state.allocate(context, Storage::Heap, size, alignment, content).map(Some),
+        };
+        returned.extend(explorer.perform(path, &operation));
+        if let Some(mut path) = failed {
+            let null = allocation_fails(context, &mut path);
+            returned.push((path, Some(null)));
+        }
+    }
+    returned
+}

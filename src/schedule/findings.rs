@@ -1,0 +1,38 @@
+//! One fault gives one finding, though callers that run a callee in place meet its faults again.
+
+use std::collections::BTreeMap;
+
+use crate::analysis::identity;
+use crate::results::{Event, Fault, FaultKind, Place};
+
+/// `own` has the faults that are reported, and `inner` those that may say the same closer to the cause.
+pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<Item = &'f Fault>) -> Vec<Fault> {
+    let mut alike: BTreeMap<(FaultKind, Place), Vec<&Fault>> = BTreeMap::new();
+    inner.for_each(|fault| alike.entry(identity(fault)).or_default().push(fault));
+    let mut best: BTreeMap<(FaultKind, Place, Place), &Fault> = BTreeMap::new();
+    for fault in own {
+        let last_call = fault.trace.iter().rposition(|step| step.place == fault.place).unwrap_or(0);
+        let depth = |other: &Fault| fault.trace[last_call..].iter().rposition(|step| step.place == other.place);
+        let deeper = alike.get(&identity(fault)).into_iter().flatten().filter(|other| other.place.function != fault.place.function);
+        let fault = deeper.filter_map(|&other| Some((depth(other)?, other))).max_by_key(|entry| entry.0).map_or(fault, |entry| entry.1);
+        let kept = best.entry(subject(fault)).or_insert(fault);
+        if (fault.doubts.len(), fault.trace.len(), fault) < (kept.doubts.len(), kept.trace.len(), *kept) {
+            *kept = fault;
+        }
+    }
+    best.into_values().cloned().collect()
+}
+
+/// What a finding is about: its place, and for a leak the block too. A failed allocation that nobody checks is one
+/// mistake, however many uses follow.
+fn subject(fault: &Fault) -> (FaultKind, Place, Place) {
+    let start = |event| {
+        let index = fault.trace.iter().rposition(|step| step.event == event)?;
+        fault.trace[..=index].iter().rev().find(|step| step.place.function == fault.place.function).map(|step| step.place)
+    };
+    match (fault.kind, start(Event::Allocated), start(Event::AllocationFailed)) {
+        (FaultKind::MemoryLeak, Some(allocation), _) => (fault.kind, fault.place, allocation),
+        (FaultKind::UncheckedAllocation, _, Some(allocation)) => (fault.kind, allocation, allocation),
+        _ => (fault.kind, fault.place, fault.place),
+    }
+}
