@@ -10,20 +10,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod abstraction;
+mod analysis;
+mod biabduction;
 mod cli;
 mod frontend;
 mod ir;
-mod biabduction;
-mod abstraction;
-mod analysis;
 mod logic;
-mod solver;
 mod options;
 mod pipeline;
 mod project;
 mod report;
 mod results;
 mod schedule;
+mod solver;
 
 use std::io::{self, Write};
 

@@ -6,7 +6,10 @@ use crate::biabduction::{anchored, clipped, repeated};
 use crate::logic::{Cell, Content, Form, Object, Origin, Storage, Term, Text};
 
 pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attempt<Object> {
-    ensure((left.storage, left.is_live(), left.escaped, left.frame) == (right.storage, right.is_live(), right.escaped, right.frame))?;
+    ensure(
+        (left.storage, left.is_live(), left.escaped, left.frame)
+            == (right.storage, right.is_live(), right.escaped, right.frame),
+    )?;
     if !left.is_live() {
         return Ok(left.clone());
     }
@@ -14,7 +17,13 @@ pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
     ensure(left.record.zip(right.record).is_none_or(|(left, right)| left == right))?;
     let size = match left.size.zip(right.size) {
         Some((own, other)) => {
-            ensure(own == other || own.value().is_none() || other.value().is_none() || effort >= Effort::Layout || joiner.left.state.is_none())?;
+            ensure(
+                own == other
+                    || own.value().is_none()
+                    || other.value().is_none()
+                    || effort >= Effort::Layout
+                    || joiner.left.state.is_none(),
+            )?;
             Some(joiner.numbers.form(own, other))
         }
         None => None,
@@ -27,26 +36,40 @@ pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
         end: joiner.numbers.form(own.end, other.end),
     });
     // A string of the caller's stays one on a side that has not asked for it.
-    let is_unchanged = |object: &Object| object.storage == Storage::Entry && object.background == Content::Entry && object.cells().all(|cell| !cell.written);
-    let text = text.or(left.text.or(right.text).filter(|_| is_unchanged(left) && is_unchanged(right) && !joiner.policy.is_hint));
+    let is_unchanged = |object: &Object| {
+        object.storage == Storage::Entry
+            && object.background == Content::Entry
+            && object.cells().all(|cell| !cell.written)
+    };
+    let text = text
+        .or(left.text.or(right.text).filter(|_| is_unchanged(left) && is_unchanged(right) && !joiner.policy.is_hint));
     joiner.changed |= left.text.is_some() && text.is_none();
     let mut result = Object { size, background, text, record: left.record.or(right.record), ..left.clone() };
 
-    let is_callers = matches!(left.storage, Storage::Entry | Storage::Global(_));
-    if is_callers {
+    if is_callers(joiner, left) {
         result.floating = floating_in_entry(joiner, left, right)?;
     } else if let Some(floating) = floating_in_step(joiner, left, right)? {
         result.floating = floating;
     } else {
         let terms = joiner.context.terms;
         let mut moving = left.floating.iter().chain(&right.floating).filter(|cell| cell.written);
-        moving.try_for_each(|cell| ensure(cell.content.term().is_none_or(|value| pointers(terms, value.base).is_empty())))?;
+        moving.try_for_each(|cell| {
+            ensure(cell.content.term().is_none_or(|value| pointers(terms, value.base).is_empty()))
+        })?;
         joiner.changed |= !left.floating.is_empty();
         let (own, other) = (anchored(joiner.left.known(terms), left), anchored(joiner.right.known(terms), right));
         return Ok(Object { floating: Vec::new(), fixed: fixed(joiner, &own, &other, background)?, ..result });
     }
     result.fixed = fixed(joiner, left, right, background)?;
     Ok(result)
+}
+
+/// Whether what is written to the object must be told to callers, range by range.
+fn is_callers(joiner: &Joiner, object: &Object) -> bool {
+    match object.storage {
+        Storage::Global(symbol) => joiner.context.globals.block(symbol).is_some_and(|block| !block.is_initial),
+        storage => storage == Storage::Entry,
+    }
 }
 
 /// The join of two contents that say the same of every byte.
@@ -58,8 +81,7 @@ fn uniform(joiner: &Joiner, left: Content, right: Content) -> Attempt<Content> {
         _ if left == right => left,
         (Content::Unnamed(Unwritten(_)), Content::Unnamed(Unwritten(_)))
         | (Content::Unnamed(Assumed(_) | Foreign), Content::Unnamed(Assumed(_) | Foreign)) => left,
-        (Content::Entry | Content::Initial(_) | Content::Unnamed(Assumed(_)), _)
-        | (_, Content::Entry | Content::Initial(_) | Content::Unnamed(Assumed(_)))
+        (Content::Entry | Content::Unnamed(Assumed(_)), _) | (_, Content::Entry | Content::Unnamed(Assumed(_)))
             if joiner.policy.effort < Effort::Pointers && left != Content::ABSTRACT && right != Content::ABSTRACT =>
         {
             return Err(Mismatch::Different);
@@ -86,14 +108,19 @@ fn floating_in_entry(joiner: &mut Joiner, left: &Object, right: &Object) -> Atte
             (Content::Value(value), Some(&Cell { content: Content::Value(other), written, .. })) => {
                 Cell { content: Content::Value(joiner.value(value, other)?), written: own.written || written, ..*own }
             }
-            (content, Some(other)) if content == other.content && content.term().is_none_or(|byte| terms.is_rigid(byte.base)) => *own,
+            (content, Some(other))
+                if content == other.content && content.term().is_none_or(|byte| terms.is_rigid(byte.base)) =>
+            {
+                *own
+            }
             _ if own.written => blurred(joiner, own)?,
             _ => {
                 joiner.changed = true;
                 continue;
             }
         };
-        joiner.changed |= joined.written != own.written || (joined.content == Content::ABSTRACT) != (own.content == Content::ABSTRACT);
+        joiner.changed |= joined.written != own.written
+            || (joined.content == Content::ABSTRACT) != (own.content == Content::ABSTRACT);
         cells.push(joined);
     }
     for other in right.floating.iter().filter(|other| other.written && !joiner.policy.is_hint) {
@@ -112,8 +139,15 @@ fn floating_in_step(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
         (Content::Value(own), Content::Value(other)) => own.bits == other.bits,
         (own, other) => own == other && own.term().is_none_or(|byte| byte.value().is_some()),
     };
-    let same_fixed = left.fixed.iter().map(|cell| (cell.offset, cell.size)).eq(right.fixed.iter().map(|cell| (cell.offset, cell.size)));
-    if left.floating.len() != right.floating.len() || !left.floating.iter().zip(&right.floating).all(correspond) || !(same_fixed || left.floating.is_empty()) {
+    let same_fixed = left
+        .fixed
+        .iter()
+        .map(|cell| (cell.offset, cell.size))
+        .eq(right.fixed.iter().map(|cell| (cell.offset, cell.size)));
+    if left.floating.len() != right.floating.len()
+        || !left.floating.iter().zip(&right.floating).all(correspond)
+        || !(same_fixed || left.floating.is_empty())
+    {
         return Ok(None);
     }
     let cells = left.floating.iter().zip(&right.floating).map(|(own, other)| {
@@ -128,17 +162,21 @@ fn floating_in_step(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
 }
 
 fn is_expendable(joiner: &Joiner, value: Term) -> bool {
-    pointers(joiner.context.terms, value.base).is_empty() || (joiner.policy.effort == Effort::Pointers && joiner.may_forget(value))
+    pointers(joiner.context.terms, value.base).is_empty()
+        || (joiner.policy.effort == Effort::Pointers && joiner.may_forget(value))
 }
 
 fn fixed(joiner: &mut Joiner, left: &Object, right: &Object, background: Content) -> Attempt<Vec<Cell>> {
     let terms = joiner.context.terms;
-    let mut cuts: Vec<i128> = left.fixed.iter().chain(&right.fixed).flat_map(|cell| [cell.start(), cell.end()]).collect();
+    let mut cuts: Vec<i128> =
+        left.fixed.iter().chain(&right.fixed).flat_map(|cell| [cell.start(), cell.end()]).collect();
     cuts.sort_unstable();
     cuts.dedup();
-    let mut cells: Vec<Cell> = Vec::new();
+    let (mut cells, is_callers) = (Vec::<Cell>::new(), is_callers(joiner, left));
     for (&start, &end) in cuts.iter().zip(cuts.iter().skip(1)) {
-        let part = |object: &Object| object.fixed[object.overlapping(start, end)].first().map(|cell| clipped(terms, cell, start, end));
+        let part = |object: &Object| {
+            object.fixed[object.overlapping(start, end)].first().map(|cell| clipped(terms, cell, start, end))
+        };
         let (own, other) = (part(left), part(right));
         if own.is_none() && other.is_none() {
             continue;
@@ -149,7 +187,6 @@ fn fixed(joiner: &mut Joiner, left: &Object, right: &Object, background: Content
             let content = if is_hidden { Content::ABSTRACT } else { object.background };
             part.unwrap_or(Cell { offset: Form::of(start), size: Form::of(end - start), content, written: false })
         };
-        let is_callers = matches!(left.storage, Storage::Entry | Storage::Global(_));
         if own.is_none() && is_callers && (joiner.policy.is_hint || other.is_some_and(|cell| !cell.written)) {
             continue;
         }
@@ -164,7 +201,10 @@ fn fixed(joiner: &mut Joiner, left: &Object, right: &Object, background: Content
         joiner.changed |= cell.written && !own.written && is_callers && own.content != Content::ABSTRACT;
         match cells.last_mut() {
             _ if content == background && !(is_callers && cell.written) => {}
-            Some(last) if content == Content::ABSTRACT && (last.content, last.end(), last.written) == (content, start, cell.written) => {
+            Some(last)
+                if content == Content::ABSTRACT
+                    && (last.content, last.end(), last.written) == (content, start, cell.written) =>
+            {
                 last.size = last.size.plus(end - start);
             }
             _ => cells.push(cell),
@@ -179,13 +219,17 @@ fn piece(joiner: &mut Joiner, left: Cell, right: Cell, storage: Storage) -> Atte
     let value = |cell: Cell| match cell.content {
         Content::Value(value) => Some(value),
         Content::Fill(byte) if is_named => Some(repeated(context.terms, byte, bytes)),
-        Content::Initial(symbol) if is_named => Some(context.globals.initial_value(context, symbol, cell.start(), bytes)),
+        Content::Initial(symbol) if is_named => {
+            Some(context.globals.initial_value(context, symbol, cell.start(), bytes))
+        }
         _ => None,
     };
     let content = match (value(left), value(right)) {
         (Some(own), Some(other)) => return joiner.value(own, other).map(Content::Value),
         // An entry value has one name on every path.
-        (Some(own), None) if right.content == Content::Entry && !left.written && !matches!(storage, Storage::Inner(_)) => {
+        (Some(own), None)
+            if right.content == Content::Entry && !left.written && !matches!(storage, Storage::Inner(_)) =>
+        {
             return joiner.value(own, own).map(Content::Value);
         }
         (Some(value), None) => against_unnamed(joiner, value, left.written, right.content)?,
@@ -206,7 +250,9 @@ fn against_unnamed(joiner: &Joiner, value: Term, is_written: bool, other: Conten
     let origin = terms.sole(value.base).and_then(|atom| terms.origin(atom));
     match (other, origin) {
         (Content::Unnamed(Origin::Unwritten(_)), Some(Origin::Unwritten(_))) => return Ok(other),
-        (Content::Unnamed(Origin::Assumed(_) | Origin::Foreign), Some(Origin::Assumed(_) | Origin::Foreign)) => return Ok(other),
+        (Content::Unnamed(Origin::Assumed(_) | Origin::Foreign), Some(Origin::Assumed(_) | Origin::Foreign)) => {
+            return Ok(other);
+        }
         (Content::Unnamed(Origin::Assumed(_) | Origin::Foreign), _) if is_narrow => return Ok(other),
         // The other side may hold a pointer that it has not looked at.
         (Content::Entry | Content::Unnamed(Origin::Assumed(_) | Origin::Foreign), _) if !is_narrow => {

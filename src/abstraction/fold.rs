@@ -37,9 +37,8 @@ pub fn fold(context: &Context, state: &mut State, pinned: Pinned, lenient: bool)
 /// A node of the thing, if it is or could become part of a list.
 fn sample<'a>(terms: &Terms, thing: &'a Thing) -> Option<&'a Object> {
     match thing {
-        Thing::Object(object) => {
-            Some(&**object).filter(|object| object.is_live() && matches!(object.storage, Storage::Heap | Storage::Inner(_)))
-        }
+        Thing::Object(object) => Some(&**object)
+            .filter(|object| object.is_live() && matches!(object.storage, Storage::Heap | Storage::Inner(_))),
         Thing::Segment(segment) => Some(segment.shape.variants[0].node(terms)),
         _ => None,
     }
@@ -75,9 +74,13 @@ impl Folder<'_> {
         let (terms, heap) = (self.context.terms, &self.state.heap);
         let thing = heap.get(first)?;
         let own = sample(terms, thing)?;
-        let continues = |root: Base| root != first && heap.get(root).and_then(|next| sample(terms, next)).is_some_and(|next| are_alike(own, next));
+        let continues = |root: Base| {
+            root != first
+                && heap.get(root).and_then(|next| sample(terms, next)).is_some_and(|next| are_alike(own, next))
+        };
         if let Thing::Segment(segment) = thing {
-            let fits = i128::from(segment.next.constant) == segment.layout.forward.target && continues(segment.next.base);
+            let fits =
+                i128::from(segment.next.constant) == segment.layout.forward.target && continues(segment.next.base);
             return fits.then(|| self.merge(first, segment.next.base, segment.layout))?;
         }
         own.fixed.iter().find_map(|cell| {
@@ -93,7 +96,8 @@ impl Folder<'_> {
                     });
                     // A doubly linked list is folded along its first link only, so that it has one description.
                     let is_inner = matches!(own.storage, Storage::Inner(_));
-                    Some(Layout { forward, back }).filter(|_| is_inner || back.is_none_or(|back| back.offset > forward.offset))?
+                    Some(Layout { forward, back })
+                        .filter(|_| is_inner || back.is_none_or(|back| back.offset > forward.offset))?
                 }
             };
             if let Storage::Inner(region) = own.storage {
@@ -106,15 +110,21 @@ impl Folder<'_> {
     fn piece(&self, root: Base, layout: Layout) -> Option<Piece> {
         let (terms, state) = (self.context.terms, self.state);
         let node = match state.heap.get(root)? {
-            Thing::Segment(segment) => return (segment.layout == layout).then(|| Piece { segment: Segment::clone(segment), owned: None }),
+            Thing::Segment(segment) => {
+                return (segment.layout == layout).then(|| Piece { segment: Segment::clone(segment), owned: None });
+            }
             thing => thing.object()?,
         };
         let next = link_at(terms, node, layout.forward.offset)?;
         let previous = layout.back.map(|back| link_at(terms, node, back.offset).ok_or(())).transpose().ok()?;
         let is_rigid = |atom| terms.is_rigid(terms.own(atom));
-        let Owner { variant, owned } = describe(terms, (&state.heap, &state.facts), &self.occurrences, (root, layout), &is_rigid)?;
+        let Owner { variant, owned } =
+            describe(terms, (&state.heap, &state.facts), &self.occurrences, (root, layout), &is_rigid)?;
         let shape = Rc::new(Shape { variants: vec![variant] });
-        Some(Piece { segment: Segment { layout, last: root, next, previous, minimum_length: 1, shape }, owned: Some(owned) })
+        Some(Piece {
+            segment: Segment { layout, last: root, next, previous, minimum_length: 1, shape },
+            owned: Some(owned),
+        })
     }
 
     fn merge(&self, first: Base, second: Base, layout: Layout) -> Option<Heap> {
@@ -132,7 +142,8 @@ impl Folder<'_> {
         let shared = |piece: &Piece| shared_blocks(terms, &piece.segment.shape);
         let (front_shared, rear_shared) = (shared(&front), shared(&rear));
         let agree = |own: &Shared, other: &Shared| {
-            own.direct.iter().all(|atom| other.all.contains(atom)) && (self.lenient || own.plain.iter().all(|atom| other.all.contains(atom)))
+            own.direct.iter().all(|atom| other.all.contains(atom))
+                && (self.lenient || own.plain.iter().all(|atom| other.all.contains(atom)))
         };
         if !agree(&front_shared, &rear_shared) || !agree(&rear_shared, &front_shared) {
             return None;
@@ -153,7 +164,8 @@ impl Folder<'_> {
         let gone = front.owned.iter().chain(&rear.owned).flatten().chain([&front.segment.last, &second]);
         gone.for_each(|&root| drop(heap.remove(root)));
         let minimum_length = (front.segment.minimum_length + rear.segment.minimum_length).min(LONGEST_MINIMUM);
-        let segment = Segment { previous: front.segment.previous, minimum_length, shape: Rc::new(shape), ..rear.segment };
+        let segment =
+            Segment { previous: front.segment.previous, minimum_length, shape: Rc::new(shape), ..rear.segment };
         heap.insert_segment(first, segment);
         Some(heap)
     }
@@ -164,19 +176,30 @@ impl Folder<'_> {
         let forward = Source::Cell(front.segment.last, layout.forward.offset);
         let back = layout.back.map(|back| Source::Cell(second, back.offset));
         let front_is_sealed = front.owned.is_some()
-            || (!terms.is_rigid(front.segment.last) && self.occurrences.of_root(terms, front.segment.last).all(|source| Some(source) == back));
+            || (!terms.is_rigid(front.segment.last)
+                && self.occurrences.of_root(terms, front.segment.last).all(|source| Some(source) == back));
         let mut others = self.occurrences.of_root(terms, second).filter(|&source| source != forward);
-        let Some(owned) = &rear.owned else { return front_is_sealed && !terms.is_rigid(second) && others.next().is_none() };
+        let Some(owned) = &rear.owned else {
+            return front_is_sealed && !terms.is_rigid(second) && others.next().is_none();
+        };
         // The second node becomes the last, which keeps its name. That is for the end of a list, not its middle.
         let successor = rear.segment.next.base;
         let own = heap.get(first).and_then(|thing| sample(terms, thing));
         let is_tail = successor == first
-            || !heap.get(successor).and_then(|next| sample(terms, next)).zip(own).is_some_and(|(next, own)| are_alike(next, own));
+            || !heap
+                .get(successor)
+                .and_then(|next| sample(terms, next))
+                .zip(own)
+                .is_some_and(|(next, own)| are_alike(next, own));
         front_is_sealed
             && others.all(|source| match source.holder() {
                 Some(holder) if holder == second || owned.contains(&holder) => true,
-                Some(holder) if holder == first => layout.back.is_some_and(|back| source == Source::Cell(first, back.offset)),
-                Some(holder) => !front.owned.iter().flatten().any(|&root| root == holder) && (is_tail || holder == successor),
+                Some(holder) if holder == first => {
+                    layout.back.is_some_and(|back| source == Source::Cell(first, back.offset))
+                }
+                Some(holder) => {
+                    !front.owned.iter().flatten().any(|&root| root == holder) && (is_tail || holder == successor)
+                }
                 None => false,
             })
     }
@@ -195,13 +218,17 @@ struct Shared {
 fn shared_blocks(terms: &Terms, shape: &Shape) -> Shared {
     let mut shared = Shared { direct: Vec::new(), plain: Vec::new(), all: Vec::new() };
     let is_block = |variant: &Variant, atom: &Atom| {
-        terms.is_pointer(*atom) && matches!(terms.origin(*atom), Some(Origin::Block | Origin::Inner(_))) && !variant.bound.contains(atom)
+        terms.is_pointer(*atom)
+            && matches!(terms.origin(*atom), Some(Origin::Block | Origin::Inner(_)))
+            && !variant.bound.contains(atom)
     };
     for variant in &shape.variants {
         variant.for_each_free(terms, &mut |atom| shared.all.push(atom));
         for (root, object) in variant.heap.objects() {
             let list = if root == terms.own(variant.root) { &mut shared.direct } else { &mut shared.plain };
-            list.extend(object.values().flat_map(|value| terms.variables(value.base)).filter(|atom| is_block(variant, atom)));
+            list.extend(
+                object.values().flat_map(|value| terms.variables(value.base)).filter(|atom| is_block(variant, atom)),
+            );
         }
     }
     shared

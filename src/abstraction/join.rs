@@ -100,7 +100,15 @@ pub fn pointers(terms: &Terms, base: Base) -> SmallVec<[Atom; 2]> {
         terms.is_pointer(atom)
             && matches!(
                 terms.origin(atom),
-                Some(Origin::Parameter(_) | Origin::Entry | Origin::Symbol(_) | Origin::Block | Origin::Inner(_) | Origin::Assumed(_) | Origin::Foreign)
+                Some(
+                    Origin::Parameter(_)
+                        | Origin::Entry
+                        | Origin::Symbol(_)
+                        | Origin::Block
+                        | Origin::Inner(_)
+                        | Origin::Assumed(_)
+                        | Origin::Foreign
+                )
             )
     };
     terms.variables(base).iter().copied().filter(is_address).collect()
@@ -177,7 +185,8 @@ impl<'a> Joiner<'a> {
             return Ok(self.numbers.term(left, right));
         }
         let may_forget = self.policy.effort == Effort::Pointers && self.may_forget(left) && self.may_forget(right);
-        let pairs_up = own.len() == other.len() && own.iter().zip(&other).all(|(&own, &other)| self.may_pair(own, other));
+        let pairs_up =
+            own.len() == other.len() && own.iter().zip(&other).all(|(&own, &other)| self.may_pair(own, other));
         if !pairs_up {
             ensure(may_forget)?;
             return Ok(self.numbers.forgotten(left, right));
@@ -233,7 +242,9 @@ impl<'a> Joiner<'a> {
             let is_segment = matches!(self.right.heap.get(right), Some(Thing::Segment(_) | Thing::Last(_)));
             return Err(if is_segment { Mismatch::Reversed } else { Mismatch::Different });
         }
-        if self.left.heap.object(left).is_some() && matches!(self.right.heap.get(right), Some(Thing::Segment(_) | Thing::Last(_))) {
+        if self.left.heap.object(left).is_some()
+            && matches!(self.right.heap.get(right), Some(Thing::Segment(_) | Thing::Last(_)))
+        {
             return Err(Mismatch::Reversed);
         }
         let terms = self.context.terms;
@@ -280,8 +291,13 @@ impl<'a> Joiner<'a> {
         Ok(Some(match (own_heap.get(left), other_heap.get(right)) {
             (None, None) => return Ok(None),
             (Some(Thing::Object(own)), Some(Thing::Object(other))) => {
-                if Rc::ptr_eq(own, other) && own.size.is_none_or(|size| size.value().is_some()) && own.floating.is_empty() && own.text.is_none() {
-                    own.values().try_for_each(|value| self.value(value, value).and_then(|same| ensure(same == value)))?;
+                if Rc::ptr_eq(own, other)
+                    && own.size.is_none_or(|size| size.value().is_some())
+                    && own.floating.is_empty()
+                    && own.text.is_none()
+                {
+                    own.values()
+                        .try_for_each(|value| self.value(value, value).and_then(|same| ensure(same == value)))?;
                     Thing::Object(own.clone())
                 } else {
                     Thing::Object(Rc::new(cells::join_objects(self, own, other)?))
@@ -359,12 +375,16 @@ impl<'a> Joiner<'a> {
             let held = held.chain(self.pairs.first().filter(|_| right.state.is_none()).map(|pair| pair.1));
             let occurrences = self.occurrences.get_or_insert_with(|| Occurrences::new(terms, right.heap, held));
             let is_shared = |atom| right.is_fixed(terms, atom);
-            let owner = describe(terms, (right.heap, right.facts), occurrences, (root, layout), &is_shared).ok_or(Mismatch::Different)?;
+            let owner = describe(terms, (right.heap, right.facts), occurrences, (root, layout), &is_shared)
+                .ok_or(Mismatch::Different)?;
             // A node that points where the others do not is in the middle of being worked on.
             let mut is_settled = true;
             let mut shared = 0;
-            own.shape.for_each_free(terms, &mut |atom| shared += usize::from(terms.origin(atom) == Some(Origin::Block)));
-            owner.variant.for_each_free(terms, &mut |atom| is_settled &= shared > 0 || !right.heap.contains(terms.own(atom)) || terms.is_rigid(terms.own(atom)));
+            own.shape
+                .for_each_free(terms, &mut |atom| shared += usize::from(terms.origin(atom) == Some(Origin::Block)));
+            owner.variant.for_each_free(terms, &mut |atom| {
+                is_settled &= shared > 0 || !right.heap.contains(terms.own(atom)) || terms.is_rigid(terms.own(atom))
+            });
             ensure(is_settled && owner.owned.iter().all(|&owned| self.taken.insert(owned)))?;
             self.absorbed.push((first, Rc::new(Shape { variants: vec![owner.variant] })));
         }
@@ -373,7 +393,10 @@ impl<'a> Joiner<'a> {
 
     fn segment(&mut self, (left, right): (Base, Base), own: &Segment, other: &Segment) -> Attempt<Thing> {
         let terms = self.context.terms;
-        ensure(own.layout == other.layout && are_alike(own.shape.variants[0].node(terms), other.shape.variants[0].node(terms)))?;
+        ensure(
+            own.layout == other.layout
+                && are_alike(own.shape.variants[0].node(terms), other.shape.variants[0].node(terms)),
+        )?;
         self.pair_roots(own.last, other.last)?;
         let next = self.value(own.next, other.next)?;
         let previous = own.previous.zip(other.previous).map(|(own, other)| self.value(own, other)).transpose()?;
@@ -383,7 +406,8 @@ impl<'a> Joiner<'a> {
         if self.is_building {
             let theirs = self.shapes(left, right).expect("both sides have a shape").1.clone();
             let is_node = self.right.heap.object(right).is_some();
-            let is_held = is_node && self.right.state.is_some_and(|state| state.stack.iter().any(|entry| entry.1.base == right));
+            let is_held =
+                is_node && self.right.state.is_some_and(|state| state.stack.iter().any(|entry| entry.1.base == right));
             let mut wider = Shape::clone(&own.shape);
             for variant in &theirs.variants {
                 let variant = self.in_left_names(variant)?;
@@ -429,7 +453,9 @@ impl<'a> Joiner<'a> {
 /// Memory from code without a body may be forgotten, unless a pointer was put there.
 fn is_forgettable(terms: &Terms, object: &Object) -> bool {
     let may_hold_pointer = |cell: &crate::logic::Cell| {
-        cell.written && cell.content != object.background && cell.size.value().is_none_or(|size| size >= terms.pointer_bytes())
+        cell.written
+            && cell.content != object.background
+            && cell.size.value().is_none_or(|size| size >= terms.pointer_bytes())
     };
     object.storage == Storage::Assumed && object.is_live() && !object.cells().any(may_hold_pointer)
 }

@@ -51,7 +51,18 @@ impl<'a> Numbers<'a> {
     pub fn new(terms: &'a Terms, left: Side<'a>, right: Side<'a>) -> Self {
         let (on_left, on_right) = (Rewriter::within(terms), Rewriter::within(terms));
         let (pairs, results) = (Vec::new(), FxHashMap::default());
-        Self { terms, left, right, pairs, results, on_left, on_right, bound: Vec::new(), fresh: Vec::new(), counter: None }
+        Self {
+            terms,
+            left,
+            right,
+            pairs,
+            results,
+            on_left,
+            on_right,
+            bound: Vec::new(),
+            fresh: Vec::new(),
+            counter: None,
+        }
     }
 
     pub fn fresh_variables(&self) -> impl Iterator<Item = Atom> {
@@ -69,7 +80,10 @@ impl<'a> Numbers<'a> {
         if self.on_right.binding(atom).is_none() && !self.left.heap.contains(own) {
             self.bind(atom, own.into());
         }
-        self.bound.iter().find(|&&bound| self.on_right.binding(bound) == Some(own.into())).map(|&bound| self.terms.own(bound))
+        self.bound
+            .iter()
+            .find(|&&bound| self.on_right.binding(bound) == Some(own.into()))
+            .map(|&bound| self.terms.own(bound))
     }
 
     /// Before `solve`, notes the pair. After it, gives the result.
@@ -102,7 +116,9 @@ impl<'a> Numbers<'a> {
     }
 
     fn is_open(&self, atom: Atom) -> bool {
-        self.on_right.binding(atom).is_none() && !self.left.is_fixed(self.terms, atom) && self.terms.origin(atom).is_some()
+        self.on_right.binding(atom).is_none()
+            && !self.left.is_fixed(self.terms, atom)
+            && self.terms.origin(atom).is_some()
     }
 
     /// Leaves the open variables of a base as they are.
@@ -118,7 +134,9 @@ impl<'a> Numbers<'a> {
     pub fn solve(&mut self) -> Attempt<bool> {
         let terms = self.terms;
         let mut pairs = self.pairs.clone();
-        pairs.sort_by_key(|pair| (pair.left != pair.right, terms.weight(pair.left.base), std::cmp::Reverse(pair.left.bits)));
+        pairs.sort_by_key(|pair| {
+            (pair.left != pair.right, terms.weight(pair.left.base), std::cmp::Reverse(pair.left.bits))
+        });
         let mut failed = Vec::new();
         for pair in pairs {
             if pair.left != pair.right {
@@ -145,16 +163,22 @@ impl<'a> Numbers<'a> {
             return image == pair.right.form() || known.holds(self.terms.same(image, pair.right.form()));
         }
         let image = self.on_right.term(candidate);
-        let is_pointer = pair.mode == Mode::Forgotten && !self.terms.traits(candidate.base).has(crate::logic::Traits::ABSTRACT);
+        let is_pointer =
+            pair.mode == Mode::Forgotten && !self.terms.traits(candidate.base).has(crate::logic::Traits::ABSTRACT);
         !is_pointer && (image == pair.right || known.holds(known.equal(image, pair.right)))
     }
 
     /// Solves the pair for the youngest open variable of its left value.
     fn match_one_variable(&mut self, pair: Pair) {
         let (terms, known) = (self.terms, self.right.known(self.terms));
-        let Some(&(atom, times)) = terms.parts(pair.left.base).iter().rfind(|part| self.is_open(part.0)) else { return };
+        let Some(&(atom, times)) = terms.parts(pair.left.base).iter().rfind(|part| self.is_open(part.0)) else {
+            return;
+        };
         let own = terms.intrinsic(atom);
-        let like = |origin| terms.sole(pair.right.base).and_then(|other| terms.origin(other)).map(|o| std::mem::discriminant(&o)) == Some(std::mem::discriminant(&origin));
+        let like = |origin| {
+            terms.sole(pair.right.base).and_then(|other| terms.origin(other)).map(|o| std::mem::discriminant(&o))
+                == Some(std::mem::discriminant(&origin))
+        };
         // A variable that could be taken for a valid pointer must not stand for anything else.
         match terms.origin(atom) {
             Some(Origin::Abstract | Origin::Choice) => {}
@@ -177,7 +201,8 @@ impl<'a> Numbers<'a> {
         if wanted.constant % times != 0 || parts.iter().any(|part| part.1 % times != 0) {
             return;
         }
-        let quotient = terms.sum(parts.iter().map(|&(atom, inner)| (atom, inner / times)).collect(), wanted.constant / times);
+        let quotient =
+            terms.sum(parts.iter().map(|&(atom, inner)| (atom, inner / times)).collect(), wanted.constant / times);
         let wrapped = || known.reading(terms.term(quotient, pair.left.bits), Sign::of(own));
         let fits = |form: &Form| known.tight_range(*form).within(own) && terms.alignment(atom) == 0;
         if let Some(form) = Some(quotient).filter(fits).or_else(|| Some(wrapped()).filter(fits)) {
@@ -200,12 +225,18 @@ impl<'a> Numbers<'a> {
             Mode::Form => Term { base: form.base, bits, constant: form.constant as i64 },
             _ => terms.term(form, bits),
         };
-        let is_plain = |term: Term| !terms.traits(term.base).has(crate::logic::Traits::UNWRITTEN.or(crate::logic::Traits::ASSUMED)) || bits < terms.pointer_bits;
+        let is_plain = |term: Term| {
+            !terms.traits(term.base).has(crate::logic::Traits::UNWRITTEN.or(crate::logic::Traits::ASSUMED))
+                || bits < terms.pointer_bits
+        };
         if self.left.state.is_some() && pair.mode != Mode::Forgotten && is_plain(pair.left) {
             let step = other.simplify_term(terms.minus(pair.right, self.on_right.term(pair.left)));
-            let dimensions = terms.variables(pair.left.base).iter().filter(|&&atom| !self.left.is_fixed(terms, atom)).count();
+            let dimensions =
+                terms.variables(pair.left.base).iter().filter(|&&atom| !self.left.is_fixed(terms, atom)).count();
             if step.value().is_some() && dimensions < 3 {
-                let counter = self.counter.unwrap_or_else(|| self.add_variable(Range::unsigned(terms.pointer_bits), Form::ZERO, Form::of(1)));
+                let counter = self
+                    .counter
+                    .unwrap_or_else(|| self.add_variable(Range::unsigned(terms.pointer_bits), Form::ZERO, Form::of(1)));
                 self.counter = Some(counter);
                 let result = finish(terms.combine(pair.left.form(), step.constant.into(), terms.own(counter).into()));
                 if self.agrees(result, pair) {
@@ -217,7 +248,11 @@ impl<'a> Numbers<'a> {
         for atom in self.fresh.clone() {
             let start = self.on_left.atom(atom);
             let result = finish(terms.add(terms.own(atom).into(), terms.subtract(pair.left.form(), start)));
-            if terms.weight(result.base) <= 2 && pair.mode != Mode::Forgotten && Some(atom) != self.counter && self.agrees(result, pair) {
+            if terms.weight(result.base) <= 2
+                && pair.mode != Mode::Forgotten
+                && Some(atom) != self.counter
+                && self.agrees(result, pair)
+            {
                 return result;
             }
         }
@@ -247,21 +282,31 @@ impl<'a> Numbers<'a> {
             }
         };
         for fact in own.facts.iter() {
-            let is_shared = self.left.state.is_none() && terms.variables(fact.base).iter().all(|&atom| self.left.is_fixed(terms, atom));
+            let is_shared = self.left.state.is_none()
+                && terms.variables(fact.base).iter().all(|&atom| self.left.is_fixed(terms, atom));
             if is_shared {
                 continue;
             }
             let image = self.on_right.form(fact.base.into());
-            let is_same = fact.inside && image == fact.base.into() && other.facts.recorded(terms, fact.base).within(fact.range);
-            if is_same || other.holds(terms.within(image, fact.range).if_true(fact.inside)) || self.is_address_bound(fact.base) {
-                if fact.inside { facts.record(terms, fact.base, fact.range) } else { facts.exclude(fact.base, fact.range) }
+            let is_same =
+                fact.inside && image == fact.base.into() && other.facts.recorded(terms, fact.base).within(fact.range);
+            if is_same
+                || other.holds(terms.within(image, fact.range).if_true(fact.inside))
+                || self.is_address_bound(fact.base)
+            {
+                if fact.inside {
+                    facts.record(terms, fact.base, fact.range)
+                } else {
+                    facts.exclude(fact.base, fact.range)
+                }
                 continue;
             }
             weakened = true;
             let theirs = other.tight_range(other.simplify(image));
             if fact.inside && !theirs.is_empty() {
                 let widens = policy.widening.filter(|_| !terms.is_rigid(fact.base));
-                let range = widens.map_or(fact.range.hull(theirs), |stops| self.widen(fact.base, fact.range, theirs, stops));
+                let range =
+                    widens.map_or(fact.range.hull(theirs), |stops| self.widen(fact.base, fact.range, theirs, stops));
                 record(&mut facts, fact.base, range);
             }
         }
@@ -296,18 +341,44 @@ impl<'a> Numbers<'a> {
             return candidates;
         }
         let is_new = |base| terms.variables(base).iter().any(|atom| self.fresh.contains(atom));
-        let values = self.pairs.iter().filter(|pair| matches!(pair.mode, Mode::Term | Mode::Form)).map(|pair| self.results[pair].base);
-        let (moving, still): (Vec<Base>, Vec<Base>) = values.filter(|&base| base != Base::EMPTY).partition(|&base| is_new(base));
+        let values = self
+            .pairs
+            .iter()
+            .filter(|pair| matches!(pair.mode, Mode::Term | Mode::Form))
+            .map(|pair| self.results[pair].base);
+        let (moving, still): (Vec<Base>, Vec<Base>) =
+            values.filter(|&base| base != Base::EMPTY).partition(|&base| is_new(base));
         candidates.extend(moving.iter().filter(|&&base| terms.parts(base).len() > 1).map(|&base| (base, false)));
         // What the right side has learned since tells which numbers the code compares.
-        let learned = self.right.facts.iter().filter(|fact| fact.inside && self.left.facts.recorded(terms, fact.base) != fact.range);
+        let learned = self
+            .right
+            .facts
+            .iter()
+            .filter(|fact| fact.inside && self.left.facts.recorded(terms, fact.base) != fact.range);
         let compared = learned.flat_map(|fact| terms.parts(fact.base)).map(|part| terms.own(part.0));
-        let is_common = |&base: &Base| terms.variables(base).iter().all(|&atom| self.on_right.binding(atom).is_none_or(|form| form == terms.own(atom).into()));
+        let is_common = |&base: &Base| {
+            terms
+                .variables(base)
+                .iter()
+                .all(|&atom| self.on_right.binding(atom).is_none_or(|form| form == terms.own(atom).into()))
+        };
         let is_number = |&base: &Base| !terms.variables(base).iter().any(|&atom| terms.is_pointer(atom));
         let mut peers: Vec<Base> = Vec::new();
         let atoms = still.iter().flat_map(|&base| terms.parts(base)).map(|part| terms.own(part.0));
-        let is_kept = |&base: &Base| terms.is_rigid(base) || still.iter().any(|&kept| terms.variables(base).iter().all(|atom| terms.variables(kept).contains(atom)));
-        for peer in compared.filter(is_common).filter(is_kept).chain(still.iter().copied()).chain(atoms).chain(moving.iter().copied()).filter(is_number) {
+        let is_kept = |&base: &Base| {
+            terms.is_rigid(base)
+                || still
+                    .iter()
+                    .any(|&kept| terms.variables(base).iter().all(|atom| terms.variables(kept).contains(atom)))
+        };
+        for peer in compared
+            .filter(is_common)
+            .filter(is_kept)
+            .chain(still.iter().copied())
+            .chain(atoms)
+            .chain(moving.iter().copied())
+            .filter(is_number)
+        {
             if !peers.contains(&peer) && peers.len() < if policy.widening.is_some() { PEERS } else { PEERS / 2 } {
                 peers.push(peer);
             }

@@ -2,7 +2,8 @@
 
 use crate::biabduction::replace_fixed;
 use crate::logic::{
-    Atom, Base, Cell, Content, Facts, Form, Heap, Layout, Object, Origin, Rewriter, Storage, Term, Terms, Thing, Variable, Variant,
+    Atom, Base, Cell, Content, Facts, Form, Heap, Layout, Object, Origin, Rewriter, Storage, Term, Terms, Thing,
+    Variable, Variant,
 };
 
 /// Where a variable occurs.
@@ -36,9 +37,15 @@ impl Occurrences {
             match thing {
                 Thing::Object(object) => {
                     for cell in &object.fixed {
-                        cell.content.term().into_iter().for_each(|value| note(value.base, Source::Cell(root, cell.start())));
+                        cell.content
+                            .term()
+                            .into_iter()
+                            .for_each(|value| note(value.base, Source::Cell(root, cell.start())));
                     }
-                    if !object.floating.is_empty() || object.text.is_some() || object.size.is_some_and(|size| size.value().is_none()) {
+                    if !object.floating.is_empty()
+                        || object.text.is_some()
+                        || object.size.is_some_and(|size| size.value().is_none())
+                    {
                         let rest = Object { fixed: Vec::new(), ..Object::clone(object) };
                         rest.for_each_base(&mut |base| note(base, Source::Within(root)));
                     }
@@ -59,7 +66,10 @@ impl Occurrences {
     }
 
     pub fn of(&self, atom: Atom) -> impl Iterator<Item = Source> {
-        self.0[self.0.partition_point(|entry| entry.0 < atom)..].iter().take_while(move |entry| entry.0 == atom).map(|entry| entry.1)
+        self.0[self.0.partition_point(|entry| entry.0 < atom)..]
+            .iter()
+            .take_while(move |entry| entry.0 == atom)
+            .map(|entry| entry.1)
     }
 
     pub fn of_root(&self, terms: &Terms, root: Base) -> impl Iterator<Item = Source> {
@@ -114,7 +124,11 @@ pub fn describe(
         for &atom in terms.variables(base) {
             let target = terms.own(atom);
             let can_be_owned = |thing: &Thing| thing.object().is_none_or(|object| object.storage != Storage::Stack);
-            if target != root && !is_shared(atom) && heap.get(target).is_some_and(can_be_owned) && !owned.contains(&target) {
+            if target != root
+                && !is_shared(atom)
+                && heap.get(target).is_some_and(can_be_owned)
+                && !owned.contains(&target)
+            {
                 owned.push(target);
             }
         }
@@ -131,7 +145,8 @@ pub fn describe(
         _ => target,
     };
     while let Some(index) = owned.iter().position(|&target| {
-        !owned.contains(&other_end(target)) || occurrences.of_root(terms, target).any(|source| !is_inside(source, &owned))
+        !owned.contains(&other_end(target))
+            || occurrences.of_root(terms, target).any(|source| !is_inside(source, &owned))
     }) {
         owned.remove(index);
     }
@@ -153,7 +168,9 @@ pub fn describe(
     }
     let mut rewriter = Rewriter::within(terms);
     let new_root = match storage {
-        Storage::Inner(region) => terms.variable(Variable { origin: Origin::Inner(region), range: terms.intrinsic(old_root), alignment: 0 }),
+        Storage::Inner(region) => {
+            terms.variable(Variable { origin: Origin::Inner(region), range: terms.intrinsic(old_root), alignment: 0 })
+        }
         _ => terms.twin(old_root),
     };
     terms.mark_pointer(new_root);

@@ -19,7 +19,8 @@ pub fn add_variant(context: &Context, facts: &Facts, shape: &mut Shape, variant:
             Ok(None) => return Some(false),
             Ok(Some(wider)) => drop(merged.get_or_insert((index, wider))),
             Err(Mismatch::Reversed) if merged.is_none() => {
-                merged = merge(context, facts, variant, known).ok().map(|wider| (index, wider.unwrap_or(variant.clone())));
+                merged =
+                    merge(context, facts, variant, known).ok().map(|wider| (index, wider.unwrap_or(variant.clone())));
             }
             Err(_) => {}
         }

@@ -23,7 +23,10 @@ pub fn signature(terms: &Terms, state: &State) -> u64 {
         if let Some(Thing::Object(object)) = state.heap.get(value.base)
             && object.storage == Storage::Stack
         {
-            let blocks = object.fixed.iter().filter(|cell| cell.content.term().is_some_and(|value| terms.traits(value.base).has(Traits::BLOCK)));
+            let blocks = object
+                .fixed
+                .iter()
+                .filter(|cell| cell.content.term().is_some_and(|value| terms.traits(value.base).has(Traits::BLOCK)));
             blocks.for_each(|cell| cell.start().hash(&mut hasher));
         }
     }
@@ -35,10 +38,12 @@ pub fn join(context: &Context, left: &State, right: &State, policy: Policy) -> O
     match attempt(context, left, right, policy) {
         Ok(joined) => Some(joined),
         Err(Mismatch::Different) => None,
-        Err(Mismatch::Reversed) => Some(match attempt(context, right, left, Policy { is_hint: false, ..policy }).ok()? {
-            Joined::Covered => Joined::Wider(Box::new(right.clone())),
-            wider => wider,
-        }),
+        Err(Mismatch::Reversed) => {
+            Some(match attempt(context, right, left, Policy { is_hint: false, ..policy }).ok()? {
+                Joined::Covered => Joined::Wider(Box::new(right.clone())),
+                wider => wider,
+            })
+        }
     }
 }
 
@@ -62,12 +67,18 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
     let (stack, solved) = merged.values.split_at(left.stack.len());
     let mut state = State {
         stack: left.stack.iter().zip(stack).map(|(entry, &value)| (entry.0, value)).collect(),
-        solved: left.solved.iter().zip(solved).map(|(entry, &value)| (entry.0, terms.reading(value, Sign::Unsigned))).collect(),
+        solved: left
+            .solved
+            .iter()
+            .zip(solved)
+            .map(|(entry, &value)| (entry.0, terms.reading(value, Sign::Unsigned)))
+            .collect(),
         heap: merged.heap,
         facts: merged.facts,
         precondition: Precondition::default(),
         clock: left.clock.max(right.clock),
-        dropped: false, replaced: Vec::new(),
+        dropped: false,
+        replaced: Vec::new(),
         conceded: None,
         outside,
     };
@@ -113,7 +124,8 @@ fn share_preconditions(
     for (index, suffix) in suffixes.iter().enumerate().take(if policy.is_hint { 1 } else { 2 }) {
         let (other, is_left) = (&suffixes[1 - index], index == 0);
         // Values that exist only if a pointer is not null, and that pointer.
-        let mut gated: Vec<(Base, Base)> = optional.iter().filter(|&&root| sides[index].heap.contains(root)).map(|&root| (root, root)).collect();
+        let mut gated: Vec<(Base, Base)> =
+            optional.iter().filter(|&&root| sides[index].heap.contains(root)).map(|&root| (root, root)).collect();
         for &need in suffix {
             if let Demand::Guard(fact) = need.demand {
                 if is_left && terms.is_rigid(fact.base) {
@@ -127,7 +139,11 @@ fn share_preconditions(
             let mut need = need.clone();
             if !other.iter().any(|theirs| theirs.covers(&need)) {
                 ensure(!matches!(need.demand, Demand::Assert(..)) || policy.effort >= Effort::Layout)?;
-                let mentions = |value: Base| need.demand.bases().any(|base| terms.variables(value).iter().all(|atom| terms.variables(base).contains(atom)));
+                let mentions = |value: Base| {
+                    need.demand
+                        .bases()
+                        .any(|base| terms.variables(value).iter().all(|atom| terms.variables(base).contains(atom)))
+                };
                 let is_free = matches!(need.demand, Demand::Freeable(at) if at.offset.value() == Some(0) && optional.contains(&at.root));
                 if let Some(&(_, gate)) = gated.iter().find(|entry| mentions(entry.0)).filter(|_| !is_free) {
                     grew |= is_left && need.gate.is_none();
@@ -138,14 +154,18 @@ fn share_preconditions(
                 }
                 need.exact = false;
             }
-            if !needs.iter().any(|known| known.covers(&need)) && (is_left || !shared.latest_first().any(|known| known.covers(&need))) {
+            if !needs.iter().any(|known| known.covers(&need))
+                && (is_left || !shared.latest_first().any(|known| known.covers(&need)))
+            {
                 grew |= !is_left;
                 needs.push(need);
             }
         }
     }
     // Bounds that grew out of both sides' guards still select the case.
-    let hulls = state.facts.iter().filter(|fact| fact.inside && terms.is_rigid(fact.base) && sides[0].facts.recorded(terms, fact.base) != fact.range);
+    let hulls = state.facts.iter().filter(|fact| {
+        fact.inside && terms.is_rigid(fact.base) && sides[0].facts.recorded(terms, fact.base) != fact.range
+    });
     needs.extend(hulls.map(Need::guard));
     state.precondition = shared;
     needs.into_iter().for_each(|need| state.precondition.push(need));

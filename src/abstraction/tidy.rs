@@ -10,20 +10,24 @@ pub fn tidy(context: &Context, state: &mut State) {
     let terms = context.terms;
     forget_node_fields(terms, state);
     let is_anchor = |root, thing: &Thing| {
-        terms.is_rigid(root) || thing.object().is_some_and(|object| object.storage == Storage::Stack && object.is_live())
+        terms.is_rigid(root)
+            || thing.object().is_some_and(|object| object.storage == Storage::Stack && object.is_live())
     };
     if state.heap.iter().any(|(root, thing)| !is_anchor(root, thing)) {
         let anchors = state.heap.iter().filter(|&(root, thing)| is_anchor(root, thing)).map(|(root, _)| root);
         let values = state.stack.iter().map(|entry| entry.1.base).chain(state.solved.iter().map(|entry| entry.1.base));
         let reached: FxHashSet<Base> = state.reach(terms, values.chain(anchors)).into_iter().collect();
         // Leaks were looked for before, so whatever else is unreachable is harmless.
-        state.heap.retain(|root, _| reached.contains(&root) || terms.variables(root).iter().all(|&atom| reached.contains(&terms.own(atom))));
+        state.heap.retain(|root, _| {
+            reached.contains(&root) || terms.variables(root).iter().all(|&atom| reached.contains(&terms.own(atom)))
+        });
     }
     if state.facts.iter().all(|fact| terms.is_rigid(fact.base)) && state.outside.clobbered.is_empty() {
         return;
     }
     let live = live_variables(terms, state);
-    let is_live = |base| terms.variables(base).iter().all(|&atom| live.contains(&atom) || terms.is_rigid(terms.own(atom)));
+    let is_live =
+        |base| terms.variables(base).iter().all(|&atom| live.contains(&atom) || terms.is_rigid(terms.own(atom)));
     // What dead variables say about the live ones is kept as plain bounds.
     let known = Knowledge { terms, facts: &state.facts };
     let doomed = state.facts.relations().iter().filter(|relation| !is_live(relation.0));
@@ -67,7 +71,11 @@ fn forget_node_fields(terms: &Terms, state: &mut State) {
         let is_forgettable = |base: Base| {
             let Some(atom) = terms.sole(base) else { return false };
             let is_untouched = |thing: &Thing| match thing {
-                Thing::Object(object) => object.is_live() && object.cells().next().is_none() && object.background == crate::logic::Content::Entry,
+                Thing::Object(object) => {
+                    object.is_live()
+                        && object.cells().next().is_none()
+                        && object.background == crate::logic::Content::Entry
+                }
                 thing => matches!(thing, Thing::Unexplored { .. }),
             };
             matches!(terms.origin(atom), Some(Origin::Inner(_)))
@@ -76,11 +84,13 @@ fn forget_node_fields(terms: &Terms, state: &mut State) {
         };
         let mut nodes = state.heap.objects().filter(|(_, object)| is_inner(object));
         let found = nodes.find_map(|(root, object)| {
-            let index = object.fixed.iter().position(|cell| !cell.written && cell.content.term().is_some_and(|value| is_forgettable(value.base)))?;
+            let index = object.fixed.iter().position(|cell| {
+                !cell.written && cell.content.term().is_some_and(|value| is_forgettable(value.base))
+            })?;
             Some((root, index))
         });
         drop(nodes);
-let Some((root, index)) = found else { return };
+        let Some((root, index)) = found else { return };
         let cell = state.object_mut(root).fixed.remove(index);
         cell.content.term().and_then(|value| state.heap.remove(value.base));
     }

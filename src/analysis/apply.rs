@@ -3,11 +3,11 @@
 
 use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
+use super::faults;
 use super::frame::resized;
 use super::path::{Ending, Failure, Path, Tester};
 use super::summary::{Exit, Fork, Post, Summary, Tree};
 use super::unknown::{self, Reach};
-use super::faults;
 use crate::biabduction::{Context, Demand, Interrupt, Location, Need, Outcome, Purpose, Violation};
 use crate::logic::{Base, Cell, Fact, Form, Node, Object, Origin, Rewriter, Status, Storage, Term, Text};
 use crate::results::{Access, Event, Reason};
@@ -57,24 +57,52 @@ struct Application<'s, 'a> {
 }
 
 /// `None` if the contracts do not fit.
-pub fn apply<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, summary: &Summary, tree: &Tree, path: &Path) -> Option<Applied> {
+pub fn apply<'a>(
+    explorer: &mut Explorer<'a>,
+    invocation: Invocation<'_, 'a>,
+    summary: &Summary,
+    tree: &Tree,
+    path: &Path,
+) -> Option<Applied> {
     let (context, terms) = (explorer.context, explorer.context.terms);
-    let mut mapping = Mapping { rewriter: Rewriter::importing(&tree.terms, terms), footprint: Vec::new(), followed: path.state.replaced.len() };
+    let mut mapping = Mapping {
+        rewriter: Rewriter::importing(&tree.terms, terms),
+        footprint: Vec::new(),
+        followed: path.state.replaced.len(),
+    };
     let arguments = invocation.arguments(context, path);
     let is_variadic = explorer.environment.code(invocation.callee)?.0.variadic.is_some();
     let fixed = tree.parameters.len().checked_sub(is_variadic.into())?;
     let mut path = path.clone();
-    let packed = is_variadic.then(|| calls::pack(context, invocation.site.frame, arguments.get(fixed..)?, &mut path).ok());
-    for (&parameter, argument) in tree.parameters.iter().zip(arguments.get(..fixed)?.iter().copied().map(Some).chain(packed)) {
+    let packed =
+        is_variadic.then(|| calls::pack(context, invocation.site.frame, arguments.get(fixed..)?, &mut path).ok());
+    for (&parameter, argument) in
+        tree.parameters.iter().zip(arguments.get(..fixed)?.iter().copied().map(Some).chain(packed))
+    {
         let Node::Variable(variable) = tree.terms.node(parameter) else { return None };
         let bits = (variable.range.high - variable.range.low + 1).trailing_zeros() as u8;
         mapping.rewriter.bind_term(parameter, resized(terms, argument?, bits));
     }
     let harvest = &explorer.harvest;
-    let before = (harvest.leaves.len(), harvest.findings.len(), harvest.confirmed.len(), harvest.suspected.len(), harvest.has_obstacle);
+    let before = (
+        harvest.leaves.len(),
+        harvest.findings.len(),
+        harvest.confirmed.len(),
+        harvest.suspected.len(),
+        harvest.has_obstacle,
+    );
     let tester = std::mem::replace(&mut explorer.tester, Tester::Callee);
     let (is_exact, clock) = (std::ptr::eq(tree, &summary.witnesses), path.state.clock);
-    let mut application = Application { explorer, invocation, tree, is_exact, returned: Vec::new(), has_ended: false, guarded: Vec::new(), clock };
+    let mut application = Application {
+        explorer,
+        invocation,
+        tree,
+        is_exact,
+        returned: Vec::new(),
+        has_ended: false,
+        guarded: Vec::new(),
+        clock,
+    };
     let walked = application.walk(&tree.root, path, mapping);
     let applied = walked.ok().map(|()| application.finish(packed.flatten()));
     explorer.tester = tester;
@@ -118,12 +146,16 @@ impl Mapping<'_> {
         let root = self.pointer(context, new.root.into());
         let is_apart = |old: &Use| match old.size.zip(new.size) {
             Some((old_size, size)) => {
-                known.at_most(terms.add(old.at.offset, old_size), new.at.offset) || known.at_most(terms.add(new.at.offset, size), old.at.offset)
+                known.at_most(terms.add(old.at.offset, old_size), new.at.offset)
+                    || known.at_most(terms.add(new.at.offset, size), old.at.offset)
             }
             None => false,
         };
-        let collides = |old: &Use| old.at.root == new.at.root && old.root != new.root && (old.changes || new.changes) && !is_apart(old);
-        let is_anchored = root.base == new.at.root || path.state.root_of(terms, known.simplify_term(root).base) == Some(new.at.root);
+        let collides = |old: &Use| {
+            old.at.root == new.at.root && old.root != new.root && (old.changes || new.changes) && !is_apart(old)
+        };
+        let is_anchored =
+            root.base == new.at.root || path.state.root_of(terms, known.simplify_term(root).base) == Some(new.at.root);
         if !is_anchored || self.footprint.iter().any(collides) {
             return Err(Misfit);
         }
@@ -196,7 +228,13 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         }
     }
 
-    fn meet(&mut self, need: &Need, path: Path, mut mapping: Mapping<'s>, next: &mut Vec<(Path, Mapping<'s>)>) -> Result<(), Misfit> {
+    fn meet(
+        &mut self,
+        need: &Need,
+        path: Path,
+        mut mapping: Mapping<'s>,
+        next: &mut Vec<(Path, Mapping<'s>)>,
+    ) -> Result<(), Misfit> {
         let context = self.explorer.context;
         self.explorer.harvest.steps += 1;
         let followed = |path: Path, mut mapping: Mapping<'s>| {
@@ -225,10 +263,14 @@ impl<'s, 'a: 's> Application<'s, 'a> {
             return Ok(());
         }
         context.cursor.borrow_mut().replayed = need.trail.clone().map(|trail| (self.invocation.callee, trail));
-        let (is_exact, shared, guarded) = (need.exact && self.is_exact, std::cell::RefCell::new(mapping), std::cell::RefCell::new(Vec::new()));
+        let (is_exact, shared, guarded) =
+            (need.exact && self.is_exact, std::cell::RefCell::new(mapping), std::cell::RefCell::new(Vec::new()));
         let operation = |path: &mut Path| {
-            let met = match path.state.replaced.len() > shared.borrow().followed {
-                true => meet_demand(context, self.tree, need, path, &mut followed(path.clone(), shared.borrow().clone()).1),
+            let is_behind = path.state.replaced.len() > shared.borrow().followed;
+            let met = match is_behind {
+                true => {
+                    meet_demand(context, self.tree, need, path, &mut followed(path.clone(), shared.borrow().clone()).1)
+                }
                 false => meet_demand(context, self.tree, need, path, &mut shared.borrow_mut()),
             };
             match met {
@@ -246,7 +288,8 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         if self.explorer.trial.take() == Some(true) {
             return Err(Misfit);
         }
-        self.has_ended |= self.explorer.harvest.leaves[ended..].iter().any(|leaf| matches!(leaf.ending, Ending::Fails(_)));
+        self.has_ended |=
+            self.explorer.harvest.leaves[ended..].iter().any(|leaf| matches!(leaf.ending, Ending::Fails(_)));
         self.guarded.extend(guarded.into_inner());
         let mappings = std::iter::repeat_n(shared.into_inner(), results.len());
         for ((path, met), mapping) in results.into_iter().zip(mappings) {
@@ -298,7 +341,9 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 }
                 self.has_ended = true;
                 path.history.is_speculative |= is_speculative;
-                if self.explorer.environment.is_closed || (failure.is_latent && !path.history.is_speculative && self.explorer.is_search()) {
+                if self.explorer.environment.is_closed
+                    || (failure.is_latent && !path.history.is_speculative && self.explorer.is_search())
+                {
                     let (fault, is_latent) = faults::inherited(context, &path, self.invocation.callee, failure);
                     faults::fail(self.explorer, path, fault, is_latent);
                 } else {
@@ -353,11 +398,16 @@ impl Mapping<'_> {
         let terms = context.terms;
         let Node::Variable(variable) = tree.terms.node(atom) else { return };
         if tree.terms.is_pointer(atom) && value.bits == terms.pointer_bits {
-            terms.sole(value.base).filter(|&own| terms.intrinsic(own).high >> (value.bits - 1) != 0).into_iter().for_each(|own| terms.mark_pointer(own));
+            terms
+                .sole(value.base)
+                .filter(|&own| terms.intrinsic(own).high >> (value.bits - 1) != 0)
+                .into_iter()
+                .for_each(|own| terms.mark_pointer(own));
         }
         let sign = crate::logic::Sign::of(variable.range);
         let plain = terms.reading(value, sign);
-        self.rewriter.bind(atom, if plain.base == value.base { plain } else { path.state.known(context).reading(value, sign) });
+        self.rewriter
+            .bind(atom, if plain.base == value.base { plain } else { path.state.known(context).reading(value, sign) });
     }
 }
 
@@ -383,9 +433,15 @@ fn meet_demand(context: &Context, tree: &Tree, need: &Need, path: &mut Path, map
         Demand::Range { at, size: Form::ZERO, purpose: Purpose::Copy } => {
             let found = state.reach_live(context, mapping.address(context, at), Access::Free)?;
             if state.object(found.root).storage == Storage::Entry {
-                state.learn(context, Demand::Range { at: found, size: Form::ZERO, purpose: Purpose::Copy }, Access::Free, true);
+                state.learn(
+                    context,
+                    Demand::Range { at: found, size: Form::ZERO, purpose: Purpose::Copy },
+                    Access::Free,
+                    true,
+                );
             }
-            let is_known = state.object(found.root).size.is_some() || state.object(found.root).cells().any(|cell| cell.written);
+            let is_known =
+                state.object(found.root).size.is_some() || state.object(found.root).cells().any(|cell| cell.written);
             if is_known { Met::Unfit } else { Met::Nothing }
         }
         Demand::Range { at, size, purpose } => {
@@ -394,7 +450,11 @@ fn meet_demand(context: &Context, tree: &Tree, need: &Need, path: &mut Path, map
                 // The callee took its pointer to be valid even so.
                 None if state.locate(context, mapping.address(context, at), Access::Read).is_err() => Met::Unfit,
                 None => Met::Nothing,
-                Some(found) if (purpose == Purpose::Copy || !need.exact) && state.holds_references(context, found, size) => Met::Unfit,
+                Some(found)
+                    if (purpose == Purpose::Copy || !need.exact) && state.holds_references(context, found, size) =>
+                {
+                    Met::Unfit
+                }
                 Some(found) => Met::Used(used(at, found, Some(size), purpose == Purpose::Write), None),
             }
         }
@@ -419,7 +479,8 @@ fn meet_demand(context: &Context, tree: &Tree, need: &Need, path: &mut Path, map
             None => Met::Nothing,
         },
         Demand::SameBlock(left, right) => {
-            let [left, right] = [left, right].map(|root| state.root_of(terms, mapping.pointer(context, root.into()).base));
+            let [left, right] =
+                [left, right].map(|root| state.root_of(terms, mapping.pointer(context, root.into()).base));
             if let Some((left, right)) = left.zip(right).filter(|(left, right)| left != right) {
                 state.require_same_block(context, left, right)?;
             }
@@ -435,13 +496,21 @@ fn meet_demand(context: &Context, tree: &Tree, need: &Need, path: &mut Path, map
 }
 
 /// Makes the postcondition true of the caller's state. What the callee does not mention is the frame, and stays.
-fn take_effect(context: &Context, invocation: Invocation, post: &Post, path: &mut Path, mapping: &mut Mapping) -> Outcome<Result<Option<Term>, Misfit>> {
+fn take_effect(
+    context: &Context,
+    invocation: Invocation,
+    post: &Post,
+    path: &mut Path,
+    mapping: &mut Mapping,
+) -> Outcome<Result<Option<Term>, Misfit>> {
     let terms = context.terms;
     let kept: Vec<Base> = post.outside.kept.iter().map(|&root| mapping.pointer(context, root.into()).base).collect();
     path.state.escape(terms, kept.iter().copied());
     if !post.outside.clobbered.is_empty() || post.outside.globals.is_some() {
         let origins = post.outside.clobbered.iter().map(|entry| entry.1).chain(post.outside.globals);
-        let origin = origins.reduce(|first, other| if other == Origin::Abstract { other } else { first }).unwrap_or(Origin::Abstract);
+        let origin = origins
+            .reduce(|first, other| if other == Origin::Abstract { other } else { first })
+            .unwrap_or(Origin::Abstract);
         let values = post.outside.clobbered.iter().map(|entry| mapping.pointer(context, entry.0.into()).base).collect();
         let reach = match post.outside.globals {
             None => Reach::Arguments,
@@ -450,9 +519,15 @@ fn take_effect(context: &Context, invocation: Invocation, post: &Post, path: &mu
         };
         let reached = unknown::overwrite(context, path, values, origin, reach);
         let is_seen = |used: &Use| {
-            post.outside.clobbered.iter().any(|entry| entry.0 == used.root) || matches!(path.state.heap.object(used.at.root).map(|object| object.storage), Some(Storage::Global(_)))
+            post.outside.clobbered.iter().any(|entry| entry.0 == used.root)
+                || matches!(path.state.heap.object(used.at.root).map(|object| object.storage), Some(Storage::Global(_)))
         };
-        if !post.is_unproved && mapping.footprint.iter().any(|used| used.size.is_some() && reached.contains(&used.at.root) && !is_seen(used)) {
+        if !post.is_unproved
+            && mapping
+                .footprint
+                .iter()
+                .any(|used| used.size.is_some() && reached.contains(&used.at.root) && !is_seen(used))
+        {
             return Ok(Err(Misfit));
         }
     }
@@ -483,7 +558,9 @@ fn take_effect(context: &Context, invocation: Invocation, post: &Post, path: &mu
     for (root, object) in post.objects.iter().filter(|(_, object)| !is_new(object)) {
         let pointer = mapping.pointer(context, (*root).into());
         if !object.is_live() {
-            let Some(used) = mapping.footprint.iter().find(|used| used.root == *root && used.size.is_none()) else { continue };
+            let Some(used) = mapping.footprint.iter().find(|used| used.root == *root && used.size.is_none()) else {
+                continue;
+            };
             path.state.end_life(context, used.at.root, Event::Freed);
             let died = behind(path, &object.died, start);
             let own = path.state.object_mut(used.at.root);
@@ -496,7 +573,14 @@ fn take_effect(context: &Context, invocation: Invocation, post: &Post, path: &mu
         let at = path.state.reach_live(context, pointer, Access::Write)?;
         let object = object.rewritten(&mut mapping.rewriter);
         let moved = |form| path.state.known(context).simplify(terms.add(at.offset, form));
-        let cells = object.cells().map(|cell| Cell { offset: moved(cell.offset), size: path.state.known(context).simplify(cell.size), ..*cell }).collect();
+        let cells = object
+            .cells()
+            .map(|cell| Cell {
+                offset: moved(cell.offset),
+                size: path.state.known(context).simplify(cell.size),
+                ..*cell
+            })
+            .collect();
         let text = object.text.map(|text| Text { start: moved(text.start), end: moved(text.end) });
         path.state.put_all(context, at.root, cells)?;
         if text.is_some() {
@@ -515,10 +599,14 @@ fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
         return;
     }
     let terms = context.terms;
-    let sign = |path: &Path, result: Option<Term>| result.map(|result| path.state.known(context).range(result.form()).single().map(|value| value != 0));
+    let sign = |path: &Path, result: Option<Term>| {
+        result.map(|result| path.state.known(context).range(result.form()).single().map(|value| value != 0))
+    };
     let is_loose = |path: &Path, root: Base| {
         path.state.heap.object(root).is_some_and(Object::can_leak)
-            && !path.state.heap.objects().any(|(holder, object)| holder != root && object.values().any(|value| terms.variables(value.base) == terms.variables(root)))
+            && !path.state.heap.objects().any(|(holder, object)| {
+                holder != root && object.values().any(|value| terms.variables(value.base) == terms.variables(root))
+            })
     };
     for index in (0..returned.len()).filter(|&index| returned[index].0.history.is_guarded).collect::<Vec<_>>() {
         let (path, result) = &returned[index];
@@ -526,9 +614,19 @@ fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
         for (root, object) in path.state.heap.objects() {
             let is_old = object.born.as_ref().is_none_or(|born| born.0 <= clock);
             let just_died = object.died.as_ref().is_some_and(|died| died.0 > clock);
-            let survives = |other: &Path| other.state.heap.object(root).is_none_or(Object::is_live) && other.state.known(context).range(root.into()).low.max(0) + other.state.known(context).range(root.into()).high > 0;
-            let is_taken = |(other, theirs): &(Path, Option<Term>)| sign(other, *theirs) == sign(path, *result) && !is_loose(other, root);
-            if is_old && ((just_died && returned.iter().any(|other| survives(&other.0))) || (is_loose(path, root) && returned.iter().any(is_taken))) {
+            let survives = |other: &Path| {
+                other.state.heap.object(root).is_none_or(Object::is_live)
+                    && other.state.known(context).range(root.into()).low.max(0)
+                        + other.state.known(context).range(root.into()).high
+                        > 0
+            };
+            let is_taken = |(other, theirs): &(Path, Option<Term>)| {
+                sign(other, *theirs) == sign(path, *result) && !is_loose(other, root)
+            };
+            if is_old
+                && ((just_died && returned.iter().any(|other| survives(&other.0)))
+                    || (is_loose(path, root) && returned.iter().any(is_taken)))
+            {
                 marks.push(root);
             }
         }
@@ -542,5 +640,4 @@ fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
             *result = result.map(|result| calls::latent_if_null(context, path, result));
         }
     }
-    
 }

@@ -69,7 +69,9 @@ pub fn target(context: &Context, path: &mut Path, pointer: Term) -> Outcome<Opti
     let terms = context.terms;
     let at = path.state.locate(context, pointer, Access::Call)?;
     match terms.sole(at.root).and_then(|atom| terms.origin(atom)) {
-        Some(Origin::Symbol(symbol)) if at.offset == Form::ZERO && context.globals.block(symbol).is_none() => return Ok(Some(symbol)),
+        Some(Origin::Symbol(symbol)) if at.offset == Form::ZERO && context.globals.block(symbol).is_none() => {
+            return Ok(Some(symbol));
+        }
         Some(Origin::Parameter(_) | Origin::Entry) if !path.state.has_learned(Demand::UnknownTarget(pointer)) => {
             path.state.learn(context, Demand::UnknownTarget(pointer), Access::Call, true);
         }
@@ -81,15 +83,25 @@ pub fn target(context: &Context, path: &mut Path, pointer: Term) -> Outcome<Opti
     Ok(None)
 }
 
-fn deliver(context: &Context, frame: &Frame, target: Option<crate::ir::VariableId>, result: Option<Term>, path: &mut Path) {
+fn deliver(
+    context: &Context,
+    frame: &Frame,
+    target: Option<crate::ir::VariableId>,
+    result: Option<Term>,
+    path: &mut Path,
+) {
     let terms = context.terms;
     let record = context.cursor.borrow().record;
     if let Some((result, (record, _))) = result.zip(record)
         && result.constant == 0
-        && path.state.heap.object(result.base).is_some_and(|object| object.storage == Storage::Heap && object.record.is_none())
+        && path
+            .state
+            .heap
+            .object(result.base)
+            .is_some_and(|object| object.storage == Storage::Heap && object.record.is_none())
     {
         let object = path.state.object_mut(result.base);
-(object.record, object.named_at) = (Some(record), Some(context.place()));
+        (object.record, object.named_at) = (Some(record), Some(context.place()));
     }
     match (target, result) {
         (Some(target), _) => {
@@ -108,7 +120,8 @@ fn dispatch<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
         return primitives::call(explorer, invocation, primitive, path);
     }
     if entry.symbol.function().is_none() {
-        let returned = without_body(explorer, invocation.site, invocation.call, Some(callee), Assumption::Function(callee), path);
+        let returned =
+            without_body(explorer, invocation.site, invocation.call, Some(callee), Assumption::Function(callee), path);
         if entry.symbol.attributes.no_return {
             returned.into_iter().for_each(|(path, _)| explorer.end(path, Ending::Stops));
             return Vec::new();
@@ -117,9 +130,12 @@ fn dispatch<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
     }
     let frame = invocation.site.frame;
     let nesting = frame.chain().filter(|frame| frame.id == callee).count() as u32;
-    let reason = match if entry.symbol.is_model { Availability::InPlace } else { explorer.environment.summary(callee) } {
+    let reason = match if entry.symbol.is_model { Availability::InPlace } else { explorer.environment.summary(callee) }
+    {
         _ if frame.depth >= DEEPEST => Reason::Recursion,
-        _ if !explorer.is_search() && explorer.recursion.is_solving(callee) => return recursion::call(explorer, invocation, path),
+        _ if !explorer.is_search() && explorer.recursion.is_solving(callee) => {
+            return recursion::call(explorer, invocation, path);
+        }
         Availability::Missing => Reason::Recursion,
         _ if nesting > 0 && !explorer.is_search() => return recursion::call(explorer, invocation, path),
         _ if nesting > explorer.settings.iterations => {
@@ -139,9 +155,15 @@ fn dispatch<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
 }
 
 /// Gives the path back if the callee can neither be applied nor afforded.
-fn with_contracts<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, summary: &Summary, path: Path) -> Result<Returned, Box<Path>> {
+fn with_contracts<'a>(
+    explorer: &mut Explorer<'a>,
+    invocation: Invocation<'_, 'a>,
+    summary: &Summary,
+    path: Path,
+) -> Result<Returned, Box<Path>> {
     let is_affordable = summary.cost <= explorer.steps_left() / 4;
-    let is_worth_rerun = is_affordable && (explorer.settings.is_precise || !explorer.is_search() && summary.cover.is_none());
+    let is_worth_rerun =
+        is_affordable && (explorer.settings.is_precise || !explorer.is_search() && summary.cover.is_none());
     let tree = match &summary.cover {
         _ if summary.is_exact => Some(&summary.witnesses),
         _ if is_worth_rerun => None,
@@ -152,7 +174,9 @@ fn with_contracts<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a
         explorer.harvest.assumptions.extend(&summary.result.assumptions);
         explorer.harvest.used_cover |= !summary.is_exact;
         if !summary.is_exact && explorer.is_search() {
-            if !path.history.is_unproved { explorer.leave_out(Path::bare(path.state.precondition.clone()), Reason::PathLimit); }
+            if !path.history.is_unproved {
+                explorer.leave_out(Path::bare(path.state.precondition.clone()), Reason::PathLimit);
+            }
             explorer.harvest.is_cut_in_loop |= summary.has_loop;
         }
         return Ok(match returned {
@@ -180,16 +204,31 @@ fn skip<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut pat
     vec![(path, Some(context.terms.fresh(Origin::Assumed(assumption), invocation.result_bits(context))))]
 }
 
-fn without_body<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, call: &Call, callee: Option<SymbolId>, assumption: Assumption, path: Path) -> Returned {
-    let (context, terms, frame, origin) = (explorer.context, explorer.context.terms, site.frame, Origin::Assumed(assumption));
-    let attributes = callee.map(|callee| explorer.environment.entry(callee).symbol.attributes.clone()).unwrap_or_default();
+fn without_body<'a>(
+    explorer: &mut Explorer<'a>,
+    site: Site<'_, 'a>,
+    call: &Call,
+    callee: Option<SymbolId>,
+    assumption: Assumption,
+    path: Path,
+) -> Returned {
+    let (context, terms, frame, origin) =
+        (explorer.context, explorer.context.terms, site.frame, Origin::Assumed(assumption));
+    let attributes =
+        callee.map(|callee| explorer.environment.entry(callee).symbol.attributes.clone()).unwrap_or_default();
     if !attributes.no_return {
         explorer.harvest.assumptions.insert(assumption);
     }
     let bits = call.target.map_or(terms.pointer_bits, |target| frame.bits(target));
     let operation = |path: &mut Path| {
-        let arguments: Vec<_> = call.arguments.iter().map(|argument| (frame.value(context, &path.state, argument.value), argument.kind)).collect();
-        for (index, &(value, _)) in arguments.iter().enumerate().filter(|(_, argument)| argument.1 != ArgumentKind::Scalar) {
+        let arguments: Vec<_> = call
+            .arguments
+            .iter()
+            .map(|argument| (frame.value(context, &path.state, argument.value), argument.kind))
+            .collect();
+        for (index, &(value, _)) in
+            arguments.iter().enumerate().filter(|(_, argument)| argument.1 != ArgumentKind::Scalar)
+        {
             context.cursor.borrow_mut().argument = u8::try_from(index).ok();
             if attributes.non_null.contains(&(index as u32)) {
                 path.state.require_not_null(context, value, Access::Pass)?;
@@ -199,9 +238,12 @@ fn without_body<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, call: &Call
         if !attributes.writes_nothing && !attributes.no_return {
             unknown::hand_over(context, path, &arguments, origin, Reach::ExposedGlobals);
         }
-        let factor = |&index: &u32| Some(super::frame::resized(terms, arguments.get(index as usize)?.0, terms.pointer_bits));
+        let factor =
+            |&index: &u32| Some(super::frame::resized(terms, arguments.get(index as usize)?.0, terms.pointer_bits));
         let factors: Option<Vec<Term>> = attributes.allocation_size.iter().map(factor).collect();
-        Ok(factors.and_then(|factors| factors.into_iter().reduce(|left, right| terms.binary(crate::ir::BinaryOperator::Multiply, left, right))))
+        Ok(factors.and_then(|factors| {
+            factors.into_iter().reduce(|left, right| terms.binary(crate::ir::BinaryOperator::Multiply, left, right))
+        }))
     };
     let mut returned = Vec::new();
     for (path, size) in explorer.perform(path, &operation) {
@@ -234,7 +276,13 @@ fn without_body<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, call: &Call
 fn enter<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, path: Path) -> Returned {
     let (context, site, callee) = (explorer.context, invocation.site, invocation.callee);
     let code = explorer.environment.code(callee).expect("the callee has a body");
-    let caller = Caller { frame: site.frame.clone(), block: site.block, point: site.point, target: invocation.call.target, site: site.statement.site };
+    let caller = Caller {
+        frame: site.frame.clone(),
+        block: site.block,
+        point: site.point,
+        target: invocation.call.target,
+        site: site.statement.site,
+    };
     let frame = Frame::called(caller, callee, code, explorer.environment.entry(callee).symbol.is_model);
     site.frame.point_at(context, site.statement.site);
     let operation = |path: &mut Path| bind_parameters(context, &frame, &invocation.arguments(context, path), path);
@@ -256,9 +304,15 @@ pub fn release_arguments(explorer: &Explorer, site: Site, path: &mut Path) {
     }
     if !explorer.is_search() {
         let used_later = &site.frame.function.blocks[site.block.0 as usize].statements[..site.point.statement as usize];
-        let assigned = |slot| used_later.iter().flat_map(|statement| statement.instruction.targets()).any(|&target| site.frame.slot(target) == slot);
-        let own = |slot: &crate::biabduction::Slot| slot.0 < site.frame.spare_slot().0;
-        for (slot, _) in site.frame.dead_at(terms, &path.state, site.block).into_iter().filter(|dead| own(&dead.0) && !assigned(dead.0)) {
+        let assigned = |slot| {
+            used_later
+                .iter()
+                .flat_map(|statement| statement.instruction.targets())
+                .any(|&target| site.frame.slot(target) == slot)
+        };
+
+        for (slot, _) in site.frame.dead_at(terms, &path.state, site.block).into_iter().filter(|dead| !assigned(dead.0))
+        {
             leaks::unset_unless_last(terms, &mut path.state, slot);
         }
     }
@@ -292,13 +346,27 @@ pub fn bind_parameters(context: &Context, frame: &Frame, arguments: &[Term], pat
     Ok(())
 }
 
-pub fn come_back<'a>(explorer: &mut Explorer<'a>, frame: &Frame, caller: &Caller<'a>, mut result: Option<Term>, mut path: Path) {
+pub fn come_back<'a>(
+    explorer: &mut Explorer<'a>,
+    frame: &Frame,
+    caller: &Caller<'a>,
+    mut result: Option<Term>,
+    mut path: Path,
+) {
     let (context, terms) = (explorer.context, explorer.context.terms);
     if path.history.is_guarded && !frame.is_model() {
         // What the callee did may depend on its own tests of entry values.
         let call = caller.frame.place(caller.site);
-        let died_here = |object: &crate::logic::Object| object.died.as_ref().is_some_and(|died| died.1.steps().any(|step| step.place == call));
-        let affected: Vec<_> = path.state.heap.objects().filter(|(_, object)| object.can_leak() || died_here(object)).map(|(root, _)| root).collect();
+        let died_here = |object: &crate::logic::Object| {
+            object.died.as_ref().is_some_and(|died| died.1.steps().any(|step| step.place == call))
+        };
+        let affected: Vec<_> = path
+            .state
+            .heap
+            .objects()
+            .filter(|(_, object)| object.can_leak() || died_here(object))
+            .map(|(root, _)| root)
+            .collect();
         for root in affected {
             let object = path.state.object_mut(root);
             if object.is_live() { object.latent_leak = true } else { object.status = Status::LatentlyDead }

@@ -40,7 +40,9 @@ fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
         match need.demand {
             Demand::Guard(fact) if terms.is_rigid(fact.base) => guards.push((fact, index)),
             Demand::Assert(fact, _) => demanded.push(fact),
-            Demand::Cell { at, .. } | Demand::Text { at, .. } | Demand::Range { at, size: crate::logic::Form { constant: 1.., .. }, .. } => {
+            Demand::Cell { at, .. }
+            | Demand::Text { at, .. }
+            | Demand::Range { at, size: crate::logic::Form { constant: 1.., .. }, .. } => {
                 let is_valid = terms.within(at.root.into(), Range::at_least(1));
                 demanded.extend((terms.sole(at.root).is_some() && !demanded.contains(&is_valid)).then_some(is_valid));
             }
@@ -52,7 +54,8 @@ fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
 
 /// One case for each path that no earlier case includes. `limit` bounds their number.
 pub fn group<'l>(context: &Context, leaves: &'l [Leaf], limit: usize) -> Vec<Case<'l>> {
-    let mut paths: Vec<Conditions> = leaves.iter().filter(|leaf| !leaf.path.history.is_unproved).map(|leaf| conditions(context, leaf)).collect();
+    let mut paths: Vec<Conditions> =
+        leaves.iter().filter(|leaf| !leaf.path.history.is_unproved).map(|leaf| conditions(context, leaf)).collect();
     paths.sort_by_key(|path| !is_finished(path.leaf));
     let mut cases: Vec<Case> = Vec::new();
     for seed in &paths {
@@ -95,6 +98,10 @@ fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>]) 
     }
     // An alias on one path must not make cells coincide that another path holds apart.
     let solved = || case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved);
-    let holds_apart = |leaf: &&Leaf| solved().any(|&(atom, value)| leaf.path.state.heap.contains(terms.own(atom)) && leaf.path.state.heap.contains(value.base));
+    let holds_apart = |leaf: &&Leaf| {
+        solved().any(|&(atom, value)| {
+            leaf.path.state.heap.contains(terms.own(atom)) && leaf.path.state.heap.contains(value.base)
+        })
+    };
     (!case.leaves.iter().any(holds_apart)).then_some(case)
 }

@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::Plan;
 use super::primitives::Primitive;
-use crate::ir::{BinaryOperator, Callee, Expression, Function, Instruction, Linkage, Operand, Program, Symbol, SymbolId, Terminator};
+use crate::ir::{
+    BinaryOperator, Callee, Expression, Function, Instruction, Linkage, Operand, Program, Symbol, SymbolId, Terminator,
+};
 
 /// How one symbol's definition refers to others.
 #[derive(Default)]
@@ -50,7 +52,8 @@ impl<'p> Catalog<'p> {
             (id, Entry { symbol, primitive, properties, uses: uses(symbol), plan: OnceLock::new() })
         };
         let entries: Vec<_> = program.symbols.par_iter().map(entry).collect();
-        let has_constructors = program.symbols.values().any(|symbol| symbol.attributes.runs_at_start && symbol.function().is_some());
+        let has_constructors =
+            program.symbols.values().any(|symbol| symbol.attributes.runs_at_start && symbol.function().is_some());
         let mut catalog = Self { program, has_constructors, entries: entries.into_iter().collect() };
         catalog.classify_globals();
         catalog.find_returning_functions();
@@ -73,13 +76,15 @@ impl<'p> Catalog<'p> {
     }
 
     fn classify_globals(&mut self) {
-        let exposed: FxHashSet<SymbolId> = self.entries.values().flat_map(|entry| &entry.uses.exposed).copied().collect();
+        let exposed: FxHashSet<SymbolId> =
+            self.entries.values().flat_map(|entry| &entry.uses.exposed).copied().collect();
         // Outside code can name what is external, and call back whatever has its address taken.
         let is_root = |id: &SymbolId, symbol: &Symbol| match symbol.global() {
             Some(_) => symbol.linkage != Linkage::Internal,
             None => exposed.contains(id),
         };
-        let mut pending: Vec<SymbolId> = self.program.symbols.iter().filter(|(id, symbol)| is_root(id, symbol)).map(|(&id, _)| id).collect();
+        let mut pending: Vec<SymbolId> =
+            self.program.symbols.iter().filter(|(id, symbol)| is_root(id, symbol)).map(|(&id, _)| id).collect();
         let mut reached: FxHashSet<SymbolId> = pending.iter().copied().collect();
         while let Some(id) = pending.pop() {
             let uses = &self.entry(id).uses;
@@ -104,7 +109,9 @@ impl<'p> Catalog<'p> {
         // The least fixed point, which does not depend on the order.
         while let Some(id) = pending.pop() {
             let entry = self.entry(id);
-            if !entry.properties.may_return && entry.symbol.function().is_some_and(|function| self.reaches_return(function)) {
+            if !entry.properties.may_return
+                && entry.symbol.function().is_some_and(|function| self.reaches_return(function))
+            {
                 self.entries.entry(id).and_modify(|entry| entry.properties.may_return = true);
                 pending.extend(callers.get(&id).into_iter().flatten());
             }
@@ -116,7 +123,9 @@ impl<'p> Catalog<'p> {
         while let Some(index) = pending.pop() {
             let block = &function.blocks[index];
             let stops = block.statements.iter().any(|statement| match &statement.instruction {
-                Instruction::Call(call) => matches!(call.callee, Callee::Direct(callee) if !self.entry(callee).properties.may_return),
+                Instruction::Call(call) => {
+                    matches!(call.callee, Callee::Direct(callee) if !self.entry(callee).properties.may_return)
+                }
                 _ => false,
             });
             if !stops && matches!(block.terminator, Terminator::Return(_) | Terminator::Unsupported(_)) {
@@ -132,9 +141,11 @@ impl<'p> Catalog<'p> {
 fn uses(symbol: &Symbol) -> Uses {
     let mut uses = Uses::default();
     let initializer = symbol.global().and_then(|global| global.initializer.as_ref());
-    uses.exposed.extend(initializer.iter().flat_map(|initializer| &initializer.relocations).map(|relocation| relocation.symbol));
+    uses.exposed.extend(
+        initializer.iter().flat_map(|initializer| &initializer.relocations).map(|relocation| relocation.symbol),
+    );
     let Some(function) = symbol.function() else { return uses };
-    // The globals that each temporary may point into. 
+    // The globals that each temporary may point into.
     let mut derived: FxHashMap<Operand, Vec<SymbolId>> = FxHashMap::default();
     let targets = |derived: &FxHashMap<Operand, Vec<SymbolId>>, operand| match operand {
         Operand::Address(global) => vec![global],
@@ -146,8 +157,13 @@ fn uses(symbol: &Symbol) -> Uses {
             for instruction in block.statements.iter().map(|statement| &statement.instruction) {
                 let mut harmless = None;
                 match *instruction {
-                    Instruction::Load { address: source, .. } | Instruction::Copy { from: source, .. } => harmless = Some(source),
-                    Instruction::Assign { target, value: Expression::Binary(BinaryOperator::Add, base, _) | Expression::PointerAdd(base, _) } => {
+                    Instruction::Load { address: source, .. } | Instruction::Copy { from: source, .. } => {
+                        harmless = Some(source)
+                    }
+                    Instruction::Assign {
+                        target,
+                        value: Expression::Binary(BinaryOperator::Add, base, _) | Expression::PointerAdd(base, _),
+                    } => {
                         harmless = Some(base);
                         for global in targets(&derived, base) {
                             let known = derived.entry(Operand::Variable(target)).or_default();

@@ -21,7 +21,9 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
                 jump(explorer, frame, from, if is_true { nonzero } else { zero }, path);
             }
         }
-        Terminator::Switch { value, ref cases, default } => switch(explorer, (frame, from), value, cases, default, path),
+        Terminator::Switch { value, ref cases, default } => {
+            switch(explorer, (frame, from), value, cases, default, path)
+        }
         Terminator::Return(result) => {
             let result = result.map(|operand| frame.value(explorer.context, &path.state, operand));
             leave(explorer, frame, result, path);
@@ -43,9 +45,16 @@ fn jump<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, from: u32, targe
     explorer.wait(frame, Point { position, statement: 0 }, path);
 }
 
-fn branch<'a>(explorer: &mut Explorer<'a>, frame: &Frame, condition: Operand, targets: [BlockId; 2], path: Path) -> Vec<(Path, bool)> {
+fn branch<'a>(
+    explorer: &mut Explorer<'a>,
+    frame: &Frame,
+    condition: Operand,
+    targets: [BlockId; 2],
+    path: Path,
+) -> Vec<(Path, bool)> {
     let context = explorer.context;
-    let is_true = |path: &Path| path.state.known(context).is_zero(frame.value(context, &path.state, condition)).negated();
+    let is_true =
+        |path: &Path| path.state.known(context).is_zero(frame.value(context, &path.state, condition)).negated();
     let fails = targets.map(|target| frame.plan.assertions.contains(target.0 as usize));
     if fails[0] != fails[1] {
         // A branch to a failing assertion is a demand, not a test.
@@ -70,14 +79,27 @@ fn branch<'a>(explorer: &mut Explorer<'a>, frame: &Frame, condition: Operand, ta
     results
 }
 
-fn take(explorer: &mut Explorer, frame: &Frame, mut path: Path, fact: Fact, side: bool) -> smallvec::IntoIter<[Path; 1]> {
+fn take(
+    explorer: &mut Explorer,
+    frame: &Frame,
+    mut path: Path,
+    fact: Fact,
+    side: bool,
+) -> smallvec::IntoIter<[Path; 1]> {
     if explorer.is_search() && !frame.is_model() {
         path.history.record(path.state.tick(), explorer.context.trail(Event::Branch(side)));
     }
     explorer.branch(path, fact).into_iter()
 }
 
-fn switch<'a>(explorer: &mut Explorer<'a>, (frame, from): (&Rc<Frame<'a>>, u32), value: Operand, cases: &[Case], default: BlockId, path: Path) {
+fn switch<'a>(
+    explorer: &mut Explorer<'a>,
+    (frame, from): (&Rc<Frame<'a>>, u32),
+    value: Operand,
+    cases: &[Case],
+    default: BlockId,
+    path: Path,
+) {
     let (context, terms) = (explorer.context, explorer.context.terms);
     let value: Term = frame.value(context, &path.state, value);
     let is_signed = cases.iter().all(|case| case.high >> (value.bits - 1) == 0) && value.bits == 32;
@@ -85,7 +107,9 @@ fn switch<'a>(explorer: &mut Explorer<'a>, (frame, from): (&Rc<Frame<'a>>, u32),
     let mut ranges: Vec<(Range, BlockId)> = Vec::new();
     for case in cases.iter().filter(|case| case.high >> 64 == 0) {
         match ranges.last_mut() {
-            Some((range, target)) if *target == case.target && range.high + 1 == case.low as i128 => range.high = case.high as i128,
+            Some((range, target)) if *target == case.target && range.high + 1 == case.low as i128 => {
+                range.high = case.high as i128
+            }
             _ => ranges.push((Range::new(case.low as i128, case.high as i128), case.target)),
         }
     }
@@ -122,7 +146,9 @@ fn leave<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, result: Option<
     let own = state.stack.split_off(state.stack.partition_point(|entry| entry.0.0 < frame.first_slot));
     result.into_iter().for_each(|result| state.set(context.terms, frame.spare_slot(), result));
     own.into_iter().for_each(|(_, value)| state.let_go(context.terms, value));
-    let is_own = |object: &crate::logic::Object| object.storage == Storage::Stack && object.is_live() && object.frame == frame.depth;
+    let is_own = |object: &crate::logic::Object| {
+        object.storage == Storage::Stack && object.is_live() && object.frame == frame.depth
+    };
     let blocks: Vec<_> = state.heap.objects().filter(|(_, object)| is_own(object)).map(|(root, _)| root).collect();
     blocks.into_iter().for_each(|root| state.end_life(context, root, Event::ScopeEnded));
     leaks::check(explorer, &mut path);

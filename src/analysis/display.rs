@@ -6,7 +6,9 @@ use super::cases::Case;
 use super::path::{Ending, Leaf};
 use crate::biabduction::{Context, Demand, End, Location, Need, Purpose, State};
 use crate::ir::{BinaryOperator, Comparison};
-use crate::logic::{self, Atom, Base, Form, Heap, Node, Object, Origin, Range, RegionId, Rewriter, Storage, Term, Thing, Traits};
+use crate::logic::{
+    self, Atom, Base, Form, Heap, Node, Object, Origin, Range, RegionId, Rewriter, Storage, Term, Thing, Traits,
+};
 use crate::results::{Block, BlockState, Cell, Content, Contract, Fact, Formula, Outcome, Place, Segment, Value};
 use crate::solver::{Knowledge, assume};
 
@@ -28,13 +30,16 @@ struct Required {
 pub fn contract(context: &Context, case: &Case) -> Contract {
     let terms = context.terms;
     let mut aliases = Rewriter::within(terms);
-    for &(atom, value) in case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved).filter(|entry| terms.is_rigid(entry.1.base)) {
+    for &(atom, value) in
+        case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved).filter(|entry| terms.is_rigid(entry.1.base))
+    {
         aliases.bind(atom, value);
     }
     let printer = Printer { context, aliases: RefCell::new(aliases), names: RefCell::default() };
     let own = case.leaves.iter().flat_map(|leaf| leaf.path.state.precondition.after(0));
     let is_read = |need: &&Need| matches!(need.demand, Demand::Cell { .. } | Demand::Text { .. });
-    let needs: Vec<&Need> = own.chain(case.exclusions.iter().flat_map(|exclusion| exclusion.1.iter().copied().filter(is_read))).collect();
+    let needs: Vec<&Need> =
+        own.chain(case.exclusions.iter().flat_map(|exclusion| exclusion.1.iter().copied().filter(is_read))).collect();
     let (requires, required) = printer.precondition(case, &needs);
     let mut outcomes = Vec::new();
     for leaf in &case.leaves {
@@ -94,7 +99,11 @@ impl Printer<'_> {
             ([(1, Value::LowBits(inner, bits))], _) if constant == -(1 << (bits - 1)) => match &**inner {
                 Value::Sum(inner, offset) => {
                     let offset = crate::ir::sign_extend((offset - constant) as u128, *bits);
-                    let value = if let ([(1, only)], 0) = (inner.as_slice(), offset) { only.clone() } else { Value::Sum(inner.clone(), offset) };
+                    let value = if let ([(1, only)], 0) = (inner.as_slice(), offset) {
+                        only.clone()
+                    } else {
+                        Value::Sum(inner.clone(), offset)
+                    };
                     Value::SignExtended(Box::new(value), *bits)
                 }
                 _ => Value::Sum(parts, constant),
@@ -120,20 +129,39 @@ impl Printer<'_> {
     fn fact(&self, fact: logic::Fact) -> Fact {
         let (terms, range) = (self.context.terms, fact.range);
         let side = |sign: i128, constant| {
-            self.sum(terms.parts(fact.base).iter().filter(|part| part.1.signum() == sign).map(|&(atom, times)| (atom, times.abs())), constant)
+            self.sum(
+                terms
+                    .parts(fact.base)
+                    .iter()
+                    .filter(|part| part.1.signum() == sign)
+                    .map(|&(atom, times)| (atom, times.abs())),
+                constant,
+            )
         };
         let is_signed = terms.variables(fact.base).iter().any(|&atom| terms.intrinsic(atom).low < 0);
-        let [less, at_most] =
-            if is_signed { [Comparison::SignedLess, Comparison::SignedLessOrEqual] } else { [Comparison::UnsignedLess, Comparison::UnsignedLessOrEqual] };
+        let [less, at_most] = if is_signed {
+            [Comparison::SignedLess, Comparison::SignedLessOrEqual]
+        } else {
+            [Comparison::UnsignedLess, Comparison::UnsignedLessOrEqual]
+        };
         let (comparison, left, right) = match range.single() {
-            Some(value) => (if fact.inside { Comparison::Equal } else { Comparison::NotEqual }, side(1, 0), side(-1, value)),
+            Some(value) => {
+                (if fact.inside { Comparison::Equal } else { Comparison::NotEqual }, side(1, 0), side(-1, value))
+            }
             None if range.low <= -Range::INFINITY && range.high == -1 => (less, side(1, 0), side(-1, 0)),
             None if range.low <= -Range::INFINITY => (at_most, side(1, 0), side(-1, range.high)),
             None if range.high >= Range::INFINITY && range.low == 1 => (less, side(-1, 0), side(1, 0)),
             None if range.high >= Range::INFINITY => (at_most, side(-1, range.low), side(1, 0)),
             None => {
-                let (distance, width) = (self.plain(Form { base: fact.base, constant: -range.low }), Value::Constant(range.high - range.low));
-                if fact.inside { (Comparison::UnsignedLessOrEqual, distance, width) } else { (Comparison::UnsignedLess, width, distance) }
+                let (distance, width) = (
+                    self.plain(Form { base: fact.base, constant: -range.low }),
+                    Value::Constant(range.high - range.low),
+                );
+                if fact.inside {
+                    (Comparison::UnsignedLessOrEqual, distance, width)
+                } else {
+                    (Comparison::UnsignedLess, width, distance)
+                }
             }
         };
         Fact { comparison, left, right }
@@ -143,7 +171,8 @@ impl Printer<'_> {
     fn add_fact(&self, facts: &mut Vec<Fact>, fact: logic::Fact) {
         let (terms, range) = (self.context.terms, fact.range);
         let is_split = fact.inside && range.single().is_none();
-        let halves = [Range::at_least(range.low), Range::at_most(range.high)].map(|half| terms.within(fact.base.into(), half));
+        let halves =
+            [Range::at_least(range.low), Range::at_most(range.high)].map(|half| terms.within(fact.base.into(), half));
         for part in if is_split { &halves[..] } else { std::slice::from_ref(&fact) } {
             if part.constant_truth().is_none() {
                 push_new(facts, self.fact(*part));
@@ -174,32 +203,56 @@ impl Printer<'_> {
                 Demand::List { start, region, end, previous } => {
                     let is_new = formula.segments.iter().all(|known| known.from != self.term(start));
                     let is_empty = self.term(start) == self.term(end);
-                    formula.segments.extend((is_new && !is_empty).then(|| self.unexplored(self.term(start), region, self.term(end), previous)));
+                    formula.segments.extend(
+                        (is_new && !is_empty)
+                            .then(|| self.unexplored(self.term(start), region, self.term(end), previous)),
+                    );
                     continue;
                 }
-                Demand::Passed(_) | Demand::UnknownTarget(_) | Demand::SameBlock(..) | Demand::Inside { .. } => continue,
+                Demand::Passed(_) | Demand::UnknownTarget(_) | Demand::SameBlock(..) | Demand::Inside { .. } => {
+                    continue;
+                }
             };
             let address = self.aliases.borrow_mut().term(at.address(terms));
-            let at = if terms.sole(at.root).is_some() && at.offset.value().is_some() { Location { root: address.base, offset: Form::of(address.constant.into()) } } else { at };
+            let at = if terms.sole(at.root).is_some() && at.offset.value().is_some() {
+                Location { root: address.base, offset: Form::of(address.constant.into()) }
+            } else {
+                at
+            };
             let known = Knowledge { terms, facts: &case.facts };
             let encloses = |(outer, length): (Location, Form), (inner, size): (Location, Form)| {
-                outer.root == inner.root && known.at_most(outer.offset, inner.offset) && known.at_most(terms.add(inner.offset, size), terms.add(outer.offset, length))
+                outer.root == inner.root
+                    && known.at_most(outer.offset, inner.offset)
+                    && known.at_most(terms.add(inner.offset, size), terms.add(outer.offset, length))
             };
             let is_named = content != Content::Unknown;
-            required.retain(|old| old.cell.content != Content::Unknown || !encloses((at, size), (old.at, old.size)) || (!is_named && old.size == size));
+            required.retain(|old| {
+                old.cell.content != Content::Unknown
+                    || !encloses((at, size), (old.at, old.size))
+                    || (!is_named && old.size == size)
+            });
             let is_known = |old: &Required| encloses((old.at, old.size), (at, size)) && (!is_named || old.size == size);
             if !required.iter().any(is_known) && !known.at_most(size, Form::ZERO) {
                 let accessed_at = need.trail.as_ref().map(|trail| trail.last().place);
-                required.push(Required { at, size, cell: Cell { address: self.plain(address.form()), size: self.form(size), content, accessed_at } });
+                required.push(Required {
+                    at,
+                    size,
+                    cell: Cell { address: self.plain(address.form()), size: self.form(size), content, accessed_at },
+                });
             }
         }
         formula.cells = required.iter().map(|entry| entry.cell.clone()).collect();
         facts.extend(case.exclusions.iter().map(|exclusion| exclusion.0));
         // Later guards tend to be the stronger ones, and a cell already says that its pointer is not null.
         let (mut shown, mut kept) = (logic::Facts::default(), Vec::new());
-        required.iter().for_each(|entry| _ = assume(terms, &mut shown, terms.within(entry.at.root.into(), Range::at_least(1))));
+        required
+            .iter()
+            .for_each(|entry| _ = assume(terms, &mut shown, terms.within(entry.at.root.into(), Range::at_least(1))));
         for fact in facts.into_iter().rev() {
-            let is_on_parameters = terms.variables(fact.base).iter().all(|&atom| matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Symbol(_))));
+            let is_on_parameters = terms
+                .variables(fact.base)
+                .iter()
+                .all(|&atom| matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Symbol(_))));
             let fact = if is_on_parameters { fact } else { self.aliases.borrow_mut().fact(fact) };
             if !(Knowledge { terms, facts: &shown }).holds(fact) && assume(terms, &mut shown, fact) {
                 kept.push(fact);
@@ -209,7 +262,11 @@ impl Printer<'_> {
         for &(atom, value) in case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved) {
             if matches!(terms.origin(atom), Some(Origin::Parameter(_))) && terms.is_rigid(value.base) {
                 let (left, right) = (self.atom(atom), self.term(terms.term(value, terms.pointer_bits)));
-                if !formula.facts.iter().any(|fact| fact.comparison == Comparison::Equal && (fact.left == left || fact.right == left)) {
+                if !formula
+                    .facts
+                    .iter()
+                    .any(|fact| fact.comparison == Comparison::Equal && (fact.left == left || fact.right == left))
+                {
                     formula.facts.push(Fact { comparison: Comparison::Equal, left, right });
                 }
             }
@@ -240,20 +297,36 @@ impl Printer<'_> {
     fn region(&self, region: RegionId, address: &Value, formula: &mut Formula) {
         let regions = self.context.regions.borrow();
         let own = regions.get(region);
-        let is_link = |offset| own.list.is_some_and(|list| list.link == offset || list.back.is_some_and(|back| back.offset == offset));
-        for (&(offset, size), &(field, accessed_at)) in own.fields.iter().filter(|(key, field)| !is_link(key.0) && field.1.is_some()) {
+        let is_link = |offset| {
+            own.list.is_some_and(|list| list.link == offset || list.back.is_some_and(|back| back.offset == offset))
+        };
+        for (&(offset, size), &(field, accessed_at)) in
+            own.fields.iter().filter(|(key, field)| !is_link(key.0) && field.1.is_some())
+        {
             let value = Value::Logical(self.name(None));
             let content = if size > 8 { Content::Unknown } else { Content::Value(value.clone()) };
-            formula.cells.push(Cell { address: shifted(address.clone(), offset), size: Value::Constant(size), content, accessed_at });
+            formula.cells.push(Cell {
+                address: shifted(address.clone(), offset),
+                size: Value::Constant(size),
+                content,
+                accessed_at,
+            });
             match regions.get(field).list.map(|list| list.end) {
                 Some(End::Value(end)) => formula.segments.push(self.unexplored(value, field, self.term(end), None)),
-                Some(End::Holder(offset)) => formula.segments.push(self.unexplored(value, field, shifted(address.clone(), offset), None)),
+                Some(End::Holder(offset)) => {
+                    formula.segments.push(self.unexplored(value, field, shifted(address.clone(), offset), None))
+                }
                 None => self.region(field, &value, formula),
             }
         }
         if let Some(offset) = own.text_at {
             let size = shifted(Value::Logical(self.name(None)), 1);
-            formula.cells.push(Cell { address: shifted(address.clone(), offset), size, content: Content::String, accessed_at: None });
+            formula.cells.push(Cell {
+                address: shifted(address.clone(), offset),
+                size,
+                content: Content::String,
+                accessed_at: None,
+            });
         }
         let state = BlockState::Allocated { size: None, at: None };
         formula.blocks.extend(own.freed_at.map(|offset| Block { base: shifted(address.clone(), offset), state }));
@@ -274,7 +347,11 @@ impl Printer<'_> {
         let reached = state.reach(terms, anchors.chain(result.map(|result| result.base)));
         visible.retain(|root, _| reached.contains(&root));
         self.heap(&visible, &mut ensures);
-        let opened: Vec<Value> = state.precondition.latest_first().filter_map(|need| if let Demand::List { start, .. } = need.demand { Some(self.term(start)) } else { None }).collect();
+        let opened: Vec<Value> = state
+            .precondition
+            .latest_first()
+            .filter_map(|need| if let Demand::List { start, .. } = need.demand { Some(self.term(start)) } else { None })
+            .collect();
         ensures.segments.extend(requires.segments.iter().filter(|segment| !opened.contains(&segment.from)).cloned());
         for need in state.precondition.after(0) {
             if let Demand::Freeable(at) = need.demand
@@ -283,7 +360,13 @@ impl Printer<'_> {
                 push_new(&mut ensures.blocks, Block { base: self.term(at.address(terms)), state: BlockState::Freed });
             }
         }
-        let result = result.map(|result| self.term(if terms.is_rigid(result.base) { result } else { state.known(self.context).simplify_term(result) }));
+        let result = result.map(|result| {
+            self.term(if terms.is_rigid(result.base) {
+                result
+            } else {
+                state.known(self.context).simplify_term(result)
+            })
+        });
         let is_named = |atom: &Atom| terms.is_rigid(terms.own(*atom)) || self.names.borrow().contains(&Some(*atom));
         let is_address = |base: Base| state.heap.contains(base) || terms.traits(base).has(Traits::BLOCK);
         for fact in state.facts.iter().filter(|fact| !terms.is_rigid(fact.base) && !is_address(fact.base)) {
@@ -298,21 +381,35 @@ impl Printer<'_> {
     fn afterwards(&self, state: &State, entry: &Required, ensures: &mut Formula) {
         let (terms, known) = (self.context.terms, state.known(self.context));
         let untouched = state.untouched(self.context, entry.at.root);
-        let Some(object) = state.heap.object(entry.at.root).or(untouched.as_ref()).filter(|object| object.is_live()) else { return };
+        let Some(object) = state.heap.object(entry.at.root).or(untouched.as_ref()).filter(|object| object.is_live())
+        else {
+            return;
+        };
         let end = terms.add(entry.at.offset, entry.size);
-        let meets = |cell: &&logic::Cell| !known.at_most(end, cell.offset) && !known.at_most(terms.add(cell.offset, cell.size), entry.at.offset);
+        let meets = |cell: &&logic::Cell| {
+            !known.at_most(end, cell.offset) && !known.at_most(terms.add(cell.offset, cell.size), entry.at.offset)
+        };
         let is_exact = |cell: &&logic::Cell| (cell.offset, cell.size) == (entry.at.offset, entry.size);
         let content = match object.cells().filter(|cell| cell.written).find(is_exact) {
-            _ if object.text.is_some_and(|text| text.start == entry.at.offset && text.end.plus(1) == end) => Content::String,
+            _ if object.text.is_some_and(|text| text.start == entry.at.offset && text.end.plus(1) == end) => {
+                Content::String
+            }
             Some(cell) => self.content(cell.content),
-            None if object.background != logic::Content::Entry || object.cells().filter(meets).any(|cell| cell.written) => Content::Unknown,
+            None if object.background != logic::Content::Entry
+                || object.cells().filter(meets).any(|cell| cell.written) =>
+            {
+                Content::Unknown
+            }
             None => entry.cell.content.clone(),
         };
         ensures.cells.push(Cell { content, ..entry.cell.clone() });
     }
 
     fn content(&self, content: logic::Content) -> Content {
-        let origin = content.term().and_then(|value| self.context.terms.sole(value.base)).and_then(|atom| self.context.terms.origin(atom));
+        let origin = content
+            .term()
+            .and_then(|value| self.context.terms.sole(value.base))
+            .and_then(|atom| self.context.terms.origin(atom));
         match content {
             _ if matches!(origin, Some(Origin::Unwritten(_))) => Content::Unwritten,
             logic::Content::Value(value) => Content::Value(self.term(value)),
@@ -327,7 +424,9 @@ impl Printer<'_> {
         let terms = self.context.terms;
         for (root, thing) in heap.iter() {
             match thing {
-                Thing::Object(object) if matches!(object.storage, Storage::Heap | Storage::Inner(_)) => self.object(root, object, formula),
+                Thing::Object(object) if matches!(object.storage, Storage::Heap | Storage::Inner(_)) => {
+                    self.object(root, object, formula)
+                }
                 &Thing::Unexplored { region, end, previous } => {
                     formula.segments.push(self.unexplored(self.form(root.into()), region, self.term(end), previous));
                 }
@@ -337,19 +436,41 @@ impl Printer<'_> {
                     let sample = variant.node(terms);
                     // With several kinds of node, only the block is common to all.
                     let mut common = Heap::default();
-                    common.insert_object(terms.own(variant.root), Object { background: logic::Content::ABSTRACT, fixed: Vec::new(), floating: Vec::new(), ..sample.clone() });
+                    common.insert_object(
+                        terms.own(variant.root),
+                        Object {
+                            background: logic::Content::ABSTRACT,
+                            fixed: Vec::new(),
+                            floating: Vec::new(),
+                            ..sample.clone()
+                        },
+                    );
                     let link = terms.twin(variant.root);
                     self.aliases.borrow_mut().bind(variant.root, Form::from(terms.own(link)).plus(-target));
                     self.heap(if variants.len() == 1 { &variant.heap } else { &common }, &mut node);
-                    let link_place = |region| self.context.regions.borrow().get(region).fields.get(&(layout.forward.offset, terms.pointer_bytes()))?.1;
+                    let link_place = |region| {
+                        self.context
+                            .regions
+                            .borrow()
+                            .get(region)
+                            .fields
+                            .get(&(layout.forward.offset, terms.pointer_bytes()))?
+                            .1
+                    };
                     formula.segments.push(Segment {
                         from: self.form(Form::from(root).plus(target)),
                         to: self.term(segment.next),
-                        back: segment.previous.zip(layout.back).map(|(previous, back)| (self.term(previous), self.form(Form::from(segment.last).plus(back.target)))),
+                        back: segment.previous.zip(layout.back).map(|(previous, back)| {
+                            (self.term(previous), self.form(Form::from(segment.last).plus(back.target)))
+                        }),
                         minimum_length: segment.minimum_length.into(),
                         link_offset: (layout.forward.offset - target) as i64,
                         back_offset: layout.back.map(|back| (back.offset - target) as i64),
-                        named_at: if let Storage::Inner(region) = sample.storage { link_place(region) } else { birthplace(sample) },
+                        named_at: if let Storage::Inner(region) = sample.storage {
+                            link_place(region)
+                        } else {
+                            birthplace(sample)
+                        },
                         node_address: self.name(Some(link)),
                         node,
                     });
@@ -362,11 +483,14 @@ impl Printer<'_> {
     fn object(&self, root: Base, object: &Object, formula: &mut Formula) {
         let (terms, base) = (self.context.terms, self.form(root.into()));
         if object.storage == Storage::Heap || !object.is_live() {
-            let live = || BlockState::Allocated { size: object.size.map(|size| self.form(size)), at: birthplace(object) };
+            let live =
+                || BlockState::Allocated { size: object.size.map(|size| self.form(size)), at: birthplace(object) };
             formula.blocks.push(Block { base, state: if object.is_live() { live() } else { BlockState::Freed } });
         }
         let field = |offset: Form, size: Form| match object.storage {
-            Storage::Inner(region) => self.context.regions.borrow().get(region).fields.get(&(offset.constant, size.constant))?.1,
+            Storage::Inner(region) => {
+                self.context.regions.borrow().get(region).fields.get(&(offset.constant, size.constant))?.1
+            }
             _ => birthplace(object),
         };
         let mut add = |offset: Form, size: Form, content| {
@@ -377,8 +501,11 @@ impl Printer<'_> {
             return add(Form::ZERO, size, self.content(object.background));
         }
         let text = object.text.filter(|text| text.start != text.end);
-        text.into_iter().for_each(|text| add(text.start, terms.subtract(text.end, text.start).plus(1), Content::String));
-        for cell in object.cells().filter(|cell| cell.content.term().is_some() || text.is_none() && object.floating.is_empty()) {
+        text.into_iter()
+            .for_each(|text| add(text.start, terms.subtract(text.end, text.start).plus(1), Content::String));
+        for cell in
+            object.cells().filter(|cell| cell.content.term().is_some() || text.is_none() && object.floating.is_empty())
+        {
             add(cell.offset, cell.size, self.content(cell.content));
         }
     }

@@ -32,7 +32,12 @@ pub struct Environment<'a> {
 }
 
 impl<'a> Environment<'a> {
-    pub fn new(catalog: &'a Catalog<'a>, table: &'a dyn Fn(SymbolId) -> Availability, options: &'a AnalysisOptions, is_closed: bool) -> Self {
+    pub fn new(
+        catalog: &'a Catalog<'a>,
+        table: &'a dyn Fn(SymbolId) -> Availability,
+        options: &'a AnalysisOptions,
+        is_closed: bool,
+    ) -> Self {
         Self { catalog, table, options, is_closed, seen: RefCell::default() }
     }
 
@@ -82,11 +87,13 @@ impl Globals for Environment<'_> {
     }
 
     fn initial_value(&self, context: &Context, symbol: SymbolId, offset: i128, bytes: i128) -> Term {
-        let (terms, initializer) = (context.terms, self.initializer(symbol).expect("only initialized globals are read"));
+        let (terms, initializer) =
+            (context.terms, self.initializer(symbol).expect("only initialized globals are read"));
         let (start, word) = (offset as u64, terms.pointer_bytes() as u64);
         let piece = |position: u64| {
             let relocations = &initializer.relocations;
-            let relocation = relocations.get(relocations.partition_point(|relocation| relocation.offset + word <= position));
+            let relocation =
+                relocations.get(relocations.partition_point(|relocation| relocation.offset + word <= position));
             if let Some(relocation) = relocation.filter(|relocation| relocation.offset <= position) {
                 let address = context.address_of(relocation.symbol).plus(relocation.addend.into());
                 let count = (relocation.offset + word).min(start + bytes as u64) - position;

@@ -87,7 +87,8 @@ const LONGEST_PRECONDITION: usize = 1500;
 
 impl<'a> Explorer<'a> {
     pub fn new(context: &'a Context<'a>, environment: &'a Environment<'a>, settings: Settings) -> Self {
-        let (harvest, loops, recursion, worklist) = (Harvest::default(), Loops::default(), Table::default(), BTreeMap::new());
+        let (harvest, loops, recursion, worklist) =
+            (Harvest::default(), Loops::default(), Table::default(), BTreeMap::new());
         Self { context, environment, settings, harvest, loops, recursion, tester: Tester::Own, trial: None, worklist }
     }
 
@@ -116,7 +117,10 @@ impl<'a> Explorer<'a> {
                 Position::Entry(index) | Position::Latch(index) => frame.plan.loops[index].head,
             };
             let code = &frame.function.blocks[block.0 as usize];
-            frame.point_at(self.context, code.statements.get(point.statement as usize).map_or(code.site, |statement| statement.site));
+            frame.point_at(
+                self.context,
+                code.statements.get(point.statement as usize).map_or(code.site, |statement| statement.site),
+            );
             // A closed program is proved whole or not at all.
             let is_lost = self.environment.is_closed && !self.is_search() && self.harvest.has_obstacle;
             if self.steps_left() == 0 || is_lost {
@@ -220,7 +224,9 @@ impl<'a> Explorer<'a> {
             match outcome {
                 _ if !goes_on => {}
                 Ok(value) => results.push((path, Some(value))),
-                Err(Interrupt::Split(_) | Interrupt::Unfold(_)) if splits == SPLITS => self.leave_out(path, Reason::Solver),
+                Err(Interrupt::Split(_) | Interrupt::Unfold(_)) if splits == SPLITS => {
+                    self.leave_out(path, Reason::Solver)
+                }
                 Err(Interrupt::Split(fact)) => {
                     splits += 1;
                     pending.extend(self.branch(path.clone(), fact.negated()));
@@ -269,7 +275,8 @@ impl<'a> Explorer<'a> {
 
     pub fn propose_alias(&mut self, atom: Atom, form: Form) {
         let terms = self.context.terms;
-        if terms.is_rigid(terms.own(atom)) && terms.is_rigid(form.base) && !self.harvest.aliases.contains(&(atom, form)) {
+        if terms.is_rigid(terms.own(atom)) && terms.is_rigid(form.base) && !self.harvest.aliases.contains(&(atom, form))
+        {
             self.harvest.aliases.push((atom, form));
         }
     }

@@ -50,7 +50,8 @@ fn amount(rest: &mut &[u8]) -> Amount {
     }
     let (digits, after) = rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_digit()).count());
     *rest = after;
-    let value = digits.iter().fold(0, |value: i128, digit| (value * 10 + i128::from(digit - b'0')).min(i32::MAX.into()));
+    let value =
+        digits.iter().fold(0, |value: i128, digit| (value * 10 + i128::from(digit - b'0')).min(i32::MAX.into()));
     if digits.is_empty() { Amount::Absent } else { Amount::Given(value) }
 }
 
@@ -87,19 +88,33 @@ fn parse(mut rest: &[u8], direction: Direction, word: i128) -> Option<(Vec<Direc
         if modifier == b"L" || (size.is_some() && b"cs[".contains(&conversion)) {
             return None;
         }
-        let decoration = if flags.contains(&b'\'') { 20 } else if flags.iter().any(|flag| b"+ #".contains(flag)) || conversion == b'p' { 4 } else { 0 };
-directives.push(Directive { width, precision, size, decoration, allocates, conversion });
+        let decoration = if flags.contains(&b'\'') {
+            20
+        } else if flags.iter().any(|flag| b"+ #".contains(flag)) || conversion == b'p' {
+            4
+        } else {
+            0
+        };
+        directives.push(Directive { width, precision, size, decoration, allocates, conversion });
     }
     Some((directives, plain))
 }
 
 /// Returns the length of the output, or `None` if the format is not understood and the arguments are taken on trust.
-pub fn check(context: &Context, path: &mut Path, direction: Direction, format: Term, arguments: Term, trust: Assumption) -> Outcome<Option<Form>> {
+pub fn check(
+    context: &Context,
+    path: &mut Path,
+    direction: Direction,
+    format: Term,
+    arguments: Term,
+    trust: Assumption,
+) -> Outcome<Option<Form>> {
     let terms = context.terms;
     path.state.string_length(context, format, None)?;
     let text = known_text(context, &mut path.state, format);
     let Some((directives, plain)) = text.and_then(|text| parse(&text, direction, terms.pointer_bytes())) else {
-        let values: Vec<Term> = path.state.heap.object(arguments.base).map(|block| block.values().collect()).unwrap_or_default();
+        let values: Vec<Term> =
+            path.state.heap.object(arguments.base).map(|block| block.values().collect()).unwrap_or_default();
         values.iter().try_for_each(|&value| path.state.pass(context, value))?;
         if direction == Direction::Scan {
             unknown::overwrite(context, path, vec![arguments.base], Origin::Assumed(trust), Reach::Arguments);
@@ -120,7 +135,7 @@ pub fn check(context: &Context, path: &mut Path, direction: Direction, format: T
         length = terms.add(length, own);
         Ok(())
     });
-    
+
     outcome.map(|()| Some(length))
 }
 
@@ -136,7 +151,8 @@ fn print(context: &Context, state: &mut State, directive: &Directive, next: Next
         })
     };
     let (width, precision) = (resolve(state, directive.width)?, resolve(state, directive.precision)?);
-    let estimate = |state: &mut State, low, high| between(context, state, Origin::Abstract, Form::of(low), Form::of(high));
+    let estimate =
+        |state: &mut State, low, high| between(context, state, Origin::Abstract, Form::of(low), Form::of(high));
     let digits = precision.map_or(Some(0), Form::value).unwrap_or(i32::MAX.into());
     let natural = match directive.conversion {
         b's' => {
@@ -154,12 +170,18 @@ fn print(context: &Context, state: &mut State, directive: &Directive, next: Next
         b'm' => estimate(state, 1, 128)?,
         b'c' => next(state, 1).map(|_| Form::of(1))?,
         b'd' | b'i' | b'u' | b'o' | b'x' | b'X' | b'p' => {
-            let bytes = if directive.conversion == b'p' { terms.pointer_bytes() } else { directive.size.unwrap_or(4).max(4) };
+            let bytes =
+                if directive.conversion == b'p' { terms.pointer_bytes() } else { directive.size.unwrap_or(4).max(4) };
             let sign = if b"di".contains(&directive.conversion) { Sign::Signed } else { Sign::Unsigned };
             let value = next(state, bytes)?;
             let range = state.known(context).range(state.known(context).reading(value, sign));
-            let radix = [(b'o', 8), (b'x', 16), (b'X', 16), (b'p', 16)].into_iter().find(|entry| entry.0 == directive.conversion).map_or(10, |entry| entry.1);
-            let count = |value: i128| i128::from(value.unsigned_abs().checked_ilog(radix).unwrap_or(0)) + 1 + i128::from(value < 0);
+            let radix = [(b'o', 8), (b'x', 16), (b'X', 16), (b'p', 16)]
+                .into_iter()
+                .find(|entry| entry.0 == directive.conversion)
+                .map_or(10, |entry| entry.1);
+            let count = |value: i128| {
+                i128::from(value.unsigned_abs().checked_ilog(radix).unwrap_or(0)) + 1 + i128::from(value < 0)
+            };
             let longest = count(range.low).max(count(range.high)).max(digits + 1) + directive.decoration;
             let is_exact = range.single().is_some() && precision.is_none() && directive.decoration == 0;
             estimate(state, if is_exact { longest } else { precision.map_or(1, |_| 0) }, longest)?
@@ -186,7 +208,9 @@ fn scan(context: &Context, state: &mut State, directive: &Directive, next: Next)
     let target = next(state, terms.pointer_bytes())?;
     let width = if let Amount::Given(width) = directive.width { Some(width) } else { None };
     let size = match directive.conversion {
-        _ if directive.allocates => return Err(Interrupt::GiveUp(Reason::Unsupported("`%m` in a scanf format".into()))),
+        _ if directive.allocates => {
+            return Err(Interrupt::GiveUp(Reason::Unsupported("`%m` in a scanf format".into())));
+        }
         b's' | b'[' => {
             let width = width.ok_or(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::OutOfBounds)))?;
             state.inspect(context, target, Form::of(width + 1), crate::biabduction::Purpose::Write)?;

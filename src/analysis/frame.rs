@@ -44,11 +44,31 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    pub fn outermost(id: SymbolId, (function, plan): (&'a Function, &'a Plan), first_slot: u32, depth: u32) -> Rc<Self> {
-        Rc::new(Self { id, function, plan, caller: None, depth, first_slot, prefix: Key::new(), calls: Rc::new([]), hidden_behind: None })
+    pub fn outermost(
+        id: SymbolId,
+        (function, plan): (&'a Function, &'a Plan),
+        first_slot: u32,
+        depth: u32,
+    ) -> Rc<Self> {
+        Rc::new(Self {
+            id,
+            function,
+            plan,
+            caller: None,
+            depth,
+            first_slot,
+            prefix: Key::new(),
+            calls: Rc::new([]),
+            hidden_behind: None,
+        })
     }
 
-    pub fn called(caller: Caller<'a>, id: SymbolId, (function, plan): (&'a Function, &'a Plan), is_model: bool) -> Rc<Self> {
+    pub fn called(
+        caller: Caller<'a>,
+        id: SymbolId,
+        (function, plan): (&'a Function, &'a Plan),
+        is_model: bool,
+    ) -> Rc<Self> {
         let outer = &caller.frame;
         let place = outer.place(caller.site);
         let hidden_behind = outer.hidden_behind.filter(|_| is_model).or(is_model.then_some(place));
@@ -117,9 +137,9 @@ impl<'a> Frame<'a> {
 
     pub fn value(&self, context: &Context, state: &State, operand: Operand) -> Term {
         match operand {
-            Operand::Variable(variable) => {
-                state.get(self.slot(variable)).unwrap_or_else(|| context.terms.fresh(Origin::Unwritten(None), self.bits(variable)))
-            }
+            Operand::Variable(variable) => state
+                .get(self.slot(variable))
+                .unwrap_or_else(|| context.terms.fresh(Origin::Unwritten(None), self.bits(variable))),
             Operand::Constant { size: 9.., .. } => context.terms.fresh(Origin::Abstract, 64),
             Operand::Constant { value, size } => Term::of(value as i128, size * 8),
             Operand::Address(symbol) => context.address_of(symbol),
@@ -130,14 +150,19 @@ impl<'a> Frame<'a> {
     pub fn assign(&self, terms: &Terms, state: &mut State, variable: VariableId, value: Term) {
         let value = resized(terms, value, self.bits(variable));
         if value.bits == terms.pointer_bits && self.plan.pointers.contains(variable.0 as usize) {
-            terms.sole(value.base).filter(|&atom| terms.intrinsic(atom).high >> (value.bits - 1) != 0).into_iter().for_each(|atom| terms.mark_pointer(atom));
+            terms
+                .sole(value.base)
+                .filter(|&atom| terms.intrinsic(atom).high >> (value.bits - 1) != 0)
+                .into_iter()
+                .for_each(|atom| terms.mark_pointer(atom));
         }
         state.set(terms, self.slot(variable), value);
     }
 
     /// Whether a dead variable keeps its value: one of the source holds its block until its scope ends.
     fn outlives(&self, terms: &Terms, variable: usize, value: Term) -> bool {
-        self.plan.reserved.contains(variable) || (self.function.variables[variable].name.is_some() && terms.traits(value.base).has(Traits::BLOCK))
+        self.plan.reserved.contains(variable)
+            || (self.function.variables[variable].name.is_some() && terms.traits(value.base).has(Traits::BLOCK))
     }
 
     /// Drops the values that nothing reads after the statement.
@@ -151,10 +176,17 @@ impl<'a> Frame<'a> {
 
     /// The slots that nothing reads from the start of the block, and whether each still holds a block.
     pub fn dead_at(&self, terms: &Terms, state: &State, block: BlockId) -> SmallVec<[(Slot, bool); 4]> {
-        let own = state.stack.iter().filter_map(|&(slot, value)| Some((slot, slot.0.checked_sub(self.first_slot)? as usize, value)));
-        own.filter(|&(_, variable, _)| !self.plan.is_live_at(block, variable) && !self.plan.reserved.contains(variable))
-            .map(|(slot, variable, value)| (slot, self.outlives(terms, variable, value)))
-            .collect()
+        let own = state
+            .stack
+            .iter()
+            .filter_map(|&(slot, value)| Some((slot, slot.0.checked_sub(self.first_slot)? as usize, value)));
+        own.filter(|&(_, variable, _)| {
+            variable < self.function.variables.len()
+                && !self.plan.is_live_at(block, variable)
+                && !self.plan.reserved.contains(variable)
+        })
+        .map(|(slot, variable, value)| (slot, self.outlives(terms, variable, value)))
+        .collect()
     }
 }
 

@@ -5,8 +5,8 @@
 use std::collections::BTreeSet;
 
 use super::path::Leaf;
-use crate::biabduction::{Context, Demand, End, ListGuess, Regions};
-use crate::logic::{Atom, Base, Content, Link, Origin, RegionId, Term};
+use crate::biabduction::{Context, Demand, End, ListGuess, Purpose, Regions};
+use crate::logic::{Atom, Base, Link, Origin, RegionId, Term};
 
 /// What the paths of a search did with entry values.
 struct Evidence<'a> {
@@ -15,18 +15,29 @@ struct Evidence<'a> {
     tests: BTreeSet<(Atom, Term)>,
     /// A pointer that was read: its holder, the offset there, and itself.
     links: BTreeSet<(Atom, i128, Atom)>,
+    /// The roots and offsets that were written.
+    writes: BTreeSet<(Atom, i128)>,
 }
 
 impl<'a> Evidence<'a> {
     fn new(context: &'a Context<'a>, leaves: &[Leaf]) -> Self {
-        let (terms, mut tests, mut links) = (context.terms, BTreeSet::new(), BTreeSet::new());
+        let (terms, mut tests, mut links, mut writes) =
+            (context.terms, BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
         for need in leaves.iter().flat_map(|leaf| leaf.path.state.precondition.latest_first()) {
             match need.demand {
                 Demand::Guard(fact) if terms.is_rigid(fact.base) => {
                     let Some(zero) = fact.equation().map(|zero| terms.term(zero, terms.pointer_bits)) else { continue };
-                    for &(atom, sign) in terms.parts(zero.base).iter().filter(|part| part.1.abs() == 1 && terms.is_pointer(part.0)) {
-                        tests.insert((atom, terms.term(terms.combine(terms.own(atom).into(), -sign, zero.form()), zero.bits)));
+                    for &(atom, sign) in
+                        terms.parts(zero.base).iter().filter(|part| part.1.abs() == 1 && terms.is_pointer(part.0))
+                    {
+                        tests.insert((
+                            atom,
+                            terms.term(terms.combine(terms.own(atom).into(), -sign, zero.form()), zero.bits),
+                        ));
                     }
+                }
+                Demand::Range { at, purpose: Purpose::Write, .. } => {
+                    writes.extend(terms.sole(at.root).zip(at.offset.value()))
                 }
                 Demand::Cell { at, value } if value.bits == terms.pointer_bits => {
                     let link = terms.sole(at.root).zip(at.offset.value()).zip(terms.sole(value.base));
@@ -35,7 +46,7 @@ impl<'a> Evidence<'a> {
                 _ => {}
             }
         }
-        Self { context, tests, links }
+        Self { context, tests, links, writes }
     }
 
     fn children(&self, holder: Atom) -> impl Iterator<Item = (i128, Atom)> {
@@ -44,31 +55,23 @@ impl<'a> Evidence<'a> {
 
     /// The offset of a link along which the code goes from `node` to further nodes, comparing each with `end`.
     fn chain(&self, node: Atom, end: Term) -> Option<i128> {
-        let goes_on = |&(offset, next): &(i128, Atom)| self.tests.contains(&(next, end)) && self.children(next).any(|child| child.0 == offset);
+        let goes_on = |&(offset, next): &(i128, Atom)| {
+            self.tests.contains(&(next, end)) && self.children(next).any(|child| child.0 == offset)
+        };
         self.children(node).find(goes_on).map(|child| child.0)
     }
 
-    /// The forward and back link of `node`, if some path unlinks it: what its back link points at receives its forward
-    /// link, and its successor receives its back link.
-    fn unlinking(&self, leaves: &[Leaf], node: Atom) -> Option<(i128, Link, Atom)> {
-        let terms = self.context.terms;
-        let pointer = |atom| terms.pointer(terms.own(atom));
-        leaves.iter().find_map(|leaf| {
-            let written = |holder: Atom, value: Atom| {
-                let object = leaf.path.state.heap.object(terms.own(holder))?;
-                object.fixed.iter().find(|cell| cell.written && cell.content == Content::Value(pointer(value))).map(|cell| cell.start())
-            };
-            let mut pairs = self.children(node).flat_map(|next| self.children(node).map(move |previous| (next, previous)));
-            pairs.find_map(|((forward, next), (back, previous))| {
-                let into = written(previous, next).filter(|_| forward != back)?;
-                let is_forward = written(next, previous) == Some(back) && (into != forward || forward < back || self.is_tested(next) && !self.is_tested(previous));
-                is_forward.then_some((forward, Link { offset: back, target: forward - into }, previous))
-            })
+    /// The forward and back link of `node`, if the code unlinks it: it writes through the back link, and writes the back
+    /// link of the successor. `chain` is the forward link, if that is known.
+    fn unlinking(&self, node: Atom, chain: Option<i128>) -> Option<(i128, Link, Atom)> {
+        let mut pairs = self.children(node).flat_map(|next| self.children(node).map(move |previous| (next, previous)));
+        pairs.find_map(|((forward, next), (back, previous))| {
+            let is_plausible =
+                forward != back && chain.is_none_or(|link| link == forward) && self.writes.contains(&(next, back));
+            let into =
+                [forward, 0].into_iter().find(|&offset| is_plausible && self.writes.contains(&(previous, offset)))?;
+            Some((forward, Link { offset: back, target: forward - into }, previous))
         })
-    }
-
-    fn is_tested(&self, atom: Atom) -> bool {
-        self.tests.iter().any(|test| test.0 == atom)
     }
 
     /// The region of an entry value that lies in a list, or behind a node of one.
@@ -87,9 +90,12 @@ pub fn lists(context: &Context, leaves: &[Leaf]) -> Regions {
     let (terms, evidence, mut regions) = (context.terms, Evidence::new(context, leaves), Regions::default());
     // Older values come first, so a list is guessed from its start, and before the lists inside it.
     for &(node, end) in &evidence.tests {
-        let is_older = terms.variables(end.base).iter().all(|&atom| atom < node || matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Symbol(_))));
-        let unlinking = evidence.unlinking(leaves, node);
+        let is_older = terms
+            .variables(end.base)
+            .iter()
+            .all(|&atom| atom < node || matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Symbol(_))));
         let chain = evidence.chain(node, end);
+        let unlinking = evidence.unlinking(node, chain);
         let Some(link) = chain.or(unlinking.map(|found| found.0)).filter(|_| is_older) else { continue };
         // The end of a ring is compared with its own successor, which makes it look like a node.
         let is_head = terms.sole(end.base).is_some_and(|other| evidence.links.contains(&(node, link, other)));
@@ -97,7 +103,7 @@ pub fn lists(context: &Context, leaves: &[Leaf]) -> Regions {
         if is_head || (chain.is_none() && holder.is_none()) {
             continue;
         }
-        let unlinking = unlinking.filter(|found| found.0 == link);
+
         let null = Term::of(0, terms.pointer_bits);
         let is_anchored = unlinking.is_some_and(|found| !evidence.tests.contains(&(found.2, null)));
         let mut guess = ListGuess { link, end: End::Value(end), back: unlinking.map(|found| found.1), is_anchored };
@@ -133,7 +139,10 @@ pub fn strings(context: &Context, leaves: &[Leaf]) -> Vec<Base> {
                 (Some(_), other) => other,
                 (None, _) => None,
             };
-            roots.extend(run.filter(|&(root, first, last)| first <= 1 && last - first + 1 >= BYTES && !roots.contains(&root)).map(|run| run.0));
+            roots.extend(
+                run.filter(|&(root, first, last)| first <= 1 && last - first + 1 >= BYTES && !roots.contains(&root))
+                    .map(|run| run.0),
+            );
         }
     }
     roots

@@ -33,7 +33,8 @@ fn lost(terms: &Terms, state: &State) -> Vec<Base> {
     if unreached.is_empty() {
         return Vec::new();
     }
-    let mut pending: Vec<Base> = state.heap.iter().map(|(root, _)| root).filter(|root| !unreached.contains_key(root)).collect();
+    let mut pending: Vec<Base> =
+        state.heap.iter().map(|(root, _)| root).filter(|root| !unreached.contains_key(root)).collect();
     let needed = (terms.addresses().high as u64).next_power_of_two().min(1 << 47) - 1;
     let mut visit = |base, pending: &mut Vec<Base>| {
         terms.recoverable(base, &mut |atom, bits| {
@@ -72,8 +73,10 @@ pub fn check(explorer: &mut Explorer, path: &mut Path) {
     while !remaining.is_empty() {
         // What another lost block holds is part of that one's leak.
         let state = &path.state;
-        let is_held = |root: Base| remaining.iter().any(|&other| other != root && state.reach(terms, [other]).contains(&root));
-        let root = if remaining.len() > 32 { None } else { remaining.iter().copied().find(|&root| !is_held(root)) }.unwrap_or(remaining[0]);
+        let is_held =
+            |root: Base| remaining.iter().any(|&other| other != root && state.reach(terms, [other]).contains(&root));
+        let root = if remaining.len() > 32 { None } else { remaining.iter().copied().find(|&root| !is_held(root)) }
+            .unwrap_or(remaining[0]);
         let node = state.heap.get(root).and_then(|thing| leakable(terms, thing)).expect("it was found so").clone();
         let held = state.reach(terms, [root]);
         faults::leaked(explorer, path, &node);

@@ -28,7 +28,8 @@ pub fn witnesses<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<&'l Leaf> {
     let class = |leaf: &Leaf| match &leaf.ending {
         Ending::Returns(Some(result)) => {
             let range = leaf.path.state.known(context).range(result.form());
-            merging::class(context, &leaf.path).wrapping_add(range.single().map_or(u64::from(range.low > 0), |value| value.signum() as u64 ^ 4))
+            merging::class(context, &leaf.path)
+                .wrapping_add(range.single().map_or(u64::from(range.low > 0), |value| value.signum() as u64 ^ 4))
         }
         Ending::Fails(failure) => failure.fault.place.site.0.into(),
         _ => merging::class(context, &leaf.path),
@@ -38,14 +39,18 @@ pub fn witnesses<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<&'l Leaf> {
         merging::by_variety(classed, |leaf| &leaf.path).into_iter().take(count)
     };
     let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_)), WITNESSES / 2);
-    sample(&returns, WITNESSES).chain(fails).chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops), WITNESSES / 2)).collect()
+    sample(&returns, WITNESSES)
+        .chain(fails)
+        .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops), WITNESSES / 2))
+        .collect()
 }
 
 /// Paths that stand for all the given ones. What does not fit is given up.
 pub fn compact(explorer: &mut Explorer, leaves: Vec<Leaf>) -> Vec<Leaf> {
     const RESULT: Slot = Slot(0);
     let context = explorer.context;
-    let (mut returning, mut rest): (Vec<Leaf>, Vec<Leaf>) = leaves.into_iter().filter(|leaf| !leaf.path.history.is_unproved).partition(returns);
+    let (mut returning, mut rest): (Vec<Leaf>, Vec<Leaf>) =
+        leaves.into_iter().filter(|leaf| !leaf.path.history.is_unproved).partition(returns);
     let has_lists = returning.iter().any(|leaf| leaf.path.state.heap.has_lists());
     if returning.len() > WITNESSES / 2 || has_lists {
         let with_result = |Leaf { mut path, ending }| {
@@ -59,10 +64,13 @@ pub fn compact(explorer: &mut Explorer, leaves: Vec<Leaf>) -> Vec<Leaf> {
             path
         };
         let paths = merging::join_all(explorer, returning.into_iter().map(with_result).collect(), RETURNS);
-        returning = paths.into_iter().map(|path| Leaf { ending: Ending::Returns(path.state.get(RESULT)), path }).collect();
+        returning =
+            paths.into_iter().map(|path| Leaf { ending: Ending::Returns(path.state.get(RESULT)), path }).collect();
     }
-    let (mut lost, mut ends): (Vec<Leaf>, Vec<Leaf>) = std::mem::take(&mut rest).into_iter().partition(|leaf| given_up(leaf).is_some());
-    let excess = returning.split_off(returning.len().min(RETURNS)).into_iter().chain(ends.split_off(ends.len().min(ENDS)));
+    let (mut lost, mut ends): (Vec<Leaf>, Vec<Leaf>) =
+        std::mem::take(&mut rest).into_iter().partition(|leaf| given_up(leaf).is_some());
+    let excess =
+        returning.split_off(returning.len().min(RETURNS)).into_iter().chain(ends.split_off(ends.len().min(ENDS)));
     let ending = Ending::GivenUp(GivenUp { place: context.place(), reason: Reason::PathLimit });
     lost.extend(excess.map(|leaf| Leaf { ending: ending.clone(), ..leaf }));
     returning.into_iter().chain(ends).chain(merge_given_up(lost)).collect()
@@ -74,9 +82,15 @@ pub fn merge_given_up(leaves: Vec<Leaf>) -> Vec<Leaf> {
     for leaf in leaves {
         let own = leaf.path.state.precondition;
         let closest = kept.iter().map(|entry| entry.0.shared(&own)).enumerate().max_by_key(|entry| entry.1.len());
-        let has_guard_after = |all: &Precondition, length| all.latest_first().take(all.len() - length).any(|need| matches!(need.demand, Demand::Guard(_)));
+        let has_guard_after = |all: &Precondition, length| {
+            all.latest_first().take(all.len() - length).any(|need| matches!(need.demand, Demand::Guard(_)))
+        };
         match closest {
-            Some((index, shared)) if kept.len() == GIVEN_UP || !has_guard_after(&kept[index].0, shared.len()) || !has_guard_after(&own, shared.len()) => {
+            Some((index, shared))
+                if kept.len() == GIVEN_UP
+                    || !has_guard_after(&kept[index].0, shared.len())
+                    || !has_guard_after(&own, shared.len()) =>
+            {
                 kept[index].0 = shared;
             }
             _ => kept.push((own, leaf.ending)),

@@ -54,7 +54,9 @@ fn key(frame: &Frame, position: u32) -> Key {
 
 impl Loops {
     pub fn note_jump(&mut self, frame: &Frame, from: u32, to: u32) {
-        for shape in frame.plan.loops.iter().filter(|shape| (shape.entry..shape.latch).contains(&from) && to > shape.latch) {
+        for shape in
+            frame.plan.loops.iter().filter(|shape| (shape.entry..shape.latch).contains(&from) && to > shape.latch)
+        {
             self.runs.entry(key(frame, shape.entry)).and_modify(|run| run.was_left = true);
         }
     }
@@ -90,10 +92,15 @@ pub fn repeat<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usi
 }
 
 fn go_round<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, shape: &Loop, mut run: Run, paths: Vec<Path>) {
-    let is_short = run.iterations <= SHORT_LOOP as u32 && paths.iter().all(|path| is_short(explorer, frame, shape, path));
+    let is_short =
+        run.iterations <= SHORT_LOOP as u32 && paths.iter().all(|path| is_short(explorer, frame, shape, path));
     let paths = if explorer.is_search() {
         unroll(explorer, &mut run, paths, is_short)
-    } else if is_short && !run.is_abstract && paths.len() <= 8 && explorer.harvest.steps - run.steps_at_entry < explorer.steps_left() / 16 {
+    } else if is_short
+        && !run.is_abstract
+        && paths.len() <= 8
+        && explorer.harvest.steps - run.steps_at_entry < explorer.steps_left() / 16
+    {
         explorer.loops.clear_inside(frame, shape);
         paths
     } else {
@@ -114,7 +121,8 @@ fn is_short(explorer: &Explorer, frame: &Frame, shape: &Loop, path: &Path) -> bo
     let distance = shape.counter.and_then(|(counter, bound)| {
         let (counter, bound) = (value(Operand::Variable(counter))?, value(bound)?);
         let (counter, bound) = (known.reading(counter, Sign::Signed), known.reading(bound, Sign::Signed));
-        let is_pointer = explorer.context.terms.variables(counter.base).iter().any(|&atom| explorer.context.terms.is_pointer(atom));
+        let is_pointer =
+            explorer.context.terms.variables(counter.base).iter().any(|&atom| explorer.context.terms.is_pointer(atom));
         (counter.base == bound.base).then(|| (counter.constant - bound.constant).abs() / if is_pointer { 8 } else { 1 })
     });
     distance.is_some_and(|distance| distance <= SHORT_LOOP)
@@ -123,7 +131,8 @@ fn is_short(explorer: &Explorer, frame: &Frame, shape: &Loop, path: &Path) -> bo
 fn unroll(explorer: &mut Explorer, run: &mut Run, paths: Vec<Path>, is_short: bool) -> Vec<Path> {
     let settings = explorer.settings;
     run.uncertain += u32::from(std::mem::take(&mut run.was_left) && !is_short);
-    let is_greedy = run.iterations > settings.iterations && explorer.harvest.steps - run.steps_at_entry > explorer.steps_left();
+    let is_greedy =
+        run.iterations > settings.iterations && explorer.harvest.steps - run.steps_at_entry > explorer.steps_left();
     if run.uncertain > settings.iterations || run.iterations > settings.certain_iterations || is_greedy {
         paths.into_iter().for_each(|path| explorer.leave_out(path, Reason::Loop));
         return Vec::new();
@@ -144,7 +153,8 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
             tidy(context, &mut path.state);
         }
         explorer.harvest.steps += objects as u64 / 4;
-        let has_blocks = path.state.heap.has_lists() || path.state.heap.objects().any(|(_, object)| object.storage == Storage::Heap);
+        let has_blocks =
+            path.state.heap.has_lists() || path.state.heap.objects().any(|(_, object)| object.storage == Storage::Heap);
         let has_grown = path.state.heap.iter().len() > run.objects_at_entry + GROWTH[usize::from(has_blocks)];
         let own = signature(context.terms, &path.state);
         if !has_grown && absorb(explorer, run, shape, (own, &path), hints) {
@@ -172,12 +182,16 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
 
 /// Lets a stored state cover the path, as it is or after widening.
 fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u64, &Path), may_hint: bool) -> bool {
-    let ancestor = path.history.ancestors.iter().find(|ancestor| ancestor.0 == run.id).map(|ancestor| ancestor.1 as usize);
+    let ancestor =
+        path.history.ancestors.iter().find(|ancestor| ancestor.0 == run.id).map(|ancestor| ancestor.1 as usize);
     let (count, width) = (run.stored.len(), explorer.settings.width);
     let similar: Vec<usize> = (0..count).filter(|&index| run.stored[index].signature == own).collect();
     let rounds = [
         (Effort::Numbers, similar.clone()),
-        (Effort::Layout, similar.iter().copied().filter(|&index| Some(index) == ancestor || count > width / 3).collect()),
+        (
+            Effort::Layout,
+            similar.iter().copied().filter(|&index| Some(index) == ancestor || count > width / 3).collect(),
+        ),
         (Effort::Pointers, if count > width * 2 / 3 { similar } else { Vec::new() }),
     ];
     for (effort, candidates) in rounds {
@@ -185,7 +199,8 @@ fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u6
         for index in candidates {
             explorer.harvest.steps += 1;
             let stored = &mut run.stored[index];
-            let stops: &[i128] = [&shape.stops[..], &TYPE_LIMITS, &[]][(stored.widenings / GENTLE_WIDENINGS).min(2) as usize];
+            let stops: &[i128] =
+                [&shape.stops[..], &TYPE_LIMITS, &[]][(stored.widenings / GENTLE_WIDENINGS).min(2) as usize];
             // What comes in from outside is finite, and needs no widening.
             let widening = Some(stops).filter(|_| run.iterations > 0 || stored.widenings > GENTLE_WIDENINGS);
             let is_hint = may_hint && index == 0 && stored.widenings == 0;
@@ -197,7 +212,9 @@ fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u6
                     stored.is_pending |= stored.path.history.leaks.len() > leaks;
                     return true;
                 }
-                Some(Joined::Wider(state)) if wider.is_none() || Some(index) == ancestor => wider = Some((index, state)),
+                Some(Joined::Wider(state)) if wider.is_none() || Some(index) == ancestor => {
+                    wider = Some((index, state))
+                }
                 _ => {}
             }
         }

@@ -51,10 +51,13 @@ pub fn join_all(explorer: &mut Explorer, mut paths: Vec<Path>, width: usize) -> 
         let mut kept: Vec<(u64, Path)> = Vec::new();
         for path in paths {
             let own = signature(explorer.context.terms, &path.state);
-            let mut candidates = kept.iter_mut().rev().filter(|entry| entry.0 == own).take(width).map(|entry| &mut entry.1);
+            let mut candidates =
+                kept.iter_mut().rev().filter(|entry| entry.0 == own).take(width).map(|entry| &mut entry.1);
             let is_absorbed = candidates.any(|known| {
                 explorer.harvest.steps += 1;
-                let Some(joined) = join(explorer.context, &known.state, &path.state, Policy::merging(effort)) else { return false };
+                let Some(joined) = join(explorer.context, &known.state, &path.state, Policy::merging(effort)) else {
+                    return false;
+                };
                 if let Joined::Wider(state) = joined {
                     known.state = *state;
                 }
@@ -75,7 +78,8 @@ pub fn class(context: &Context, path: &Path) -> u64 {
     let (terms, known, mut hasher) = (context.terms, path.state.known(context), FxHasher::default());
     for &(slot, value) in &path.state.stack {
         let range = known.range(value.form());
-        (slot, range.single().map(i128::signum), range.low > 0, terms.traits(value.base).has(Traits::BLOCK)).hash(&mut hasher);
+        (slot, range.single().map(i128::signum), range.low > 0, terms.traits(value.base).has(Traits::BLOCK))
+            .hash(&mut hasher);
     }
     for (_, object) in path.state.heap.objects().filter(|(_, object)| object.storage != Storage::Stack) {
         if object.storage == Storage::Heap || !object.is_live() {

@@ -48,25 +48,57 @@ pub fn given_up(id: SymbolId, reason: Reason) -> Summary {
     let given_up = GivenUp { place: Place { function: id, site: SiteId(0) }, reason };
     let mut witnesses = Tree::default();
     witnesses.root.exits.push(Exit::GivenUp(given_up.clone()));
-    let result = FunctionResult { status: Status::None, given_up: Some(given_up), checked: 0, contracts: Vec::new(), assumptions: Vec::new() };
-    Summary { result, findings: Vec::new(), is_safe: false, witnesses, is_exact: true, cover: None, has_loop: false, cost: u64::MAX }
+    let result = FunctionResult {
+        status: Status::None,
+        given_up: Some(given_up),
+        checked: 0,
+        contracts: Vec::new(),
+        assumptions: Vec::new(),
+    };
+    Summary {
+        result,
+        findings: Vec::new(),
+        is_safe: false,
+        witnesses,
+        is_exact: true,
+        cover: None,
+        has_loop: false,
+        cost: u64::MAX,
+    }
 }
 
 pub fn analyze(environment: &Environment, id: SymbolId, wants_contracts: bool) -> (Summary, Statistics) {
     let terms = Terms::new(environment.pointer_bits());
     let solver = Solver::new(environment.options.solver_limit, if environment.is_closed { 32 } else { 2 });
     let context = Context::new(&terms, environment, &solver, Place { function: id, site: SiteId(0) });
-    let mut analysis = Analysis { context: &context, environment, id, parameters: parameters(environment, &terms, id), search: Harvest::default(), steps: 0 };
+    let mut analysis = Analysis {
+        context: &context,
+        environment,
+        id,
+        parameters: parameters(environment, &terms, id),
+        search: Harvest::default(),
+        steps: 0,
+    };
     let summary = analysis.summarize(wants_contracts);
     let (solver_questions, z3_questions) = (terms.questions.get(), solver.z3_questions.get());
-    (summary, Statistics { steps: analysis.steps, solver_questions, z3_questions, functions_analyzed: 1, functions_cached: 0 })
+    (
+        summary,
+        Statistics {
+            steps: analysis.steps,
+            solver_questions,
+            z3_questions,
+            functions_analyzed: 1,
+            functions_cached: 0,
+        },
+    )
 }
 
 fn parameters(environment: &Environment, terms: &Terms, id: SymbolId) -> Vec<Atom> {
     let (function, _) = environment.code(id).expect("only functions are analyzed");
     let parameter = |(variable, index): (&crate::ir::VariableId, u32)| {
         let variable = &function.variables[variable.0 as usize];
-        let sign = if matches!(variable.declared, Type::Integer { signed: true, .. }) { Sign::Signed } else { Sign::Unsigned };
+        let sign =
+            if matches!(variable.declared, Type::Integer { signed: true, .. }) { Sign::Signed } else { Sign::Unsigned };
         let origin = match variable.size {
             9.. => Origin::Abstract,
             _ if environment.is_closed => Origin::Choice,
@@ -82,7 +114,13 @@ impl<'a> Analysis<'a> {
         let (options, is_closed) = (self.environment.options, self.environment.is_closed);
         Settings {
             goal,
-            steps: options.step_limit.saturating_mul(if is_closed && goal == Goal::Proof { CLOSED } else if is_closed { 2 } else { 1 }),
+            steps: options.step_limit.saturating_mul(if is_closed && goal == Goal::Proof {
+                CLOSED
+            } else if is_closed {
+                2
+            } else {
+                1
+            }),
             width: match (goal, is_closed) {
                 (Goal::Search, false) => 12,
                 (Goal::Search, true) | (Goal::Proof, false) => 24,
@@ -99,11 +137,20 @@ impl<'a> Analysis<'a> {
     fn enter(&self, frame: &Frame, path: &mut Path) -> Outcome {
         let (context, terms) = (self.context, self.context.terms);
         let variables = || frame.function.parameters.iter().chain(&frame.function.variadic);
-        let mut values: Vec<Term> = variables().zip(&self.parameters).map(|(&variable, &atom)| terms.atom_term(atom, frame.bits(variable))).collect();
+        let mut values: Vec<Term> = variables()
+            .zip(&self.parameters)
+            .map(|(&variable, &atom)| terms.atom_term(atom, frame.bits(variable)))
+            .collect();
         if self.environment.is_closed && self.environment.entry(self.id).symbol.name == "main" && values.len() >= 2 {
             let count = primitives::between(context, &mut path.state, Origin::Choice, Form::of(1), Form::of(1 << 24))?;
             let end = terms.combine(Form::ZERO, terms.pointer_bytes(), count);
-            let array = path.state.allocate(context, Storage::Stack, end.plus(terms.pointer_bytes()), 8, Content::Unnamed(Origin::Foreign))?;
+            let array = path.state.allocate(
+                context,
+                Storage::Stack,
+                end.plus(terms.pointer_bytes()),
+                8,
+                Content::Unnamed(Origin::Foreign),
+            )?;
             path.state.store(context, terms.plus(array, terms.term(end, array.bits)), Term::of(0, array.bits))?;
             path.state.object_mut(array.base).frame = u32::MAX;
             values.iter_mut().skip(2).for_each(|value| *value = terms.fresh(Origin::Foreign, value.bits));
@@ -125,7 +172,8 @@ impl<'a> Analysis<'a> {
 
     fn pass(&mut self, settings: Settings) -> Explorer<'a> {
         let mut explorer = self.explorer(settings);
-        let frame = Frame::outermost(self.id, self.environment.code(self.id).expect("only functions are analyzed"), 0, 0);
+        let frame =
+            Frame::outermost(self.id, self.environment.code(self.id).expect("only functions are analyzed"), 0, 0);
         frame.point_at(self.context, SiteId(0));
         for (path, ()) in explorer.perform(Path::default(), &|path| self.enter(&frame, path)) {
             calls::start(&mut explorer, &frame, path);
@@ -145,7 +193,8 @@ impl<'a> Analysis<'a> {
         let leaves = if self.environment.is_closed { found } else { leaves::compact(&mut explorer, found) };
         self.search.assumptions.extend(&explorer.harvest.assumptions);
         self.context.strings.borrow_mut().clear();
-        let has_lists = !regions.is_empty() || leaves.iter().any(|leaf| leaves::returns(leaf) && leaf.path.state.heap.has_lists());
+        let has_lists =
+            !regions.is_empty() || leaves.iter().any(|leaf| leaves::returns(leaf) && leaf.path.state.heap.has_lists());
         let is_applicable = !has_lists && !explorer.recursion.was_used;
         (Cover { leaves, regions: self.context.regions.take(), is_applicable }, explorer.harvest)
     }
@@ -162,7 +211,12 @@ impl<'a> Analysis<'a> {
             ..first
         };
         let rounds = match self.environment.is_closed {
-            true => vec![deeper(2, 160, 3), deeper(6, 48, 4), deeper(40, 4, 4), Settings { iterations: 1, width: 2, ..deeper(1, 2, 300) }],
+            true => vec![
+                deeper(2, 160, 3),
+                deeper(6, 48, 4),
+                deeper(40, 4, 4),
+                Settings { iterations: 1, width: 2, ..deeper(1, 2, 300) },
+            ],
             false => vec![deeper(5, 24, 1)],
         };
         for settings in rounds {
@@ -204,7 +258,8 @@ impl<'a> Analysis<'a> {
         if let Some(cover) = searched.filter(|cover| self.checked(cover) > 0 && !is_closed) {
             return cover;
         }
-        let strings = if self.search.is_cut_in_loop { guess::strings(context, &self.search.leaves) } else { Vec::new() };
+        let strings =
+            if self.search.is_cut_in_loop { guess::strings(context, &self.search.leaves) } else { Vec::new() };
         let mut settings = self.settings(Goal::Proof);
         if self.search.has_obstacle || !self.search.findings.is_empty() {
             settings.steps = self.environment.options.step_limit;
@@ -216,7 +271,8 @@ impl<'a> Analysis<'a> {
             (cover, harvest) = self.prove(settings, &regions, &strings);
         }
         if is_hopeful && !cover.is_complete() && harvest.steps < settings.steps / 4 {
-            let (second, _) = self.prove(Settings { is_precise: true, pinned: Pinned::Stays, ..settings }, &regions, &strings);
+            let (second, _) =
+                self.prove(Settings { is_precise: true, pinned: Pinned::Stays, ..settings }, &regions, &strings);
             cover = if second.is_complete() { second } else { cover };
         }
         let is_suspect = !harvest.suspected.is_empty() || is_closed;
@@ -235,11 +291,19 @@ impl<'a> Analysis<'a> {
     fn all_aliases(&self) -> Vec<(Atom, Form)> {
         let (terms, mut aliases) = (self.context.terms, Vec::new());
         for leaf in &self.search.leaves {
-            let objects: Vec<_> = leaf.path.state.heap.objects().filter(|(_, object)| object.storage == Storage::Entry).collect();
+            let objects: Vec<_> =
+                leaf.path.state.heap.objects().filter(|(_, object)| object.storage == Storage::Entry).collect();
             for (index, (root, object)) in objects.iter().enumerate() {
-                let meets = |other: &crate::logic::Object| object.fixed.iter().any(|cell| !other.overlapping(cell.start(), cell.end()).is_empty());
+                let meets = |other: &crate::logic::Object| {
+                    object.fixed.iter().any(|cell| !other.overlapping(cell.start(), cell.end()).is_empty())
+                };
                 for (older, _) in objects[..index].iter().filter(|(_, other)| meets(other)) {
-                    aliases.extend(terms.sole(*root).map(|atom| (atom, Form::from(*older))).filter(|alias| !aliases.contains(alias)));
+                    aliases.extend(
+                        terms
+                            .sole(*root)
+                            .map(|atom| (atom, Form::from(*older)))
+                            .filter(|alias| !aliases.contains(alias)),
+                    );
                 }
             }
         }
@@ -250,15 +314,20 @@ impl<'a> Analysis<'a> {
     fn aliased_cases(&mut self) -> Vec<Vec<Leaf>> {
         let is_exhaustive = self.environment.options.alias == AliasStrategy::All;
         let (limit, mut singles) = (if is_exhaustive { CONTRACTS } else { 3 }, self.search.aliases.clone());
-        singles.extend(self.all_aliases().into_iter().filter(|alias| is_exhaustive && !self.search.aliases.contains(alias)));
+        singles.extend(
+            self.all_aliases().into_iter().filter(|alias| is_exhaustive && !self.search.aliases.contains(alias)),
+        );
         let mut sets: Vec<Vec<(Atom, Form)>> = singles.iter().map(|&alias| vec![alias]).collect();
-        let (mut cases, budget) = (Vec::new(), self.steps + self.environment.options.step_limit / if is_exhaustive { 1 } else { 8 });
+        let (mut cases, budget) =
+            (Vec::new(), self.steps + self.environment.options.step_limit / if is_exhaustive { 1 } else { 8 });
         while let Some(set) = sets.get(cases.len()).filter(|_| cases.len() < limit && self.steps < budget).cloned() {
             let later = singles.iter().filter(|alias| is_exhaustive && set.iter().all(|own| own.0 < alias.0));
             sets.extend(later.map(|&alias| set.iter().copied().chain([alias]).collect::<Vec<_>>()).take(limit));
             self.context.aliases.replace(set.clone());
-            let found = self.pass(Settings { steps: budget - self.steps, ..self.settings(Goal::Search) }).harvest.leaves;
-            let uses_all = |leaf: &Leaf| set.iter().all(|alias| leaf.path.state.solved.iter().any(|solved| solved.0 == alias.0));
+            let found =
+                self.pass(Settings { steps: budget - self.steps, ..self.settings(Goal::Search) }).harvest.leaves;
+            let uses_all =
+                |leaf: &Leaf| set.iter().all(|alias| leaf.path.state.solved.iter().any(|solved| solved.0 == alias.0));
             let is_new = found.iter().any(uses_all) && found.len() <= CONTRACTS;
             cases.push(if is_new { found } else { Vec::new() });
         }
@@ -274,15 +343,21 @@ impl<'a> Analysis<'a> {
         let aliased = if self.search.is_cut { Vec::new() } else { self.aliased_cases() };
         let mut cases = cases::group(context, &cover.leaves, CONTRACTS);
         for leaves in &aliased {
-            let is_aliased = |case: &cases::Case| case.is_checked() && case.leaves.iter().all(|leaf| !leaf.path.state.solved.is_empty());
+            let is_aliased = |case: &cases::Case| {
+                case.is_checked() && case.leaves.iter().all(|leaf| !leaf.path.state.solved.is_empty())
+            };
             let guards = |case: &cases::Case| case.facts.clone();
-            let new: Vec<_> = cases::group(context, leaves, CONTRACTS).into_iter().filter(|case| is_aliased(case) && cases.iter().all(|known| guards(known) != guards(case))).collect();
+            let new: Vec<_> = cases::group(context, leaves, CONTRACTS)
+                .into_iter()
+                .filter(|case| is_aliased(case) && cases.iter().all(|known| guards(known) != guards(case)))
+                .collect();
             cases.extend(new);
         }
         let checked = cases.iter().filter(|case| case.is_checked()).count();
         context.regions.replace(cover.regions.clone());
         let contracts = cases.iter().filter(|_| wants_contracts).map(|case| display::contract(context, case)).collect();
-        let is_budget = |given_up: &&GivenUp| matches!(given_up.reason, Reason::PathLimit | Reason::StepLimit | Reason::Loop);
+        let is_budget =
+            |given_up: &&GivenUp| matches!(given_up.reason, Reason::PathLimit | Reason::StepLimit | Reason::Loop);
         let given_up = cover.leaves.iter().filter_map(leaves::given_up).min_by_key(is_budget).cloned();
         let status = match given_up {
             None => Status::Complete,
@@ -290,8 +365,16 @@ impl<'a> Analysis<'a> {
             Some(_) => Status::None,
         };
         let is_clean = |leaf: &Leaf| {
-            let demands_nothing = leaf.path.state.precondition.latest_first().all(|need| matches!(need.demand, Demand::Guard(_)));
-            demands_nothing && leaf.path.history.leaks.is_empty() && matches!(leaf.ending, Ending::Returns(_) | Ending::Stops)
+            // Ranges can only be those of globals, which were checked against their sizes.
+            let demands_nothing = leaf
+                .path
+                .state
+                .precondition
+                .latest_first()
+                .all(|need| matches!(need.demand, Demand::Guard(_) | Demand::Range { .. }));
+            demands_nothing
+                && leaf.path.history.leaks.is_empty()
+                && matches!(leaf.ending, Ending::Returns(_) | Ending::Stops)
         };
         let is_safe = self.environment.is_closed && cover.leaves.iter().all(is_clean);
         let assumptions = self.search.assumptions.iter().copied().collect();
@@ -301,10 +384,14 @@ impl<'a> Analysis<'a> {
             return Summary { result, findings, is_safe, ..self::given_up(self.id, Reason::StartState) };
         }
         let found = std::mem::take(&mut self.search.leaves);
-        let (lost, found): (Vec<Leaf>, Vec<Leaf>) = found.into_iter().partition(|leaf| leaves::given_up(leaf).is_some());
+        let (lost, found): (Vec<Leaf>, Vec<Leaf>) =
+            found.into_iter().partition(|leaf| leaves::given_up(leaf).is_some());
         let proved = found.iter().filter(|leaf| !leaf.path.history.is_unproved);
-        let is_exact = !self.search.is_cut && proved.clone().filter(|leaf| leaves::returns(leaf)).count() <= leaves::WITNESSES && proved.count() <= 3 * leaves::WITNESSES;
-        let (lost, sample) = (if is_exact { leaves::merge_given_up(lost) } else { Vec::new() }, leaves::witnesses(context, &found));
+        let is_exact = !self.search.is_cut
+            && proved.clone().filter(|leaf| leaves::returns(leaf)).count() <= leaves::WITNESSES
+            && proved.count() <= 3 * leaves::WITNESSES;
+        let (lost, sample) =
+            (if is_exact { leaves::merge_given_up(lost) } else { Vec::new() }, leaves::witnesses(context, &found));
         let unproved = sample.iter().copied().filter(|leaf| !is_exact || leaf.path.history.is_unproved);
         let exact = found.iter().chain(&lost).filter(|leaf| is_exact && !leaf.path.history.is_unproved);
         let witnesses = Tree::new(context, &self.parameters, exact.chain(unproved));

@@ -94,7 +94,8 @@ impl History {
 
     /// Branches and failed allocations, latest first.
     pub fn events(&self) -> impl Iterator<Item = (u32, &Trail)> {
-        std::iter::successors(self.events.as_deref(), |event| event.earlier.as_deref()).map(|event| (event.clock, &event.trail))
+        std::iter::successors(self.events.as_deref(), |event| event.earlier.as_deref())
+            .map(|event| (event.clock, &event.trail))
     }
 
     pub fn doubts(&self) -> Vec<Doubt> {
@@ -106,7 +107,12 @@ impl History {
 
     pub fn add_leak(&mut self, leak: &Failure) {
         const CARRIED: usize = 6;
-        if self.leaks.len() < CARRIED && !self.leaks.iter().any(|known| super::faults::identity(&known.fault) == super::faults::identity(&leak.fault)) {
+        if self.leaks.len() < CARRIED
+            && !self
+                .leaks
+                .iter()
+                .any(|known| super::faults::identity(&known.fault) == super::faults::identity(&leak.fault))
+        {
             self.leaks.push(leak.clone());
         }
     }
@@ -119,10 +125,10 @@ impl History {
 }
 
 impl Path {
-/// A path of which only the precondition matters.
-pub fn bare(precondition: Precondition) -> Self {
-Self { state: State { precondition, ..State::default() }, ..Self::default() }
-}
+    /// A path of which only the precondition matters.
+    pub fn bare(precondition: Precondition) -> Self {
+        Self { state: State { precondition, ..State::default() }, ..Self::default() }
+    }
 
     pub fn rely_on(&mut self, doubt: Doubt, fact: Option<Fact>) {
         const KEPT: usize = 12;
@@ -147,7 +153,8 @@ Self { state: State { precondition, ..State::default() }, ..Self::default() }
             let mut before = Rewriter::within(terms);
             self.history.overwritten.iter().for_each(|&(atom, old)| before.bind_term(atom, old));
             // Most functions leave most of what they could reach alone.
-            self.history.is_speculative |= before.touches(fact.base) && self.state.known(context).decide(before.fact(fact)) == Answer::No;
+            self.history.is_speculative |=
+                before.touches(fact.base) && self.state.known(context).decide(before.fact(fact)) == Answer::No;
             for &atom in terms.variables(fact.base) {
                 if let Some(Origin::Assumed(assumption)) = terms.origin(atom) {
                     self.rely_on(Doubt::Assumed(assumption), Some(fact));

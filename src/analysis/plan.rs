@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::primitives::Primitive;
 use crate::ir::{
-    ArgumentKind, BinaryOperator, BlockId, Callee, Comparison, Expression, Function, Instruction, Operand, Program, RecordId, Terminator,
-    Type, VariableId, sign_extend,
+    ArgumentKind, BinaryOperator, BlockId, Callee, Comparison, Expression, Function, Instruction, Operand, Program,
+    RecordId, Terminator, Type, VariableId, sign_extend,
 };
 
 /// A place where paths wait for each other. In this order, a loop is finished before what follows it.
@@ -73,7 +73,10 @@ impl Plan {
                     plan.reserved.insert(target.0 as usize);
                 }
             }
-            let mut effects = block.statements.iter().filter(|statement| !matches!(statement.instruction, Instruction::Assign { .. }));
+            let mut effects = block
+                .statements
+                .iter()
+                .filter(|statement| !matches!(statement.instruction, Instruction::Assign { .. }));
             let fails = matches!(effects.next().map(|statement| &statement.instruction), Some(Instruction::Call(call))
                 if matches!(call.callee, Callee::Direct(callee) if Primitive::of(program.symbol(callee)) == Some(Primitive::AssertFail)));
             plan.assertions.set(index, fails);
@@ -85,7 +88,9 @@ impl Plan {
     pub fn destination(&self, from: u32, block: BlockId) -> u32 {
         let position = self.position_of[block.0 as usize];
         match position.checked_sub(1).map(|before| self.positions[before as usize]) {
-            Some(Position::Entry(index)) if (position..self.loops[index].latch).contains(&from) => self.loops[index].latch,
+            Some(Position::Entry(index)) if (position..self.loops[index].latch).contains(&from) => {
+                self.loops[index].latch
+            }
             Some(Position::Entry(_)) => position - 1,
             _ => position,
         }
@@ -101,9 +106,12 @@ impl Plan {
 
     /// Bourdoncle's weak topological order of `blocks`, which are in reverse postorder.
     fn arrange(&mut self, function: &Function, successors: &[Vec<BlockId>], blocks: &[BlockId]) {
-        let rank: rustc_hash::FxHashMap<BlockId, usize> = blocks.iter().enumerate().map(|(rank, &block)| (block, rank)).collect();
+        let rank: rustc_hash::FxHashMap<BlockId, usize> =
+            blocks.iter().enumerate().map(|(rank, &block)| (block, rank)).collect();
         let edges = || {
-            let from = |(from, block): (usize, &BlockId)| successors[block.0 as usize].iter().filter_map(|to| rank.get(to)).map(move |&to| (from, to));
+            let from = |(from, block): (usize, &BlockId)| {
+                successors[block.0 as usize].iter().filter_map(|to| rank.get(to)).map(move |&to| (from, to))
+            };
             blocks.iter().enumerate().flat_map(from)
         };
         if edges().all(|(from, to)| from < to) {
@@ -149,7 +157,12 @@ impl Plan {
                     let mut read = SmallVec::<[usize; 4]>::new();
                     statement.instruction.for_each_operand(|operand| read.extend(variable(operand)));
                     let written = statement.instruction.targets().iter().map(|target| target.0 as usize);
-                    *dying = written.clone().chain(read.clone()).filter(|&used| !live.contains(used)).map(|used| VariableId(used as u32)).collect();
+                    *dying = written
+                        .clone()
+                        .chain(read.clone())
+                        .filter(|&used| !live.contains(used))
+                        .map(|used| VariableId(used as u32))
+                        .collect();
                     written.for_each(|target| live.remove(target));
                     live.extend(read);
                 }
@@ -195,7 +208,9 @@ fn describe_loop(function: &Function, members: &[BlockId], entry: u32) -> Loop {
             Expression::Binary(BinaryOperator::Add | BinaryOperator::Subtract, _, Operand::Constant { .. })
             | Expression::PointerAdd(_, Operand::Constant { .. }) => stepped.push(target),
             Expression::Compare(..) => stops.extend(value.operands().flat_map(|operand| match operand {
-                Operand::Constant { value, size } => [-1, 0, 1].map(|near| sign_extend(value, u32::from(size) * 8) + near).to_vec(),
+                Operand::Constant { value, size } => {
+                    [-1, 0, 1].map(|near| sign_extend(value, u32::from(size) * 8) + near).to_vec()
+                }
                 _ => Vec::new(),
             })),
             _ => {}
@@ -209,7 +224,9 @@ fn describe_loop(function: &Function, members: &[BlockId], entry: u32) -> Loop {
         let own = assignments(block);
         let source = |mut operand: Operand| {
             for (target, value) in own.iter().rev() {
-                if let (true, Expression::Use(inner) | Expression::Convert(_, inner)) = (operand == Operand::Variable(*target), value) {
+                if let (true, Expression::Use(inner) | Expression::Convert(_, inner)) =
+                    (operand == Operand::Variable(*target), value)
+                {
                     operand = *inner;
                 }
             }
@@ -227,27 +244,35 @@ fn describe_loop(function: &Function, members: &[BlockId], entry: u32) -> Loop {
 
 fn field_is_pointer(program: &Program, record: RecordId, offset: u64) -> bool {
     let fields = program.records.get(&record).into_iter().flat_map(|record| &record.fields);
-    fields.filter(|field| (field.offset..field.offset + field.size).contains(&offset)).all(|field| match &field.declared {
-        Type::Pointer(_) => true,
-        Type::Record(inner) => field_is_pointer(program, *inner, offset - field.offset),
-        Type::Array { element, .. } => matches!(**element, Type::Pointer(_)),
-        _ => false,
+    fields.filter(|field| (field.offset..field.offset + field.size).contains(&offset)).all(|field| {
+        match &field.declared {
+            Type::Pointer(_) => true,
+            Type::Record(inner) => field_is_pointer(program, *inner, offset - field.offset),
+            Type::Array { element, .. } => matches!(**element, Type::Pointer(_)),
+            _ => false,
+        }
     }) && program.records.contains_key(&record)
 }
 
 fn pointer_variables(program: &Program, function: &Function) -> FixedBitSet {
     let mut pointers = FixedBitSet::with_capacity(function.variables.len());
-    pointers.extend((0..function.variables.len()).filter(|&index| matches!(function.variables[index].declared, Type::Pointer(_))));
+    pointers.extend(
+        (0..function.variables.len()).filter(|&index| matches!(function.variables[index].declared, Type::Pointer(_))),
+    );
     for block in function.blocks.iter().rev() {
         if matches!((&block.terminator, &function.result_type), (Terminator::Return(_), Type::Pointer(_))) {
             pointers.extend(block.terminator.operand().and_then(variable));
         }
         for statement in block.statements.iter().rev() {
             let record = function.sites[statement.site.0 as usize].record;
-            let in_pointer_field = |value| record.is_some_and(|(record, offset)| field_is_pointer(program, record, offset)).then_some(value);
+            let in_pointer_field = |value| {
+                record.is_some_and(|(record, offset)| field_is_pointer(program, record, offset)).then_some(value)
+            };
             let is_pointer = |operand| variable(operand).is_some_and(|index| pointers.contains(index));
             let used: SmallVec<[Operand; 4]> = match statement.instruction {
-                Instruction::Load { target, address } => in_pointer_field(Operand::Variable(target)).into_iter().chain([address]).collect(),
+                Instruction::Load { target, address } => {
+                    in_pointer_field(Operand::Variable(target)).into_iter().chain([address]).collect()
+                }
                 Instruction::Store { address, value } => in_pointer_field(value).into_iter().chain([address]).collect(),
                 Instruction::Copy { to, from, .. } => [to, from].into_iter().collect(),
                 Instruction::Fill { to, .. } => [to].into_iter().collect(),
@@ -259,11 +284,15 @@ fn pointer_variables(program: &Program, function: &Function) -> FixedBitSet {
                 Instruction::Assign { target, ref value } => match *value {
                     Expression::PointerAdd(base, _) => [base].into_iter().collect(),
                     Expression::PointerDifference(left, right) => [left, right].into_iter().collect(),
-                    Expression::Compare(Comparison::Equal | Comparison::NotEqual, left, right) if is_pointer(left) || is_pointer(right) => {
+                    Expression::Compare(Comparison::Equal | Comparison::NotEqual, left, right)
+                        if is_pointer(left) || is_pointer(right) =>
+                    {
                         [left, right].into_iter().collect()
                     }
-                    Expression::Use(source) | Expression::Binary(BinaryOperator::Add, source, Operand::Constant { .. })
-                        if is_pointer(Operand::Variable(target)) && variable(source).is_some_and(|index| function.variables[index].name.is_none()) =>
+                    Expression::Use(source)
+                    | Expression::Binary(BinaryOperator::Add, source, Operand::Constant { .. })
+                        if is_pointer(Operand::Variable(target))
+                            && variable(source).is_some_and(|index| function.variables[index].name.is_none()) =>
                     {
                         [source].into_iter().collect()
                     }

@@ -80,7 +80,14 @@ impl Primitive {
     fn arity(self) -> usize {
         match self {
             Self::Random | Self::Nondeterministic | Self::AssertFail | Self::Foreign => 0,
-            Self::Malloc | Self::Free | Self::StringLength | Self::Assume | Self::Keep | Self::Clobber | Self::Use | Self::Unsupported => 1,
+            Self::Malloc
+            | Self::Free
+            | Self::StringLength
+            | Self::Assume
+            | Self::Keep
+            | Self::Clobber
+            | Self::Use
+            | Self::Unsupported => 1,
             Self::Allocate { .. } | Self::Copy { .. } | Self::Fill | Self::Compare { .. } => 3,
             _ => 2,
         }
@@ -111,7 +118,12 @@ impl Arguments<'_> {
     }
 }
 
-pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, primitive: Primitive, mut path: Path) -> Returned {
+pub fn call<'a>(
+    explorer: &mut Explorer<'a>,
+    invocation: Invocation<'_, 'a>,
+    primitive: Primitive,
+    mut path: Path,
+) -> Returned {
     let (context, terms) = (explorer.context, explorer.context.terms);
     if invocation.call.arguments.len() < primitive.arity() {
         explorer.give_up_here(&mut path, Reason::Unsupported("a library call with too few arguments".into()));
@@ -119,7 +131,13 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, pri
     }
     let (bits, is_named) = (invocation.result_bits(context), !invocation.site.frame.is_model());
     let arguments = |path: &Path| Arguments { context, values: invocation.arguments(context, path) };
-    let model = invocation.site.frame.chain().take_while(|frame| frame.is_model()).last().map_or(invocation.callee, |frame| frame.id);
+    let model = invocation
+        .site
+        .frame
+        .chain()
+        .take_while(|frame| frame.is_model())
+        .last()
+        .map_or(invocation.callee, |frame| frame.id);
     let assumed = std::cell::Cell::new(false);
     let operation = |path: &mut Path| -> Outcome<Option<Term>> {
         let (given, state) = (arguments(path), &mut path.state);
@@ -136,8 +154,12 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, pri
                 state.fill(context, given.pointer(0, is_named), given.size(state, 2), byte)?;
                 return Ok(Some(given.values[0]));
             }
-            Primitive::StringLength => return number(state.string_length(context, given.pointer(0, is_named), given.limit(state, 1))?),
-            Primitive::Random => return number(between(context, state, Origin::Choice, Form::ZERO, Form::of(i32::MAX.into()))?),
+            Primitive::StringLength => {
+                return number(state.string_length(context, given.pointer(0, is_named), given.limit(state, 1))?);
+            }
+            Primitive::Random => {
+                return number(between(context, state, Origin::Choice, Form::ZERO, Form::of(i32::MAX.into()))?);
+            }
             Primitive::Nondeterministic => return Ok(Some(terms.fresh(Origin::Choice, bits))),
             Primitive::Assume => state.suppose(context, state.known(context).is_zero(given.values[0]).negated())?,
             Primitive::AssertFail => return Err(calls::assertion_failure().into()),
@@ -145,8 +167,12 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, pri
                 let [low, high] = [0, 1].map(|index| state.known(context).reading(given.values[index], Sign::Signed));
                 return number(between(context, state, origin, low, high)?);
             }
-            Primitive::Read => _ = state.inspect(context, given.pointer(0, false), given.size(state, 1), Purpose::Read)?,
-            Primitive::Write => state.fill(context, given.pointer(0, false), given.size(state, 1), Content::Unnamed(Origin::Choice))?,
+            Primitive::Read => {
+                _ = state.inspect(context, given.pointer(0, false), given.size(state, 1), Purpose::Read)?
+            }
+            Primitive::Write => {
+                state.fill(context, given.pointer(0, false), given.size(state, 1), Content::Unnamed(Origin::Choice))?
+            }
             Primitive::WriteString => state.write_string(context, given.pointer(0, false), given.size(state, 1))?,
             Primitive::Compare { stops_at_zero } => {
                 let pointers = [given.pointer(0, false), given.pointer(1, false)];
@@ -156,29 +182,49 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, pri
             Primitive::Keep => state.escape(terms, [given.values[0].base]),
             Primitive::Clobber => {
                 assumed.set(true);
-                unknown::overwrite(context, path, vec![given.values[0].base], Origin::Assumed(Assumption::Function(model)), Reach::Arguments);
+                unknown::overwrite(
+                    context,
+                    path,
+                    vec![given.values[0].base],
+                    Origin::Assumed(Assumption::Function(model)),
+                    Reach::Arguments,
+                );
             }
             Primitive::Use => {
                 state.require_not_null(context, given.pointer(0, false), Access::Pass)?;
                 state.pass(context, given.values[0])?;
             }
             Primitive::Foreign => {
-                let pointer = terms.variable(Variable { origin: Origin::Foreign, range: terms.addresses(), alignment: 0 });
+                let pointer =
+                    terms.variable(Variable { origin: Origin::Foreign, range: terms.addresses(), alignment: 0 });
                 return Ok(Some(terms.atom_term(pointer, terms.pointer_bits)));
             }
             Primitive::Format | Primitive::Scan => {
-                let direction = if primitive == Primitive::Format { formats::Direction::Print } else { formats::Direction::Scan };
-                let length = formats::check(context, path, direction, given.pointer(0, false), given.values[1], Assumption::Function(model))?;
+                let direction =
+                    if primitive == Primitive::Format { formats::Direction::Print } else { formats::Direction::Scan };
+                let length = formats::check(
+                    context,
+                    path,
+                    direction,
+                    given.pointer(0, false),
+                    given.values[1],
+                    Assumption::Function(model),
+                )?;
                 assumed.set(length.is_none());
                 let state = &mut path.state;
-                return number(length.map_or_else(|| between(context, state, Origin::Abstract, Form::ZERO, Form::of(i32::MAX.into())), Ok)?);
+                return number(length.map_or_else(
+                    || between(context, state, Origin::Abstract, Form::ZERO, Form::of(i32::MAX.into())),
+                    Ok,
+                )?);
             }
             Primitive::Unsupported => {
                 let what = formats::known_text(context, state, given.values[0]).unwrap_or_default();
                 state.concede(Reason::Unsupported(String::from_utf8_lossy(&what).into()));
                 return Err(Interrupt::Infeasible);
             }
-            Primitive::Malloc | Primitive::Calloc | Primitive::Realloc | Primitive::Allocate { .. } => unreachable!("these fork"),
+            Primitive::Malloc | Primitive::Calloc | Primitive::Realloc | Primitive::Allocate { .. } => {
+                unreachable!("these fork")
+            }
         }
         Ok(None)
     };
@@ -189,7 +235,13 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, pri
     for (mut path, result) in explorer.attempt(path, &operation) {
         if result.is_none() {
             let values: Vec<_> = arguments(&path).values.iter().map(|value| value.base).collect();
-            unknown::overwrite(context, &mut path, values, Origin::Assumed(Assumption::Function(model)), Reach::Arguments);
+            unknown::overwrite(
+                context,
+                &mut path,
+                values,
+                Origin::Assumed(Assumption::Function(model)),
+                Reach::Arguments,
+            );
         }
         returned.push((path, result.flatten()));
     }
@@ -219,18 +271,32 @@ pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, 
     Ok(value)
 }
 
-fn compare(context: &Context, state: &mut State, pointers: [Term; 2], limit: Option<Form>, stops_at_zero: bool) -> Outcome<Form> {
+fn compare(
+    context: &Context,
+    state: &mut State,
+    pointers: [Term; 2],
+    limit: Option<Form>,
+    stops_at_zero: bool,
+) -> Outcome<Form> {
     for pointer in pointers {
         match limit {
             Some(size) if !stops_at_zero => _ = state.inspect(context, pointer, size, Purpose::Read)?,
             // With a limit, the other string may end the comparison before this one's end is looked for.
-            _ => _ = state.string_length(context, pointer, limit.filter(|limit| limit.value().is_some_and(|limit| limit > 0)))?,
+            _ => {
+                _ = state.string_length(
+                    context,
+                    pointer,
+                    limit.filter(|limit| limit.value().is_some_and(|limit| limit > 0)),
+                )?
+            }
         }
     }
     let places = pointers.map(|pointer| state.locate(context, pointer, Access::Read).ok());
     let count = limit.map_or(Some(i128::MAX), |limit| state.known(context).simplify(limit).value());
     for index in 0..count.unwrap_or(0).min(4096) {
-        let [Some(left), Some(right)] = places.map(|at| state.known_byte(context, at?.plus(index))?.value()) else { break };
+        let [Some(left), Some(right)] = places.map(|at| state.known_byte(context, at?.plus(index))?.value()) else {
+            break;
+        };
         if left != right {
             let range = if left < right { (-255, -1) } else { (1, 255) };
             return between(context, state, Origin::Choice, Form::of(range.0), Form::of(range.1));
@@ -240,7 +306,13 @@ fn compare(context: &Context, state: &mut State, pointers: [Term; 2], limit: Opt
         }
     }
     // A caller may know the bytes, so a branch on the result is no sure path.
-    between(context, state, if count == Some(0) { return Ok(Form::ZERO) } else { Origin::Abstract }, Form::of(-255), Form::of(255))
+    between(
+        context,
+        state,
+        if count == Some(0) { return Ok(Form::ZERO) } else { Origin::Abstract },
+        Form::of(-255),
+        Form::of(255),
+    )
 }
 
 /// Notes a failed allocation, and returns its null.
@@ -248,12 +320,19 @@ pub fn allocation_fails(context: &Context, path: &mut Path) -> Term {
     let (terms, place) = (context.terms, context.place());
     path.rely_on(Doubt::FailedAllocation(place), None);
     path.history.record(path.state.tick(), context.trail(Event::AllocationFailed));
-    let null = terms.variable(Variable { origin: Origin::FailedAllocation(place), range: Range::point(0), alignment: 0 });
+    let null =
+        terms.variable(Variable { origin: Origin::FailedAllocation(place), range: Range::point(0), alignment: 0 });
     terms.atom_term(null, terms.pointer_bits)
 }
 
 /// The only disjunctive contract among the basic statements: a new block, or null.
-fn allocate<'a>(explorer: &mut Explorer<'a>, primitive: Primitive, arguments: &dyn Fn(&Path) -> Arguments<'a>, is_named: bool, path: Path) -> Returned {
+fn allocate<'a>(
+    explorer: &mut Explorer<'a>,
+    primitive: Primitive,
+    arguments: &dyn Fn(&Path) -> Arguments<'a>,
+    is_named: bool,
+    path: Path,
+) -> Returned {
     let (context, terms) = (explorer.context, explorer.context.terms);
     let usual_alignment = 16;
     let prepare = |path: &mut Path| {
@@ -263,11 +342,17 @@ fn allocate<'a>(explorer: &mut Explorer<'a>, primitive: Primitive, arguments: &d
         Ok(match primitive {
             Primitive::Calloc => {
                 let size = match (constant(state, 0), constant(state, 1)) {
-                    (Some(count), _) => terms.combine(Form::ZERO, count.min(terms.largest_size() + 1), given.size(state, 1)),
-                    (_, Some(size)) => terms.combine(Form::ZERO, size.min(terms.largest_size() + 1), given.size(state, 0)),
+                    (Some(count), _) => {
+                        terms.combine(Form::ZERO, count.min(terms.largest_size() + 1), given.size(state, 1))
+                    }
+                    (_, Some(size)) => {
+                        terms.combine(Form::ZERO, size.min(terms.largest_size() + 1), given.size(state, 0))
+                    }
                     _ => {
                         let [count, size] = [0, 1].map(|index| resized(terms, given.values[index], terms.pointer_bits));
-                        state.known(context).reading(terms.binary(BinaryOperator::Multiply, count, size), Sign::Unsigned)
+                        state
+                            .known(context)
+                            .reading(terms.binary(BinaryOperator::Multiply, count, size), Sign::Unsigned)
                     }
                 };
                 (size, usual_alignment, Content::zero(), None)
@@ -279,13 +364,15 @@ fn allocate<'a>(explorer: &mut Explorer<'a>, primitive: Primitive, arguments: &d
             }
             Primitive::Allocate { .. } => {
                 let is_zeroed = !state.settle(context, state.known(context).is_zero(given.values[2]))?;
-                let alignment = constant(state, 1).map_or(1, |alignment| if alignment == 0 { usual_alignment } else { alignment as u64 });
+                let alignment = constant(state, 1)
+                    .map_or(1, |alignment| if alignment == 0 { usual_alignment } else { alignment as u64 });
                 (given.size(state, 0), alignment, if is_zeroed { Content::zero() } else { unwritten }, None)
             }
             _ => (given.size(state, 0), usual_alignment, unwritten, None),
         })
     };
-    let may_fail = primitive != (Primitive::Allocate { may_fail: false }) && !explorer.environment.options.assume_allocation_succeeds;
+    let may_fail = primitive != (Primitive::Allocate { may_fail: false })
+        && !explorer.environment.options.assume_allocation_succeeds;
     let mut returned = Vec::new();
     for (mut path, prepared) in explorer.attempt(path, &prepare) {
         context.cursor.borrow_mut().argument = None;
@@ -293,7 +380,9 @@ fn allocate<'a>(explorer: &mut Explorer<'a>, primitive: Primitive, arguments: &d
             returned.push((path, None));
             continue;
         };
-        let is_literally_zero = arguments(&path).values[..if primitive == Primitive::Calloc { 2 } else { 1 }].iter().any(|value| value.value() == Some(0));
+        let is_literally_zero = arguments(&path).values[..if primitive == Primitive::Calloc { 2 } else { 1 }]
+            .iter()
+            .any(|value| value.value() == Some(0));
         if is_literally_zero && is_named && matches!(primitive, Primitive::Malloc | Primitive::Calloc) {
             faults::warn(explorer, &mut path, FaultKind::ZeroSizeAllocation, Access::Allocate);
         }

@@ -67,7 +67,11 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
         (!is_outermost || solve(explorer, &path)).then_some((row, cutpoints))
     });
     let returned = match solved {
-        Some((row, cutpoints)) => explorer.recursion.rows[row].exits.iter().filter_map(|exit| resume(explorer.context, &path, &cutpoints, exit)).collect(),
+        Some((row, cutpoints)) => explorer.recursion.rows[row]
+            .exits
+            .iter()
+            .filter_map(|exit| resume(explorer.context, &path, &cutpoints, exit))
+            .collect(),
         None => {
             invocation.site.frame.point_at(explorer.context, invocation.site.statement.site);
             explorer.give_up_here(&mut path, Reason::Recursion);
@@ -91,14 +95,19 @@ fn split(explorer: &Explorer, callee: SymbolId, arguments: &[Term], caller: &mut
     for (_, thing) in caller.heap.iter().filter(|(root, _)| !reached.contains(root)) {
         thing.for_each_base(terms, &mut |base| held.extend(terms.variables(base)));
     }
-    let is_held = |&root: &Base| caller.heap.contains(root) && !is_global(root) && terms.variables(root).iter().any(|atom| held.contains(atom));
+    let is_held = |&root: &Base| {
+        caller.heap.contains(root) && !is_global(root) && terms.variables(root).iter().any(|atom| held.contains(atom))
+    };
     let cutpoints: Vec<Base> = reached.iter().copied().filter(is_held).collect();
-    let is_own_stack = |&root: &Base| caller.heap.object(root).is_some_and(|object| object.storage == Storage::Stack && object.frame >= DEPTH);
+    let is_own_stack = |&root: &Base| {
+        caller.heap.object(root).is_some_and(|object| object.storage == Storage::Stack && object.frame >= DEPTH)
+    };
     let frame = frame(explorer, callee);
     if cutpoints.len() > CUTPOINTS || reached.iter().any(is_own_stack) || frame.function.variadic.is_some() {
         return None;
     }
-    let mut entry = Path { state: State { stack: Vec::new(), solved: Vec::new(), ..caller.clone() }, ..Path::default() };
+    let mut entry =
+        Path { state: State { stack: Vec::new(), solved: Vec::new(), ..caller.clone() }, ..Path::default() };
     entry.state.heap.retain(|root, _| reached.contains(&root));
     caller.heap.retain(|root, _| !reached.contains(&root));
     cutpoints.iter().zip(0..).for_each(|(&root, slot)| entry.state.set(terms, Slot(slot), terms.pointer(root)));
@@ -133,7 +142,8 @@ fn solve(explorer: &mut Explorer, caller: &Path) -> bool {
         while row < explorer.recursion.rows.len() {
             for leaf in run(explorer, row) {
                 // The table has no place for what a callee would learn of the caller's memory.
-                let learns = leaf.path.state.precondition.latest_first().any(|need| !matches!(need.demand, Demand::Guard(_)));
+                let learns =
+                    leaf.path.state.precondition.latest_first().any(|need| !matches!(need.demand, Demand::Guard(_)));
                 match leaf.ending {
                     Ending::GivenUp(_) => return false,
                     _ if learns => return false,

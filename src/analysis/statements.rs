@@ -41,9 +41,9 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
         Instruction::Assign { target, value: ref expression } => {
             let is_wide = expression.operands().chain([Operand::Variable(target)]).any(is_wide);
             if matches!(expression, Expression::Compare(..)) {
-  expression.operands().for_each(|operand| path.note_own_test(context, frame, operand));
-}
-return define(explorer, path, target, &|path| match is_wide {
+                expression.operands().for_each(|operand| path.note_own_test(context, frame, operand));
+            }
+            return define(explorer, path, target, &|path| match is_wide {
                 true => Ok(not_kept(context, frame, &mut path.state, expression, target)),
                 false => evaluate(context, frame, &mut path.state, expression, target, strict),
             });
@@ -55,14 +55,18 @@ return define(explorer, path, target, &|path| match is_wide {
                     return load_wide(context, &mut path.state, address, bytes);
                 }
                 let loaded = path.state.load(context, address, bytes)?;
-                if terms.traits(loaded.base).has(Traits::ENTRY) && path.state.heap.object(loaded.base).is_some_and(|object| !object.is_live()) {
+                if terms.traits(loaded.base).has(Traits::ENTRY.or(Traits::ASSUMED))
+                    && path.state.heap.object(loaded.base).is_some_and(|object| !object.is_live())
+                {
                     path.history.reloaded = Some(loaded);
                 }
                 Ok(loaded)
             });
         }
         Instruction::Reserve { target, size, alignment } => {
-            return define(explorer, path, target, &|path| reserve(context, frame, length(path, size), alignment.into(), &mut path.state));
+            return define(explorer, path, target, &|path| {
+                reserve(context, frame, length(path, size), alignment.into(), &mut path.state)
+            });
         }
         Instruction::Release { address } => {
             let root = path.state.get(frame.slot(address)).map(|address| address.base);
@@ -79,13 +83,19 @@ return define(explorer, path, target, &|path| match is_wide {
             let assumption = Assumption::Assembly(context.place());
             explorer.harvest.assumptions.insert(assumption);
             let operation = |path: &mut Path| {
-                let inputs: Vec<_> = assembly.inputs.iter().map(|input| (value(path, input.value), input.kind)).collect();
+                let inputs: Vec<_> =
+                    assembly.inputs.iter().map(|input| (value(path, input.value), input.kind)).collect();
                 unknown::hand_over(context, path, &inputs, Origin::Assumed(assumption), unknown::Reach::Arguments);
                 Ok(())
             };
             for (mut path, ()) in explorer.perform(path, &operation) {
                 for &output in &assembly.outputs {
-                    frame.assign(terms, &mut path.state, output, terms.fresh(Origin::Assumed(assumption), frame.bits(output)));
+                    frame.assign(
+                        terms,
+                        &mut path.state,
+                        output,
+                        terms.fresh(Origin::Assumed(assumption), frame.bits(output)),
+                    );
                 }
                 next.push(path);
             }
@@ -98,12 +108,16 @@ return define(explorer, path, target, &|path| match is_wide {
         Instruction::Store { address, value: stored } => {
             (&move |path| path.state.store(context, value(path, address), value(path, stored)), Some(stored))
         }
-        Instruction::Copy { to, from, size } => {
-            (&move |path| path.state.copy(context, value(path, to), value(path, from), length(path, size), true), Some(from))
-        }
-        Instruction::Fill { to, byte, size } => {
-            (&move |path| path.state.fill(context, value(path, to), length(path, size), Content::Fill(value(path, byte))), None)
-        }
+        Instruction::Copy { to, from, size } => (
+            &move |path| path.state.copy(context, value(path, to), value(path, from), length(path, size), true),
+            Some(from),
+        ),
+        Instruction::Fill { to, byte, size } => (
+            &move |path| {
+                path.state.fill(context, value(path, to), length(path, size), Content::Fill(value(path, byte)))
+            },
+            None,
+        ),
     };
     for (mut path, done) in explorer.attempt(path, &operation) {
         if done.is_none() {
@@ -136,7 +150,14 @@ fn not_kept(context: &Context, frame: &Frame, state: &mut State, expression: &Ex
     if matches!(expression, Expression::Compare(..)) { terms.mask(result, 1) } else { result }
 }
 
-fn evaluate(context: &Context, frame: &Frame, state: &mut State, expression: &Expression, target: VariableId, strict: bool) -> Outcome<Term> {
+fn evaluate(
+    context: &Context,
+    frame: &Frame,
+    state: &mut State,
+    expression: &Expression,
+    target: VariableId,
+    strict: bool,
+) -> Outcome<Term> {
     let (terms, bits, known) = (context.terms, frame.bits(target), state.known(context));
     let value = |operand| frame.value(context, state, operand);
     let result = match *expression {
@@ -154,7 +175,7 @@ fn evaluate(context: &Context, frame: &Frame, state: &mut State, expression: &Ex
         },
         Expression::Compare(comparison, left, right) => {
             let fact = known.compare(comparison, value(left), value(right));
-            
+
             match state.decide(context, fact)? {
                 Answer::Unknown => terms.term(terms.test(fact), bits),
                 answer => Term::of((answer == Answer::Yes).into(), bits),
@@ -179,7 +200,8 @@ pub fn stay_inside(context: &Context, state: &mut State, base: Term, sum: Term) 
     if state.known(context).holds(state.known(context).is_zero(base)) {
         return Err(Violation { culprit: base.base, ..violation(None) }.into());
     }
-    let (from, to) = (state.reach_live(context, base, Access::Arithmetic)?, state.locate(context, sum, Access::Arithmetic)?);
+    let (from, to) =
+        (state.reach_live(context, base, Access::Arithmetic)?, state.locate(context, sum, Access::Arithmetic)?);
     state.require_inside(context, from, to, &|| violation(Some(from.root)))
 }
 

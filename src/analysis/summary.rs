@@ -85,17 +85,23 @@ impl Fork {
     /// `doubted` is a doubt, and how many of the needs come before it.
     fn insert(&mut self, needs: &[Need], doubted: Option<(Doubt, usize)>, exit: Exit) {
         let Some(first) = needs.first() else { return self.exits.push(exit) };
-        let is_same = |own: &Need, other: &Need| own.demand == other.demand && own.gate == other.gate && own.exact == other.exact;
+        let is_same =
+            |own: &Need, other: &Need| own.demand == other.demand && own.gate == other.gate && own.exact == other.exact;
         let doubt = doubted.filter(|doubted| doubted.1 == 0).map(|doubted| doubted.0);
         let index = self.branches.iter().position(|branch| is_same(&branch.needs[0], first)).unwrap_or_else(|| {
-            let length = doubted.map(|doubted| doubted.1).filter(|&before| before > 0).unwrap_or(needs.len()).min(needs.len());
+            let length =
+                doubted.map(|doubted| doubted.1).filter(|&before| before > 0).unwrap_or(needs.len()).min(needs.len());
             self.branches.push(Self { needs: needs[..length].to_vec(), doubt, ..Self::default() });
             self.branches.len() - 1
         });
         let branch = &mut self.branches[index];
         let common = branch.needs.iter().zip(needs).take_while(|(own, other)| is_same(own, other)).count();
         if common < branch.needs.len() {
-            let (needs, exits, branches) = (branch.needs.split_off(common), std::mem::take(&mut branch.exits), std::mem::take(&mut branch.branches));
+            let (needs, exits, branches) = (
+                branch.needs.split_off(common),
+                std::mem::take(&mut branch.exits),
+                std::mem::take(&mut branch.branches),
+            );
             branch.branches.push(Self { needs, doubt: branch.doubt, exits, branches });
         }
         branch.doubt = branch.doubt.and(doubt);
@@ -111,7 +117,9 @@ fn needs(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> (Vec<Need>,
         if let Some(reliance) = first_doubt.filter(|reliance| reliance.position <= position) {
             doubted.get_or_insert((reliance.doubt, needs.len()));
         }
-        let variable = |rewriter: &mut Rewriter, atom| rewriter.target().sole(rewriter.atom(atom).base).expect("a variable stays one");
+        let variable = |rewriter: &mut Rewriter, atom| {
+            rewriter.target().sole(rewriter.atom(atom).base).expect("a variable stays one")
+        };
         let demand = match need.demand {
             // These move to the exit. What follows one that may not hold for a caller shows that caller no fault.
             Demand::Guard(fact) if !terms.is_rigid(fact.base) => {
@@ -121,13 +129,19 @@ fn needs(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> (Vec<Need>,
             Demand::Guard(fact) => Demand::Guard(rewriter.fact(fact)),
             Demand::Assert(fact, kind) => Demand::Assert(rewriter.fact(fact), kind),
             Demand::Cell { at, value } => Demand::Cell { at: at.rewritten(rewriter), value: rewriter.term(value) },
-            Demand::Range { at, size, purpose } => Demand::Range { at: at.rewritten(rewriter), size: rewriter.form(size), purpose },
-            Demand::Text { at, length } => Demand::Text { at: at.rewritten(rewriter), length: variable(rewriter, length) },
+            Demand::Range { at, size, purpose } => {
+                Demand::Range { at: at.rewritten(rewriter), size: rewriter.form(size), purpose }
+            }
+            Demand::Text { at, length } => {
+                Demand::Text { at: at.rewritten(rewriter), length: variable(rewriter, length) }
+            }
             Demand::Freeable(at) => Demand::Freeable(at.rewritten(rewriter)),
             Demand::Passed(pointer) => Demand::Passed(rewriter.term(pointer)),
             Demand::UnknownTarget(pointer) => Demand::UnknownTarget(rewriter.term(pointer)),
             Demand::SameBlock(left, right) => Demand::SameBlock(rewriter.root(left), rewriter.root(right)),
-            Demand::Inside { from, to } => Demand::Inside { from: from.rewritten(rewriter), to: to.rewritten(rewriter) },
+            Demand::Inside { from, to } => {
+                Demand::Inside { from: from.rewritten(rewriter), to: to.rewritten(rewriter) }
+            }
             Demand::List { .. } => unreachable!("contracts with lists are not applied"),
         };
         let exact = matches!(demand, Demand::Guard(_)) || (need.exact && is_exact);
@@ -140,8 +154,15 @@ fn needs(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> (Vec<Need>,
 fn conditions(context: &Context, leaf: &Leaf, visible: &[Atom]) -> Vec<Fact> {
     let terms = context.terms;
     let local = leaf.path.state.facts.iter().filter(|fact| !terms.is_rigid(fact.base));
-    let is_seen = |fact: &Fact| terms.traits(fact.base).has(Traits::ENTRY) || terms.variables(fact.base).iter().any(|atom| visible.contains(atom));
-    groups(terms, local).into_iter().filter(|group| group.iter().any(is_seen) || !has_model(terms, group)).flatten().collect()
+    let is_seen = |fact: &Fact| {
+        terms.traits(fact.base).has(Traits::ENTRY)
+            || terms.variables(fact.base).iter().any(|atom| visible.contains(atom))
+    };
+    groups(terms, local)
+        .into_iter()
+        .filter(|group| group.iter().any(is_seen) || !has_model(terms, group))
+        .flatten()
+        .collect()
 }
 
 /// What a caller can see of an object.
@@ -173,7 +194,8 @@ fn exit(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> Exit {
     let anchors = state.heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root));
     let mut roots = state.reach(terms, anchors.chain(result.map(|result| result.base)));
     roots.sort_unstable();
-    let objects: Vec<(Base, Object)> = roots.into_iter().filter_map(|root| Some((root, visible_part(state.heap.object(root)?)?))).collect();
+    let objects: Vec<(Base, Object)> =
+        roots.into_iter().filter_map(|root| Some((root, visible_part(state.heap.object(root)?)?))).collect();
     let mut visible: Vec<Atom> = result.map(|result| terms.variables(result.base).to_vec()).unwrap_or_default();
     objects.iter().for_each(|(_, object)| object.for_each_base(&mut |base| visible.extend(terms.variables(base))));
     let clobbered = state.outside.clobbered.iter().filter(|entry| terms.is_rigid(entry.0));

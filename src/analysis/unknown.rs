@@ -20,7 +20,8 @@ const REMEMBERED: usize = 24;
 /// Hands the arguments to code whose writes have the given origin.
 pub fn hand_over(context: &Context, path: &mut Path, arguments: &[(Term, ArgumentKind)], origin: Origin, reach: Reach) {
     let of_kind = |kind| arguments.iter().filter(move |argument| argument.1 == kind).map(|argument| argument.0.base);
-    let hidden = of_kind(ArgumentKind::Scalar).filter(|&base| context.terms.traits(base).has(Traits::BLOCK) && context.terms.sole(base).is_some());
+    let hidden = of_kind(ArgumentKind::Scalar)
+        .filter(|&base| context.terms.traits(base).has(Traits::BLOCK) && context.terms.sole(base).is_some());
     let writable: Vec<Base> = of_kind(ArgumentKind::Pointer).chain(hidden).collect();
     path.state.escape(context.terms, of_kind(ArgumentKind::PointerToConstant));
     overwrite(context, path, writable, origin, reach);
@@ -34,7 +35,8 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
         _ => None,
     };
     if reach > Reach::Arguments {
-        let is_reached = |root| global(root).flatten().is_some_and(|block| block.is_exposed || reach == Reach::AllGlobals);
+        let is_reached =
+            |root| global(root).flatten().is_some_and(|block| block.is_exposed || reach == Reach::AllGlobals);
         values.extend(state.heap.iter().map(|(root, _)| root).filter(|&root| is_reached(root)));
         state.outside.globals.get_or_insert(origin);
         state.outside.statics |= reach == Reach::AllGlobals;
@@ -58,10 +60,16 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
                         && is_informative(context, state, &old, value)
                     {
                         let new = terms.any(origin, value.bits);
-                        let before = terms.sole(value.base).and_then(|atom| path.history.overwritten.iter().position(|entry| entry.0 == atom));
+                        let before = terms
+                            .sole(value.base)
+                            .and_then(|atom| path.history.overwritten.iter().position(|entry| entry.0 == atom));
                         let value = before.map_or(value, |index| path.history.overwritten.remove(index).1);
                         path.history.overwritten.push((new, value));
-                        replace_fixed(terms, &mut blank, Cell::holding(cell.offset, terms.atom_term(new, value.bits), false));
+                        replace_fixed(
+                            terms,
+                            &mut blank,
+                            Cell::holding(cell.offset, terms.atom_term(new, value.bits), false),
+                        );
                     }
                 }
                 state.heap.insert_object(root, blank);
@@ -74,8 +82,20 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
 }
 
 fn blanked(object: &Object, origin: Origin) -> Object {
-    let background = if object.storage == Storage::Assumed && origin == Origin::Abstract { object.background } else { Content::Unnamed(origin) };
-    Object { background, fixed: Vec::new(), floating: Vec::new(), text: None, born: object.born.clone(), died: None, ..*object }
+    let background = if object.storage == Storage::Assumed && origin == Origin::Abstract {
+        object.background
+    } else {
+        Content::Unnamed(origin)
+    };
+    Object {
+        background,
+        fixed: Vec::new(),
+        floating: Vec::new(),
+        text: None,
+        born: object.born.clone(),
+        died: None,
+        ..*object
+    }
 }
 
 /// A constant in a local is most likely the preset of a result, and says nothing about what comes back.
@@ -86,7 +106,10 @@ fn is_informative(context: &Context, state: &State, holder: &Object, value: Term
     }
     let is_tested = |base| state.facts.recorded(terms, base) != Range::ALL || state.facts.holes(base).next().is_some();
     terms.traits(value.base).has(Traits::BLOCK)
-        || state.facts.iter().any(|fact| terms.variables(fact.base) == terms.variables(value.base) && is_tested(fact.base))
+        || state
+            .facts
+            .iter()
+            .any(|fact| terms.variables(fact.base) == terms.variables(value.base) && is_tested(fact.base))
 }
 
 /// A folded list has no cells to overwrite, so it goes as a whole.

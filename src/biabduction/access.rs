@@ -65,7 +65,8 @@ impl State {
             return Ok(Location { root: pointer.base, offset: Form::of(pointer.constant.into()) });
         }
         let fault = |kind| Err(Violation::of_pointer(kind, access, pointer));
-        let origins = || terms.parts(pointer.base).iter().filter(|part| part.1 == 1).filter_map(|part| terms.origin(part.0));
+        let origins =
+            || terms.parts(pointer.base).iter().filter(|part| part.1 == 1).filter_map(|part| terms.origin(part.0));
         if origins().any(|origin| matches!(origin, Origin::FailedAllocation(_))) {
             return fault(FaultKind::UncheckedAllocation);
         }
@@ -88,7 +89,8 @@ impl State {
         let offset = terms.term(terms.subtract(simple.form(), root.into()), terms.pointer_bits);
         let is_block = !terms.traits(root).has(Traits::ENTRY.or(Traits::ASSUMED).or(Traits::INNER));
         // An offset into the caller's memory may be any sum that gives the address.
-        let offset = if is_block || !terms.is_rigid(offset.base) { known.reading(offset, Sign::Signed) } else { offset.form() };
+        let offset =
+            if is_block || !terms.is_rigid(offset.base) { known.reading(offset, Sign::Signed) } else { offset.form() };
         Ok(Location { root, offset })
     }
 
@@ -122,13 +124,21 @@ impl State {
                     _ if block.is_foreign => Content::Unnamed(Origin::Foreign),
                     _ => Content::Entry,
                 };
-                let by = clobberer.or(self.outside.globals.filter(|_| block.is_exposed || self.outside.statics)).filter(|_| !block.is_constant);
-                Some(Object::new(Storage::Global(symbol), Some(Form::of(block.size?.into())), unless_clobbered(by, start)))
+                let by = clobberer
+                    .or(self.outside.globals.filter(|_| block.is_exposed || self.outside.statics))
+                    .filter(|_| !block.is_constant);
+                Some(Object::new(
+                    Storage::Global(symbol),
+                    Some(Form::of(block.size?.into())),
+                    unless_clobbered(by, start),
+                ))
             }
             Some(Origin::Inner(region)) => {
                 Some(Object::new(Storage::Inner(region), None, unless_clobbered(clobberer, Content::Entry)))
             }
-            _ if terms.is_rigid(root) => Some(Object::new(Storage::Entry, None, unless_clobbered(clobberer, Content::Entry))),
+            _ if terms.is_rigid(root) => {
+                Some(Object::new(Storage::Entry, None, unless_clobbered(clobberer, Content::Entry)))
+            }
             _ if terms.traits(root).has(Traits::ABSTRACT.or(Traits::BLOCK).or(Traits::INNER)) => None,
             _ => {
                 let origin = origins().find(|origin| matches!(origin, Origin::Assumed(_) | Origin::Foreign))?;
@@ -148,7 +158,8 @@ impl State {
         self.touch(context, at.root)?;
         let object = self.object(at.root);
         if !object.is_live() {
-            let kind = if object.storage == Storage::Stack { FaultKind::UseAfterScope } else { FaultKind::UseAfterFree };
+            let kind =
+                if object.storage == Storage::Stack { FaultKind::UseAfterScope } else { FaultKind::UseAfterFree };
             return Err(Violation::new(kind, access, Some(at.root)).into());
         }
         if is_new && object.is_open() && terms.sole(at.root).is_some() {
@@ -204,12 +215,17 @@ impl State {
         let unbounded = Interrupt::GiveUp(Reason::PossibleFault(FaultKind::OutOfBounds));
         let fixed = at.offset.value().zip(size.value()).map(|(start, size)| (start, start + size));
         let was_written = |(start, end)| {
-            object.fixed[object.overlapping(start, end)].iter().any(|cell| cell.written && cell.start() <= start && end <= cell.end())
+            object.fixed[object.overlapping(start, end)]
+                .iter()
+                .any(|cell| cell.written && cell.start() <= start && end <= cell.end())
         };
         match object.storage {
             _ if purpose == Purpose::Write && fixed.is_some_and(was_written) => return Ok((at.offset, size)),
             Storage::Heap | Storage::Stack | Storage::Assumed => return Ok((at.offset, size)),
-            Storage::Global(_) if purpose != Purpose::Write && object.background != Content::Entry => {
+            Storage::Global(symbol)
+                if (purpose != Purpose::Write && object.background != Content::Entry)
+                    || context.globals.block(symbol).is_some_and(|block| block.is_initial) =>
+            {
                 return Ok((at.offset, size));
             }
             Storage::Inner(region) => {
@@ -220,15 +236,18 @@ impl State {
             Storage::Entry | Storage::Global(_) => {}
         }
         let (known, end) = (self.known(context), terms.add(at.offset, size));
-        let within_text = object.text.filter(|text| known.at_most(text.start, at.offset) && known.at_most(end, text.end.plus(1)));
-        let whole = object.size.map(|size| (Form::ZERO, size)).or(within_text.map(|text| (text.start, text.end.plus(1))));
+        let within_text =
+            object.text.filter(|text| known.at_most(text.start, at.offset) && known.at_most(end, text.end.plus(1)));
+        let whole =
+            object.size.map(|size| (Form::ZERO, size)).or(within_text.map(|text| (text.start, text.end.plus(1))));
         let whole = whole.filter(|whole| terms.is_rigid(whole.0.base) && terms.is_rigid(whole.1.base));
         let bounds = lower_bound(known, at.offset).zip(upper_bound(known, end));
-        let (low, high) = if within_text.is_some() && !terms.is_rigid(end.base) { whole } else { bounds.or(whole) }.ok_or(unbounded)?;
+        let (low, high) = if within_text.is_some() && !terms.is_rigid(end.base) { whole } else { bounds.or(whole) }
+            .ok_or(unbounded)?;
         let hull = terms.subtract(high, low);
         let demand = Demand::Range { at: Location { root: at.root, offset: low }, size: hull, purpose };
         let exact = (low, high) == (at.offset, end);
- if fixed.is_some_and(|_| purpose == Purpose::Write) || !self.has_learned(demand) {
+        if fixed.is_some_and(|_| purpose == Purpose::Write) || !self.has_learned(demand) {
             self.learn(context, demand, access, exact);
         }
         Ok((low, hull))
@@ -241,14 +260,24 @@ impl State {
             self.locate(context, pointer, access)?;
         }
         match context.terms.is_rigid(pointer.base) {
-            true => self.require(context, is_null.negated(), || Violation::new(FaultKind::NullDereference, access, None)),
-            false if context.terms.traits(pointer.base).has(Traits::ASSUMED) => self.add_fact(context, is_null.negated()),
+            true => {
+                self.require(context, is_null.negated(), || Violation::new(FaultKind::NullDereference, access, None))
+            }
+            false if context.terms.traits(pointer.base).has(Traits::ASSUMED) => {
+                self.add_fact(context, is_null.negated())
+            }
             false => self.reach_live(context, pointer, access).map(drop),
         }
     }
 
     /// The demand of `ptrplus`: the result lies in the block, or just past it.
-    pub fn require_inside(&mut self, context: &Context, from: Location, to: Location, violation: &dyn Fn() -> Violation) -> Outcome {
+    pub fn require_inside(
+        &mut self,
+        context: &Context,
+        from: Location,
+        to: Location,
+        violation: &dyn Fn() -> Violation,
+    ) -> Outcome {
         let (terms, object) = (context.terms, self.object(from.root));
         match (object.size, object.storage) {
             _ if from.root != to.root => Err(Interrupt::GiveUp(Reason::UnknownPointer)),
@@ -259,10 +288,14 @@ impl State {
             (None, Storage::Assumed) => Ok(()),
             (None, storage) => {
                 let known = self.known(context);
-                let ends = lower_bound(known, to.offset).zip(upper_bound(known, to.offset)).filter(|_| storage == Storage::Entry);
-                let (low, high) = ends.ok_or(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidPointerArithmetic)))?;
+                let ends = lower_bound(known, to.offset)
+                    .zip(upper_bound(known, to.offset))
+                    .filter(|_| storage == Storage::Entry);
+                let (low, high) =
+                    ends.ok_or(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidPointerArithmetic)))?;
                 for offset in [low, high] {
-                    let demand = Demand::Inside { from: Location { offset: Form::ZERO, ..from }, to: Location { offset, ..to } };
+                    let demand =
+                        Demand::Inside { from: Location { offset: Form::ZERO, ..from }, to: Location { offset, ..to } };
                     if !self.has_learned(demand) {
                         self.learn(context, demand, Access::Arithmetic, low == high && from.offset == Form::ZERO);
                     }
@@ -279,8 +312,12 @@ impl State {
         let is_whole = |root| matches!(origin(root), Some(Origin::Block | Origin::Symbol(_)));
         let is_older = |root| terms.is_rigid(root) && terms.traits(root).has(Traits::ENTRY);
         let is_new = |root| origin(root) == Some(Origin::Block);
-        if (is_whole(left) && is_whole(right)) || (is_new(left) && is_older(right)) || (is_older(left) && is_new(right)) {
-            if let Some(root) = [left, right].into_iter().find(|&root| self.heap.get(root).is_some_and(|thing| thing.object().is_none())) {
+        if (is_whole(left) && is_whole(right)) || (is_new(left) && is_older(right)) || (is_older(left) && is_new(right))
+        {
+            if let Some(root) = [left, right]
+                .into_iter()
+                .find(|&root| self.heap.get(root).is_some_and(|thing| thing.object().is_none()))
+            {
                 return Err(Interrupt::Unfold(root));
             }
             // After `realloc`, code commonly measures how far its block has moved.

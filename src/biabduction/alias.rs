@@ -24,7 +24,11 @@ impl State {
         let fact = self.known(context).simplify_fact(fact);
         Ok(match self.known(context).decide(fact) {
             Answer::Unknown if matches!(self.equation(context, fact)?, Equation::Impossible) => {
-                if fact.inside { Answer::No } else { Answer::Yes }
+                if fact.inside {
+                    Answer::No
+                } else {
+                    Answer::Yes
+                }
             }
             answer => answer,
         })
@@ -68,10 +72,16 @@ impl State {
             return Ok(Equation::Numeric);
         }
         let parts = terms.parts(difference.base);
-        let pointers: SmallVec<[(Atom, i128); 2]> = parts.iter().filter(|part| terms.is_pointer(part.0)).copied().collect();
+        let pointers: SmallVec<[(Atom, i128); 2]> =
+            parts.iter().filter(|part| terms.is_pointer(part.0)).copied().collect();
         if let [(left, sign @ (1 | -1)), (right, other)] = *pointers
             && sign == -other
-            && self.are_apart(context, left, right, (parts.len() == 2).then_some(-sign * i128::from(difference.constant)))?
+            && self.are_apart(
+                context,
+                left,
+                right,
+                (parts.len() == 2).then_some(-sign * i128::from(difference.constant)),
+            )?
         {
             return Ok(Equation::Impossible);
         }
@@ -181,8 +191,8 @@ impl State {
         let form = self.known(context).reading(value, Sign::of(terms.intrinsic(atom)));
         let mut rewriter = Rewriter::within(terms);
         rewriter.bind(atom, form);
-self.replaced.push((atom, form));
-let mut moved = Vec::new();
+        self.replaced.push((atom, form));
+        let mut moved = Vec::new();
         self.heap.retain(|root, thing| {
             let moves = rewriter.touches(root);
             moved.extend(thing.object().filter(|_| moves).map(|object| (root, object.clone())));
@@ -218,7 +228,13 @@ let mut moved = Vec::new();
     }
 
     /// Moves an object to `address`. Cells that meet must both be as on entry; their values go to `equal`.
-    fn merge(&mut self, context: &Context, object: Object, address: Term, equal: &mut Vec<(Term, Term)>) -> Outcome<bool> {
+    fn merge(
+        &mut self,
+        context: &Context,
+        object: Object,
+        address: Term,
+        equal: &mut Vec<(Term, Term)>,
+    ) -> Outcome<bool> {
         let terms = context.terms;
         if address.value().is_some() {
             return if object.is_live() { Err(Interrupt::Infeasible) } else { Ok(true) };

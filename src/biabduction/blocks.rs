@@ -7,7 +7,14 @@ use crate::solver::Answer;
 
 impl State {
     /// A new block. `alignment` is in bytes.
-    pub fn allocate(&mut self, context: &Context, storage: Storage, size: Form, alignment: u64, content: Content) -> Outcome<Term> {
+    pub fn allocate(
+        &mut self,
+        context: &Context,
+        storage: Storage,
+        size: Form,
+        alignment: u64,
+        content: Content,
+    ) -> Outcome<Term> {
         let terms = context.terms;
         self.add_fact(context, terms.within(size, Range::new(0, terms.largest_size())))?;
         let alignment = alignment.max(1).trailing_zeros().min(12) as u8;
@@ -94,7 +101,11 @@ impl State {
                 let is_sure = grows || self.known(context).at_most(size, old_size);
                 let whole = Cell { offset: Form::ZERO, size: kept, content: excerpt.background, written: true };
                 let stays_unwritten = matches!(whole.content, Content::Unnamed(Origin::Unwritten(_)));
-                let whole = (!stays_unwritten).then_some(if is_sure { whole } else { Cell { content: Content::ABSTRACT, ..whole } });
+                let whole = (!stays_unwritten).then_some(if is_sure {
+                    whole
+                } else {
+                    Cell { content: Content::ABSTRACT, ..whole }
+                });
                 (unwritten, whole.into_iter().chain(excerpt.cells).collect(), excerpt.text)
             }
             None => {
@@ -104,8 +115,11 @@ impl State {
                     self.learn(context, demand, Access::Free, true);
                 }
                 let known = self.known(context);
-                let moved = |cell: &Cell| Cell { offset: terms.subtract(cell.offset, old.offset), written: true, ..*cell };
-                let fits = |cell: &Cell| known.at_most(Form::ZERO, cell.offset) && known.at_most(terms.add(cell.offset, cell.size), size);
+                let moved =
+                    |cell: &Cell| Cell { offset: terms.subtract(cell.offset, old.offset), written: true, ..*cell };
+                let fits = |cell: &Cell| {
+                    known.at_most(Form::ZERO, cell.offset) && known.at_most(terms.add(cell.offset, cell.size), size)
+                };
                 let (cells, rest): (Vec<_>, Vec<_>) = self.object(old.root).cells().map(moved).partition(fits);
                 self.lose_track(terms, rest.iter().filter_map(|cell| cell.content.term()));
                 (if old_background == Content::Entry { Content::ABSTRACT } else { old_background }, cells, None)

@@ -67,7 +67,13 @@ impl State {
     }
 
     /// Demands that a range is valid, and changes nothing.
-    pub fn inspect(&mut self, context: &Context, address: Term, size: Form, purpose: Purpose) -> Outcome<Option<Location>> {
+    pub fn inspect(
+        &mut self,
+        context: &Context,
+        address: Term,
+        size: Form,
+        purpose: Purpose,
+    ) -> Outcome<Option<Location>> {
         let access = if purpose == Purpose::Write { Access::Write } else { Access::Read };
         let Some(at) = self.access_range(context, address, size, access)? else { return Ok(None) };
         self.demand_range(context, at, size, purpose)?;
@@ -111,10 +117,12 @@ impl State {
         }
         let (known, end) = (self.known(context), terms.add(at.offset, size));
         let text = self.object(at.root).text;
-        let text = text.filter(|text| known.at_most(at.offset, text.end) && known.at_most(text.end.plus(1), end)).map(|text| {
-            let start = if known.at_most(text.start, at.offset) { at.offset } else { text.end };
-            Text { start: terms.subtract(start, at.offset), end: terms.subtract(text.end, at.offset) }
-        });
+        let text = text.filter(|text| known.at_most(at.offset, text.end) && known.at_most(text.end.plus(1), end)).map(
+            |text| {
+                let start = if known.at_most(text.start, at.offset) { at.offset } else { text.end };
+                Text { start: terms.subtract(start, at.offset), end: terms.subtract(text.end, at.offset) }
+            },
+        );
         Ok(Excerpt { background: if named.is_some() { Content::ABSTRACT } else { background }, cells, text })
     }
 
@@ -137,7 +145,14 @@ impl State {
     }
 
     /// The cells that lie in a range. One that only may lie there makes the background unknown.
-    fn gather(&mut self, context: &Context, at: Location, size: Form, background: &mut Content, cells: &mut Vec<Cell>) -> Outcome {
+    fn gather(
+        &mut self,
+        context: &Context,
+        at: Location,
+        size: Form,
+        background: &mut Content,
+        cells: &mut Vec<Cell>,
+    ) -> Outcome {
         let terms = context.terms;
         let (mut lost, mut blurred, mut enclosing) = (Vec::new(), false, None);
         for mut cell in self.near(context, at, size) {

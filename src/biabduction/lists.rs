@@ -28,8 +28,8 @@ pub struct ListGuess {
     pub link: i128,
     pub end: End,
     pub back: Option<Link>,
-/// Whether the first back link leads to the cell that holds the first forward link, rather than being null.
-pub is_anchored: bool,
+    /// Whether the first back link leads to the cell that holds the first forward link, rather than being null.
+    pub is_anchored: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -123,11 +123,9 @@ impl State {
             (End::Holder(offset), Some(holder)) => terms.pointer(holder.root).plus(offset),
             (End::Holder(_), None) => return,
         };
-        
+
         let previous = guess.back.map(|back| match holder {
-            Some(holder) if guess.is_anchored => {
-                holder.address(terms).plus(back.target - guess.link)
-            }
+            Some(holder) if guess.is_anchored => holder.address(terms).plus(back.target - guess.link),
             _ => Term::of(0, terms.pointer_bits),
         });
         if terms.is_rigid(start.base) {
@@ -161,14 +159,27 @@ impl State {
         Ok(state)
     }
 
-    fn list_goes_on(&self, context: &Context, root: Base, region: RegionId, end: Term, previous: Option<Term>) -> Outcome<State> {
+    fn list_goes_on(
+        &self,
+        context: &Context,
+        root: Base,
+        region: RegionId,
+        end: Term,
+        previous: Option<Term>,
+    ) -> Outcome<State> {
         let (terms, mut state) = (context.terms, self.clone());
         let guess = context.regions.borrow().get(region).list.expect("only lists are unexplored");
         let goes_on = self.known(context).equal(terms.pointer(root), end).negated();
         state.precondition.push(Need::guard(goes_on));
         state.add_fact(context, goes_on)?;
-        state.add_fact(context, terms.within(root.into(), Range::new(terms.addresses().low / 2, terms.addresses().high)))?;
-        let (mut node, next) = (Object::new(Storage::Inner(region), None, Content::Entry), terms.fresh(Origin::Inner(region), terms.pointer_bits));
+        state.add_fact(
+            context,
+            terms.within(root.into(), Range::new(terms.addresses().low / 2, terms.addresses().high)),
+        )?;
+        let (mut node, next) = (
+            Object::new(Storage::Inner(region), None, Content::Entry),
+            terms.fresh(Origin::Inner(region), terms.pointer_bits),
+        );
         set_link(terms, &mut node, Link { offset: guess.link, target: 0 }, next);
         if let Some((back, previous)) = guess.back.zip(previous) {
             set_link(terms, &mut node, back, previous);
@@ -201,10 +212,20 @@ impl State {
         Ok(state)
     }
 
-    fn end_node(&self, context: &Context, first: Base, segment: &Segment, variant: &Variant, from_front: bool) -> Outcome<State> {
+    fn end_node(
+        &self,
+        context: &Context,
+        first: Base,
+        segment: &Segment,
+        variant: &Variant,
+        from_front: bool,
+    ) -> Outcome<State> {
         let (terms, mut state, layout) = (context.terms, self.clone(), segment.layout);
         let inner = terms.own(terms.twin(variant.root));
-        state.add_fact(context, terms.within(inner.into(), Range::new(terms.addresses().low / 2, terms.addresses().high)))?;
+        state.add_fact(
+            context,
+            terms.within(inner.into(), Range::new(terms.addresses().low / 2, terms.addresses().high)),
+        )?;
         let forward_to = |root| terms.pointer(root).plus(layout.forward.target);
         let back_to = |root| layout.back.map(|back| terms.pointer(root).plus(back.target));
         let rest = Segment { minimum_length: (segment.minimum_length - 1).max(1), ..segment.clone() };

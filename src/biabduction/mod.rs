@@ -23,12 +23,12 @@ mod tests;
 mod write;
 
 pub use access::Location;
-pub use context::{Context, Cursor, GlobalBlock, Globals};
-pub use write::{anchored, replace_fixed};
-pub use lists::{End, ListGuess, Region, Regions};
+pub use context::{Context, GlobalBlock, Globals};
+pub use lists::{End, ListGuess, Regions};
 pub use precondition::{Demand, Need, Precondition, Purpose};
 pub use read::{clipped, repeated};
 pub use state::{Outside, Slot, State, holds_reference};
+pub use write::{anchored, replace_fixed};
 
 use crate::logic::{Atom, Base, Fact, Form, Term};
 use crate::results::{Access, FaultKind, Reason};

@@ -83,7 +83,7 @@ impl Demand {
             Self::Guard(fact) | Self::Assert(fact, _) => fact.base,
             Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget(term) => term.base,
             Self::List { start, .. } => start.base,
-Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
+            Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } => size.base,
             Self::Text { .. } | Self::Freeable(_) => Base::EMPTY,
         };

@@ -6,14 +6,15 @@ use crate::results::Reason;
 use crate::solver::{Answer, Knowledge, assume};
 
 /// Values that are open only because they were not kept, or came from elsewhere.
-const NO_EVIDENCE: Traits = Traits::ABSTRACT.or(Traits::ASSUMED).or(Traits::UNWRITTEN).or(Traits::INNER).or(Traits::ENTRY);
+const NO_EVIDENCE: Traits =
+    Traits::ABSTRACT.or(Traits::ASSUMED).or(Traits::UNWRITTEN).or(Traits::INNER).or(Traits::ENTRY);
 
 impl State {
     /// Demands a fact. Over entry values it is learned (`learn-pure`). Over values that nobody controls it splits
     /// the path, and one side faults.
     pub fn require(&mut self, context: &Context, fact: Fact, violation: impl FnOnce() -> Violation) -> Outcome {
         let answer = self.decide(context, fact)?;
-let (terms, known) = (context.terms, self.known(context));
+        let (terms, known) = (context.terms, self.known(context));
         if answer == Answer::Yes {
             return Ok(());
         }
@@ -26,7 +27,9 @@ let (terms, known) = (context.terms, self.known(context));
         if let Some(stronger) = sufficient {
             self.learn(context, Demand::Assert(stronger, violation.kind), violation.access, stronger == fact);
             self.establish(context, stronger)?;
-if stronger == fact { return Ok(()); }
+            if stronger == fact {
+                return Ok(());
+            }
         } else if is_evidence(known, fact) {
             return Err(Interrupt::Split(fact));
         } else if !(terms.traits(fact.base).has(Traits::COMPOUND) && context.solver.proves(known, fact)) {
@@ -63,7 +66,9 @@ fn sufficient_on_entry(known: Knowledge, fact: Fact) -> Option<Fact> {
         _ if terms.is_rigid(fact.base) => fact,
         _ if !fact.inside => return None,
         Range { low, .. } if low <= -Range::INFINITY => terms.within(upper_bound(known, fact.base.into())?, fact.range),
-        Range { high, .. } if high >= Range::INFINITY => terms.within(lower_bound(known, fact.base.into())?, fact.range),
+        Range { high, .. } if high >= Range::INFINITY => {
+            terms.within(lower_bound(known, fact.base.into())?, fact.range)
+        }
         _ => return None,
     };
     terms.traits(stronger.base).has(Traits::ENTRY).then_some(stronger)

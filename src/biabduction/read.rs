@@ -68,11 +68,16 @@ impl State {
 
     pub fn read(&mut self, context: &Context, at: Location, bytes: i128) -> Outcome<Term> {
         let (terms, object) = (context.terms, self.object(at.root));
-        if let Some(value) = at.offset.value().and_then(|offset| object.value_at(offset)).filter(|v| v.bytes() == bytes) {
+        if let Some(value) = at.offset.value().and_then(|offset| object.value_at(offset)).filter(|v| v.bytes() == bytes)
+        {
             // `match`
             return Ok(value);
         }
-        if bytes == 1 && object.storage == Storage::Entry && object.text.is_none() && context.strings.borrow().contains(&at.root) {
+        if bytes == 1
+            && object.storage == Storage::Entry
+            && object.text.is_none()
+            && context.strings.borrow().contains(&at.root)
+        {
             self.demand_text(context, Location { root: at.root, offset: Form::ZERO }, false);
         }
         let known = self.known(context);
@@ -103,7 +108,8 @@ impl State {
             let piece = match next.map(|cell| clipped(terms, cell, position, end)) {
                 Some(Cell { offset, content: Content::Value(piece), .. }) if offset.constant == position => piece,
                 next => {
-                    let stop = next.map_or(end, |cell| if cell.start() == position { cell.end() } else { cell.start() });
+                    let stop =
+                        next.map_or(end, |cell| if cell.start() == position { cell.end() } else { cell.start() });
                     self.read_piece(context, Location { root, offset: Form::of(position) }, stop - position)?
                 }
             };
@@ -135,7 +141,13 @@ impl State {
         Ok(value)
     }
 
-    fn read_initial(&mut self, context: &Context, symbol: crate::ir::SymbolId, offset: Form, bytes: i128) -> Outcome<Term> {
+    fn read_initial(
+        &mut self,
+        context: &Context,
+        symbol: crate::ir::SymbolId,
+        offset: Form,
+        bytes: i128,
+    ) -> Outcome<Term> {
         let terms = context.terms;
         if let Some(offset) = offset.value() {
             return Ok(context.globals.initial_value(context, symbol, offset, bytes));
@@ -143,7 +155,8 @@ impl State {
         if bytes == terms.pointer_bytes() && context.globals.holds_addresses(symbol) {
             self.split_index(context, offset)?;
         }
-        let is_aligned = offset.constant % bytes == 0 && terms.parts(offset.base).iter().all(|part| part.1 % bytes == 0);
+        let is_aligned =
+            offset.constant % bytes == 0 && terms.parts(offset.base).iter().all(|part| part.1 % bytes == 0);
         let (bits, elements) = (bytes as u8 * 8, context.globals.element_range(symbol, bytes).filter(|_| is_aligned));
         let variable = Variable { origin: Origin::Abstract, range: Range::unsigned(bits), alignment: 0 };
         let atom = terms.variable(variable);
@@ -245,7 +258,9 @@ impl State {
             (is_word(width) && start.value()? < field.value()?).then(|| terms.at_most(terms.add(start, length), field))
         };
         let (own, other) = ((at.offset, size), (cell.offset, cell.size));
-        let apart = apartness(terms, cell, at.offset, size).or_else(|| stops_short(own, other)).or_else(|| stops_short(other, own));
+        let apart = apartness(terms, cell, at.offset, size)
+            .or_else(|| stops_short(own, other))
+            .or_else(|| stops_short(other, own));
         if let Some(apart) = apart.filter(|&apart| is_entry && known.decide(apart) != Answer::No) {
             self.learn(context, Demand::Assert(apart, FaultKind::OutOfBounds), Access::Write, false);
             self.add_fact(context, apart)?;
@@ -254,7 +269,8 @@ impl State {
         let is_pointer = |value: Term| holds_reference(terms, value) || (value.value() == Some(0) && !cell.is_fixed());
         if is_word(size) && is_word(cell.size) && matches!(cell.content, Content::Value(value) if is_pointer(value)) {
             let same = terms.same(at.offset, cell.offset);
-            if known.decide(same) == Answer::Unknown && self.object(at.root).cells().count() <= INDEX_CASES as usize * 2 {
+            if known.decide(same) == Answer::Unknown && self.object(at.root).cells().count() <= INDEX_CASES as usize * 2
+            {
                 return Err(Interrupt::Split(same));
             }
         }

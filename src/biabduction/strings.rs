@@ -12,7 +12,9 @@ impl State {
     /// The length of the string at `address`, or `limit` if that is less.
     pub fn string_length(&mut self, context: &Context, address: Term, limit: Option<Form>) -> Outcome<Form> {
         let terms = context.terms;
-        let first = limit.map_or(Form::of(1), |limit| if self.known(context).at_most(Form::of(1), limit) { Form::of(1) } else { limit });
+        let first = limit.map_or(Form::of(1), |limit| {
+            if self.known(context).at_most(Form::of(1), limit) { Form::of(1) } else { limit }
+        });
         if limit.is_some() && self.settle(context, terms.at_most(first, Form::ZERO))? {
             return Ok(Form::ZERO);
         }
@@ -32,7 +34,11 @@ impl State {
                 }
                 self.access(context, address.plus(length), Form::of(1), Access::Read)?;
             }
-            match self.known_byte(context, at).filter(|_| length < SCANNED_BYTES).map(|byte| self.known(context).is_zero(byte)) {
+            match self
+                .known_byte(context, at)
+                .filter(|_| length < SCANNED_BYTES)
+                .map(|byte| self.known(context).is_zero(byte))
+            {
                 Some(is_zero) if self.known(context).decide(is_zero) == Answer::Yes => break Form::ZERO,
                 Some(is_zero) if self.known(context).decide(is_zero) == Answer::No => length += 1,
                 _ => break self.unknown_length(context, at, limit.map(|limit| limit.plus(-length)))?,
@@ -47,7 +53,8 @@ impl State {
 
     fn recorded_length(&self, context: &Context, at: Location) -> Option<Form> {
         let (known, text) = (self.known(context), self.object(at.root).text?);
-        (known.at_most(text.start, at.offset) && known.at_most(at.offset, text.end)).then(|| context.terms.subtract(text.end, at.offset))
+        (known.at_most(text.start, at.offset) && known.at_most(at.offset, text.end))
+            .then(|| context.terms.subtract(text.end, at.offset))
     }
 
     /// The byte at a constant place, if reading it would learn and invent nothing.
@@ -147,7 +154,13 @@ impl State {
             let untouched = object.background.term().is_some_and(is_zero) && object.cells().all(is_beyond);
             untouched || self.known_byte(context, Location { root: at.root, offset: last }).is_some_and(is_zero)
         });
-        object.text.map(|text| text.end).into_iter().chain(in_cells).chain(final_byte).find(|&end| known.at_most(at.offset, end))
+        object
+            .text
+            .map(|text| text.end)
+            .into_iter()
+            .chain(in_cells)
+            .chain(final_byte)
+            .find(|&end| known.at_most(at.offset, end))
     }
 
     /// Writes `length` bytes that are not 0, and a 0.

@@ -16,7 +16,9 @@ pub fn replace_fixed(terms: &Terms, object: &mut Object, cell: Cell) {
     let covered = object.overlapping(cell.start(), cell.end());
     let old = &object.fixed[covered.clone()];
     let mut new = SmallVec::<[Cell; 3]>::new();
-    new.extend(old.first().filter(|old| old.start() < cell.start()).map(|old| clipped(terms, old, old.start(), cell.start())));
+    new.extend(
+        old.first().filter(|old| old.start() < cell.start()).map(|old| clipped(terms, old, old.start(), cell.start())),
+    );
     new.push(cell);
     new.extend(old.last().filter(|old| old.end() > cell.end()).map(|old| clipped(terms, old, cell.end(), old.end())));
     if covered.len() == new.len() {
@@ -43,7 +45,13 @@ impl State {
     }
 
     /// Locates a range that may be empty. An empty one needs no valid pointer.
-    pub fn access_range(&mut self, context: &Context, address: Term, size: Form, access: Access) -> Outcome<Option<Location>> {
+    pub fn access_range(
+        &mut self,
+        context: &Context,
+        address: Term,
+        size: Form,
+        access: Access,
+    ) -> Outcome<Option<Location>> {
         let is_empty = context.terms.at_most(size, Form::ZERO);
         if self.known(context).holds(is_empty) {
             return Ok(None);
@@ -114,7 +122,10 @@ impl State {
             }
             let object = self.object(root).clone();
             self.heap.insert_object(root, anchored(self.known(context), &object));
-            self.lose_track(terms, object.floating.iter().filter(|cell| cell.written).filter_map(|cell| cell.content.term()));
+            self.lose_track(
+                terms,
+                object.floating.iter().filter(|cell| cell.written).filter_map(|cell| cell.content.term()),
+            );
         }
         Ok(())
     }
@@ -126,7 +137,8 @@ impl State {
         for old in self.near(context, at, new.size).into_iter().filter(|old| !(old.is_fixed() && new.is_fixed())) {
             match overlap(self.known(context), &old, new.offset, new.size) {
                 Overlap::Apart => {}
-                Overlap::Unsure if old.content != Content::ABSTRACT && self.separate(context, &old, at, new.size)? => {}
+                Overlap::Unsure
+                    if old.content != Content::ABSTRACT && self.separate(context, &old, at, new.size)? => {}
                 how => met.push((old, how)),
             }
         }
@@ -163,7 +175,6 @@ impl State {
         self.lose_track(terms, lost);
         Ok(())
     }
-
 }
 
 /// The object without floating cells: wherever one may lie and no fixed cell does, the bytes become unknown.

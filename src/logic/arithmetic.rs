@@ -93,7 +93,11 @@ impl Terms {
             // Only exclusive or comes here with a constant.
             return self.minus(left.plus(mask.into()), self.scaled(self.mask(left, mask), 2));
         }
-        if operator == BinaryOperator::Xor { self.exclusive_or(left, right) } else { self.opaque(operator, left, right) }
+        if operator == BinaryOperator::Xor {
+            self.exclusive_or(left, right)
+        } else {
+            self.opaque(operator, left, right)
+        }
     }
 
     /// Keeps the operands of a chain sorted, so that equal ones cancel.
@@ -142,13 +146,17 @@ pub fn binary_range(operator: BinaryOperator, left: Range, right: Range, bits: u
     let both_positive = left.high.max(right.high) <= Range::signed(bits).high;
     let filled = (1 << (128 - left.high.max(right.high).leading_zeros())) - 1;
     let range = match operator {
-        BinaryOperator::Multiply => Range::new(left.low.saturating_mul(right.low), left.high.saturating_mul(right.high)),
+        BinaryOperator::Multiply => {
+            Range::new(left.low.saturating_mul(right.low), left.high.saturating_mul(right.high))
+        }
         BinaryOperator::UnsignedDivide if right.low > 0 => Range::new(left.low / right.high, left.high / right.low),
         BinaryOperator::SignedDivide if right.low > 0 && both_positive => {
             Range::new(left.low / right.high, left.high / right.low)
         }
         BinaryOperator::UnsignedRemainder if right.low > 0 => Range::new(0, left.high.min(right.high - 1)),
-        BinaryOperator::SignedRemainder if right.low > 0 && both_positive => Range::new(0, left.high.min(right.high - 1)),
+        BinaryOperator::SignedRemainder if right.low > 0 && both_positive => {
+            Range::new(0, left.high.min(right.high - 1))
+        }
         BinaryOperator::UnsignedRemainder | BinaryOperator::UnsignedShiftRight => Range::new(0, left.high),
         BinaryOperator::And => Range::new(0, left.high.min(right.high)),
         BinaryOperator::Or => Range::new(left.low.max(right.low), filled),

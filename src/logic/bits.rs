@@ -207,7 +207,9 @@ impl Terms {
     pub fn possible_bits(&self, term: Term) -> u64 {
         let all = ones(0, term.bits);
         if let Some(slices) = self.slices(term) {
-            return slices.iter().fold(term.constant as u64 & all, |mask, slice| mask | ones(slice.position, slice.width));
+            return slices
+                .iter()
+                .fold(term.constant as u64 & all, |mask, slice| mask | ones(slice.position, slice.width));
         }
         let range = self.intrinsic_range(term.form());
         let fits = range.within(Range::unsigned(term.bits));

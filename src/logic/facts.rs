@@ -69,9 +69,10 @@ impl Terms {
         let open = |end: i128, limit: i128, infinite: i128| if end == limit { infinite } else { end };
         let range = match met.single() {
             Some(_) => met,
-            None => {
-                Range::new(open(met.low, possible.low, -Range::INFINITY), open(met.high, possible.high, Range::INFINITY))
-            }
+            None => Range::new(
+                open(met.low, possible.low, -Range::INFINITY),
+                open(met.high, possible.high, Range::INFINITY),
+            ),
         };
         if range == Range::ALL { Fact::TRUE } else { Fact { base, range, inside: true } }
     }

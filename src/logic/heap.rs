@@ -83,8 +83,8 @@ pub struct Object {
     pub latent_leak: bool,
     /// The type that the code uses it as. It only keeps unrelated nodes from being folded together.
     pub record: Option<RecordId>,
-/// A call whose result was given that type.
-pub named_at: Option<Place>,
+    /// A call whose result was given that type.
+    pub named_at: Option<Place>,
     /// With the path's clock at the time.
     pub born: Option<(u32, Trail)>,
     pub died: Option<(u32, Trail)>,
@@ -141,7 +141,11 @@ pub enum Thing {
     /// The last node of the segment that is filed under this root.
     Last(Base),
     /// What is left of a list of the precondition. It is empty if the root equals `end`.
-    Unexplored { region: RegionId, end: Term, previous: Option<Term> },
+    Unexplored {
+        region: RegionId,
+        end: Term,
+        previous: Option<Term>,
+    },
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -210,7 +214,8 @@ impl Object {
             text: None,
             escaped: false,
             latent_leak: false,
-            record: None, named_at: None,
+            record: None,
+            named_at: None,
             born: None,
             died: None,
         }
@@ -284,7 +289,8 @@ impl Variant {
 
     /// Visits the variables that all nodes share.
     pub fn for_each_free(&self, terms: &Terms, visit: &mut dyn FnMut(Atom)) {
-        let mut each = |base| terms.variables(base).iter().filter(|atom| !self.bound.contains(atom)).for_each(|a| visit(*a));
+        let mut each =
+            |base| terms.variables(base).iter().filter(|atom| !self.bound.contains(atom)).for_each(|a| visit(*a));
         self.heap.iter().for_each(|(_, thing)| thing.for_each_base(terms, &mut each));
         self.facts.iter().for_each(|fact| each(fact.base));
     }

@@ -63,10 +63,10 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn target(&self) -> &'a Terms {
- self.target
-}
+        self.target
+    }
 
-/// The form must lie in the variable's intrinsic range.
+    /// The form must lie in the variable's intrinsic range.
     pub fn bind(&mut self, variable: Atom, form: Form) {
         self.bindings.insert(variable, form);
     }

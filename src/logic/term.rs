@@ -84,7 +84,10 @@ pub struct Variable {
 pub enum Node {
     Variable(Variable),
     /// The unsigned value of `of`, shifted right. With no shift this is `low(t, k)`.
-    Bits { of: Term, shift: u8 },
+    Bits {
+        of: Term,
+        shift: u8,
+    },
     /// The unsigned value of the result.
     Binary(BinaryOperator, Term, Term),
     Unary(UnaryOperator, Term),

@@ -13,8 +13,15 @@ pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<I
     for fault in own {
         let last_call = fault.trace.iter().rposition(|step| step.place == fault.place).unwrap_or(0);
         let depth = |other: &Fault| fault.trace[last_call..].iter().rposition(|step| step.place == other.place);
-        let deeper = alike.get(&identity(fault)).into_iter().flatten().filter(|other| other.place.function != fault.place.function);
-        let fault = deeper.filter_map(|&other| Some((depth(other)?, other))).max_by_key(|entry| entry.0).map_or(fault, |entry| entry.1);
+        let deeper = alike
+            .get(&identity(fault))
+            .into_iter()
+            .flatten()
+            .filter(|other| other.place.function != fault.place.function);
+        let fault = deeper
+            .filter_map(|&other| Some((depth(other)?, other)))
+            .max_by_key(|entry| entry.0)
+            .map_or(fault, |entry| entry.1);
         let kept = best.entry(subject(fault)).or_insert(fault);
         if (fault.doubts.len(), fault.trace.len(), fault) < (kept.doubts.len(), kept.trace.len(), *kept) {
             *kept = fault;
@@ -28,7 +35,11 @@ pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<I
 fn subject(fault: &Fault) -> (FaultKind, Place, Place) {
     let start = |event| {
         let index = fault.trace.iter().rposition(|step| step.event == event)?;
-        fault.trace[..=index].iter().rev().find(|step| step.place.function == fault.place.function).map(|step| step.place)
+        fault.trace[..=index]
+            .iter()
+            .rev()
+            .find(|step| step.place.function == fault.place.function)
+            .map(|step| step.place)
     };
     match (fault.kind, start(Event::Allocated), start(Event::AllocationFailed)) {
         (FaultKind::MemoryLeak, Some(allocation), _) => (fault.kind, fault.place, allocation),

@@ -28,7 +28,11 @@ impl Graph {
     /// `starts` go on top, since they may call anything through pointers.
     pub fn new(catalog: &Catalog, starts: &[SymbolId]) -> Self {
         let program = catalog.program;
-        let others = program.symbols.iter().filter(|(_, symbol)| symbol.function().is_some() && !symbol.is_model).map(|(&id, _)| id);
+        let others = program
+            .symbols
+            .iter()
+            .filter(|(_, symbol)| symbol.function().is_some() && !symbol.is_model)
+            .map(|(&id, _)| id);
         let (mut index, mut nodes) = (FxHashMap::default(), Vec::new());
         for id in program.listed.iter().copied().chain(others) {
             index.entry(id).or_insert_with(|| {
@@ -39,7 +43,12 @@ impl Graph {
         let mut graph = DiGraphMap::<usize, (), FxBuildHasher>::default();
         (0..nodes.len()).for_each(|node| _ = graph.add_node(node));
         for (caller, node) in nodes.iter().enumerate() {
-            graph.extend(catalog.callees(node.id).filter(|callee| !starts.contains(callee)).map(|callee| (caller, index[&callee])));
+            graph.extend(
+                catalog
+                    .callees(node.id)
+                    .filter(|callee| !starts.contains(callee))
+                    .map(|callee| (caller, index[&callee])),
+            );
         }
         let mut is_placed = vec![false; nodes.len()];
         for component in petgraph::algo::kosaraju_scc(&graph) {
@@ -48,7 +57,8 @@ impl Graph {
                 callees.iter().for_each(|&callee| nodes[callee].callers.push(node));
                 let level = callees.iter().map(|&callee| nodes[callee].level + 1).max().unwrap_or(0);
                 let level = if starts.contains(&nodes[node].id) { u32::MAX } else { level };
-                (nodes[node].level, nodes[node].cycle, nodes[node].callees, is_placed[node]) = (level, component.len(), callees, true);
+                (nodes[node].level, nodes[node].cycle, nodes[node].callees, is_placed[node]) =
+                    (level, component.len(), callees, true);
             }
         }
         Self { nodes, index }
@@ -62,8 +72,10 @@ fn order_cycle(graph: &DiGraphMap<usize, (), FxBuildHasher>, component: &[usize]
         return component.to_vec();
     }
     let callers = |node| graph.neighbors_directed(node, petgraph::Direction::Incoming);
-    let mut lacking: FxHashMap<usize, usize> =
-        component.iter().map(|&node| (node, graph.neighbors(node).filter(|&callee| !is_placed[callee] && callee != node).count())).collect();
+    let mut lacking: FxHashMap<usize, usize> = component
+        .iter()
+        .map(|&node| (node, graph.neighbors(node).filter(|&callee| !is_placed[callee] && callee != node).count()))
+        .collect();
     let rank = |node: usize, lacks: usize| (lacks, std::cmp::Reverse(callers(node).count()), node);
     let mut queue: std::collections::BTreeSet<_> = component.iter().map(|&node| rank(node, lacking[&node])).collect();
     let mut order = Vec::new();

@@ -34,14 +34,30 @@ impl<'a> Memo<'a> {
     pub fn load(store: &'a Store, catalog: &Catalog, request: &Request) -> Self {
         let program = catalog.program;
         let mut by_path: BTreeMap<&Path, Vec<SymbolId>> = BTreeMap::new();
-        for (&id, symbol) in program.symbols.iter().filter(|(_, symbol)| symbol.function().is_some() && !symbol.is_model) {
+        for (&id, symbol) in
+            program.symbols.iter().filter(|(_, symbol)| symbol.function().is_some() && !symbol.is_model)
+        {
             by_path.entry(&program.files[symbol.span.file.0 as usize]).or_default().push(id);
         }
-        let key = |path| Key::of(("summaries", path, request.options, request.wants_contracts, program.pointer_size, catalog.has_constructors));
+        let key = |path| {
+            Key::of((
+                "summaries",
+                path,
+                request.options,
+                request.wants_contracts,
+                program.pointer_size,
+                catalog.has_constructors,
+            ))
+        };
         let files: BTreeMap<Key, Vec<SymbolId>> = by_path.into_iter().map(|(path, ids)| (key(path), ids)).collect();
         let stored = files.par_iter().flat_map_iter(|(&key, _)| store.get::<Vec<Record>>(key).unwrap_or_default());
         let records = stored.map(|record| (record.id, record)).collect();
-        Self { store, files, records, symbols: program.symbols.par_iter().map(|(&id, _)| (id, symbol_key(catalog, id))).collect() }
+        Self {
+            store,
+            files,
+            records,
+            symbols: program.symbols.par_iter().map(|(&id, _)| (id, symbol_key(catalog, id))).collect(),
+        }
     }
 
     pub fn key_of(&self, seen: &[SymbolId]) -> Key {

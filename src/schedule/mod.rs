@@ -36,17 +36,27 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
     let memo = request.store.map(|store| Memo::load(store, &catalog, request));
     let entries = graph.nodes.iter().map(|_| OnceLock::new()).collect();
     let table = Table { catalog: &catalog, graph: &graph, request, starts: &starts, memo: memo.as_ref(), entries };
-    let run = Run { table: &table, waiting: graph.nodes.iter().map(|node| node.callees.len().into()).collect(), done: 0.into() };
+    let run = Run {
+        table: &table,
+        waiting: graph.nodes.iter().map(|node| node.callees.len().into()).collect(),
+        done: 0.into(),
+    };
     rayon::scope_fifo(|scope| {
-        (0..graph.nodes.len()).filter(|&node| graph.nodes[node].callees.is_empty()).for_each(|node| run.spawn(scope, node));
+        (0..graph.nodes.len())
+            .filter(|&node| graph.nodes[node].callees.is_empty())
+            .for_each(|node| run.spawn(scope, node));
     });
     let entry = |id: SymbolId| table.get(graph.index[&id]);
     memo.iter().for_each(|memo| memo.save(|id| entry(id).fresh.as_ref()));
 
-    let findings = |ids: &[SymbolId]| ids.iter().flat_map(|&id| &entry(id).summary.findings).collect::<Vec<_>>().into_iter();
+    let findings =
+        |ids: &[SymbolId]| ids.iter().flat_map(|&id| &entry(id).summary.findings).collect::<Vec<_>>().into_iter();
     let reported = if request.options.entry.is_some() { &starts } else { &program.listed };
     let proved = match starts.is_empty() {
-        true => request.options.entry.is_none() && program.listed.iter().all(|&id| entry(id).summary.result.status == Status::Complete),
+        true => {
+            request.options.entry.is_none()
+                && program.listed.iter().all(|&id| entry(id).summary.result.status == Status::Complete)
+        }
         false => starts.iter().all(|&id| entry(id).summary.is_safe),
     };
     let add = |sum: Statistics, own: Statistics| Statistics {
@@ -77,7 +87,9 @@ impl Run<'_> {
             self.table.get(node);
             (self.table.request.progress)(self.done.fetch_add(1, Ordering::Relaxed) + 1, self.waiting.len());
             let callers = self.table.graph.nodes[node].callers.iter();
-            callers.filter(|&&caller| self.waiting[caller].fetch_sub(1, Ordering::AcqRel) == 1).for_each(|&caller| self.spawn(scope, caller));
+            callers
+                .filter(|&&caller| self.waiting[caller].fetch_sub(1, Ordering::AcqRel) == 1)
+                .for_each(|&caller| self.spawn(scope, caller));
         });
     }
 }

@@ -54,7 +54,8 @@ impl Table<'_> {
     fn recall(&self, node: usize) -> Option<Entry> {
         let memo = self.memo?;
         let record = memo.records.get(&self.graph.nodes[node].id)?;
-        let is_current = memo.key_of(&record.seen) == record.seen_key && record.asked.iter().all(|&(callee, key)| self.offer(node, callee).1 == key);
+        let is_current = memo.key_of(&record.seen) == record.seen_key
+            && record.asked.iter().all(|&(callee, key)| self.offer(node, callee).1 == key);
         let summary = Arc::new(postcard::from_bytes(is_current.then_some(&record.summary)?).ok()?);
         let statistics = Statistics { functions_cached: 1, ..Statistics::default() };
         Some(Entry { summary, statistics, key: Some(Key::of(&record.summary)), fresh: None })
@@ -71,16 +72,25 @@ impl Table<'_> {
             availability
         };
         let environment = Environment::new(self.catalog, &table, self.request.options, self.starts.contains(&id));
-        let analyzed = catch_unwind(AssertUnwindSafe(|| analysis::analyze(&environment, id, self.request.wants_contracts)));
+        let analyzed =
+            catch_unwind(AssertUnwindSafe(|| analysis::analyze(&environment, id, self.request.wants_contracts)));
         let (summary, statistics) = analyzed.unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             (analysis::given_up(id, Reason::Internal(message.unwrap_or_default().into())), Statistics::default())
         });
         let seen: Vec<SymbolId> = environment.into_seen().into_iter().collect();
         let fresh = self.memo.and_then(|memo| {
-            let (asked, summary) = (asked.take().into_iter().map(|entry| (entry.0, entry.2)).collect(), postcard::to_stdvec(&summary).ok()?.into());
+            let (asked, summary) = (
+                asked.take().into_iter().map(|entry| (entry.0, entry.2)).collect(),
+                postcard::to_stdvec(&summary).ok()?.into(),
+            );
             Some(Record { id, seen_key: memo.key_of(&seen), seen, asked, summary })
         });
-        Entry { summary: Arc::new(summary), statistics, key: fresh.as_ref().map(|record| Key::of(&record.summary)), fresh }
+        Entry {
+            summary: Arc::new(summary),
+            statistics,
+            key: fresh.as_ref().map(|record| Key::of(&record.summary)),
+            fresh,
+        }
     }
 }

@@ -67,8 +67,12 @@ fn restrict(terms: &Terms, facts: &mut Facts, base: Base, mut range: Range, dept
     if !defined || depth >= PROPAGATION_DEPTH {
         return defined;
     }
-    let related: Vec<_> =
-        facts.relations().iter().filter(|entry| terms.parts(entry.0).iter().any(|part| part.0 == atom)).copied().collect();
+    let related: Vec<_> = facts
+        .relations()
+        .iter()
+        .filter(|entry| terms.parts(entry.0).iter().any(|part| part.0 == atom))
+        .copied()
+        .collect();
     related.into_iter().all(|(base, range)| spread(terms, facts, base, range, depth + 1))
 }
 

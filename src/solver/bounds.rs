@@ -4,7 +4,9 @@ use smallvec::SmallVec;
 
 use super::Answer;
 use crate::ir::{BinaryOperator, Comparison};
-use crate::logic::{Atom, Base, Fact, Facts, Form, Node, Parts, Range, Sign, Term, Terms, Traits, binary_range, collect};
+use crate::logic::{
+    Atom, Base, Fact, Facts, Form, Node, Parts, Range, Sign, Term, Terms, Traits, binary_range, collect,
+};
 
 /// What a path knows.
 #[derive(Clone, Copy)]
@@ -116,7 +118,8 @@ impl Knowledge<'_> {
     pub fn relations_of(self, parts: &[(Atom, i128)]) -> SmallVec<[(Base, Range); 4]> {
         let terms = self.terms;
         let shares = |base| terms.parts(base).iter().any(|part| parts.iter().any(|own| own.0 == part.0));
-        let mut relations: SmallVec<_> = self.facts.relations().iter().filter(|entry| shares(entry.0)).copied().collect();
+        let mut relations: SmallVec<_> =
+            self.facts.relations().iter().filter(|entry| shares(entry.0)).copied().collect();
         for &(atom, _) in parts {
             let mut implied = |whole: Form, times: i128, range: Range| {
                 let form = terms.combine(whole, -times, terms.own(atom).into());
@@ -182,7 +185,11 @@ impl Knowledge<'_> {
     }
 
     pub fn at_most(self, left: Form, right: Form) -> bool {
-        if left.base == right.base { left.constant <= right.constant } else { self.holds(self.terms.at_most(left, right)) }
+        if left.base == right.base {
+            left.constant <= right.constant
+        } else {
+            self.holds(self.terms.at_most(left, right))
+        }
     }
 
     /// Replaces atoms that the path fixes by their values, and those that do not wrap on it by sums.
@@ -297,7 +304,8 @@ impl Knowledge<'_> {
             _ => None,
         };
         let parts = terms.parts(dividend.base);
-        if let Some(by) = divisor.filter(|by| dividend.constant % by == 0 && parts.iter().all(|part| part.1 % by == 0)) {
+        if let Some(by) = divisor.filter(|by| dividend.constant % by == 0 && parts.iter().all(|part| part.1 % by == 0))
+        {
             let parts = parts.iter().map(|&(atom, times)| (atom, times / by)).collect();
             return terms.term(terms.sum(parts, dividend.constant / by), left.bits);
         }

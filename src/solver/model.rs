@@ -116,7 +116,9 @@ pub fn evaluate(terms: &Terms, form: Form, model: &FxHashMap<Atom, i128>) -> i12
         Node::Variable(_) => model[&atom],
         Node::Bits { of, shift } => (unsigned(of) >> shift) as i128,
         Node::Unary(operator, of) => operator.apply(unsigned(of), of.bits.into()) as i128,
-        Node::Binary(operator, left, right) => operator.apply(unsigned(left), unsigned(right), left.bits.into()) as i128,
+        Node::Binary(operator, left, right) => {
+            operator.apply(unsigned(left), unsigned(right), left.bits.into()) as i128
+        }
         Node::Test(fact) => (fact.range.contains(evaluate(terms, fact.base.into(), model)) == fact.inside).into(),
     };
     let add = |sum: i128, &(atom, times): &(Atom, i128)| sum.wrapping_add(atom_value(atom).wrapping_mul(times));

@@ -66,7 +66,11 @@ fn literal(value: i128, width: u32) -> String {
 }
 
 fn resized(text: &str, from: u32, to: u32, extension: &str) -> String {
-    if to < from { format!("((_ extract {} 0) {text})", to - 1) } else { format!("((_ {extension} {}) {text})", to - from) }
+    if to < from {
+        format!("((_ extract {} 0) {text})", to - 1)
+    } else {
+        format!("((_ {extension} {}) {text})", to - from)
+    }
 }
 
 impl Encoder<'_> {

@@ -49,7 +49,8 @@ struct Run {
 impl Run {
     fn new(seed: u64, widths: &'static [u8]) -> Self {
         let (random, terms) = (Rng::with_seed(seed), Terms::new(64));
-        let mut run = Self { random, terms, facts: Facts::default(), model: FxHashMap::default(), pool: vec![], widths };
+        let mut run =
+            Self { random, terms, facts: Facts::default(), model: FxHashMap::default(), pool: vec![], widths };
         for _ in 0..3 {
             let (bits, alignment) = (run.width(), [0, 0, 0, 3][run.random.usize(..4)]);
             let value = run.number(bits) >> alignment << alignment;
@@ -69,7 +70,8 @@ impl Run {
     }
 
     fn number(&mut self, bits: u8) -> u128 {
-        let near = [0, 0, 0, 1 << self.random.u8(..bits), 1 << (bits - 1), self.random.u128(..)][self.random.usize(..6)];
+        let near =
+            [0, 0, 0, 1 << self.random.u8(..bits), 1 << (bits - 1), self.random.u128(..)][self.random.usize(..6)];
         truncate(near.wrapping_add(self.random.i128(-4..9) as u128), bits.into())
     }
 
@@ -111,7 +113,10 @@ impl Run {
             2 if bits > 8 => {
                 let half = i128::from(bits / 16);
                 let (low, high) = (self.terms.substring(left.0, 0, half), self.terms.substring(right.0, half, half));
-                (self.terms.concatenate(low, high), truncate(left.1, half as u32 * 8) | right.1 >> (half * 8) << (half * 8))
+                (
+                    self.terms.concatenate(low, high),
+                    truncate(left.1, half as u32 * 8) | right.1 >> (half * 8) << (half * 8),
+                )
             }
             _ => {
                 let operator = BINARY[self.random.usize(..16)];
