@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::worker::Parser;
 use super::{Error, Measurements, Run, Stage, models};
 use crate::frontend::Source;
-use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, Unit};
+use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, SymbolId, Unit};
 use crate::project::{self, Compilation, Plan};
 use crate::report::{FileOutcome, FileStatus};
 use crate::schedule::Key;
@@ -25,6 +25,7 @@ const CAUSES_NAMED: usize = 20;
 #[derive(Serialize, Deserialize)]
 pub struct Loaded {
     pub program: Program,
+    pub copies: Vec<Vec<SymbolId>>,
     pub files: Vec<FileOutcome>,
     pub notes: Vec<String>,
 }
@@ -162,13 +163,13 @@ impl<'a> Loader<'a> {
         };
         models::add(&mut units, &self.run.configuration, &target, parse_model)?;
 
-        let Linked { program, ambiguities } = ir::link(units);
+        let Linked { program, ambiguities, copies } = ir::link(units);
         let mut notes: Vec<String> = ambiguities.iter().map(|ambiguity| self.describe(ambiguity, &program)).collect();
         if let repeated @ [_, ..] = &self.run.project.repeated[..] {
             notes.push(format!("the database has several commands for {}; the first was used", self.some_of(repeated)));
         }
         let files = statuses.into_iter().map(|(file, status)| FileOutcome { file, status }).collect();
-        Ok(Loaded { program, files, notes })
+        Ok(Loaded { program, copies, files, notes })
     }
 
     fn unparsed_files(&self) -> BTreeMap<PathBuf, FileStatus> {

@@ -1,6 +1,7 @@
 //! One run from end to end: select the files, parse, link, analyze, report.
 
 mod cache;
+mod copies;
 mod fingerprint;
 mod load;
 mod models;
@@ -201,9 +202,10 @@ impl<'a> Run<'a> {
                 Statistics { functions_cached: functions_analyzed + functions_cached, ..Statistics::default() };
             return Ok(analyzed);
         }
-        let loaded = log.timed("link", |_| loader.link(prepared))?;
+        let mut loaded = log.timed("link", |_| loader.link(prepared))?;
         let is_repeatable = loader.finish();
-        let results = log.timed("analyze", |_| self.run_engine(&loaded.program, &analysis, detail))?;
+        let mut results = log.timed("analyze", |_| self.run_engine(&loaded.program, &analysis, detail))?;
+        copies::fold(&loaded.copies, &mut loaded.program, &mut results);
         let analyzed = Analyzed { loaded, results };
         if let Some((store, key)) = cached.filter(|_| is_repeatable) {
             log.timed("write cache", |_| store.put(key, &analyzed));

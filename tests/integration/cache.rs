@@ -73,24 +73,26 @@ fn reports_equal_a_cold_runs_after_seeded_edits() {
     let workspace = project();
     let mut random = fastrand::Rng::with_seed(7);
     let mut options = "";
-    let mut reports = std::collections::BTreeSet::new();
-    for step in 0..24 {
+    let mut previous = workspace.report(options);
+    let mut mattered = [false; 6];
+    for step in 0..24usize {
         let file = random.choice(["src/make.c", "src/use.c", "late/sub/drop.h"]).unwrap();
         let text = workspace.read(file);
         match step % 6 {
             0 => workspace.write(file, format!("{}{text}", "\n".repeat(random.usize(1..4)))),
-            1 => workspace.write(file, format!("{text}static inline int added{step}(int *p) {{ return *p; }}\n")),
-            2 => workspace.write("late/sub/drop.h", HEADER.replace("free(p);", &"free(p);".repeat(random.usize(0..3)))),
-            3 => set_size(&workspace, random.u8(2..6)),
-            4 => options = random.choice(["", "--assume-alloc-succeeds", "--entry use", "--step-limit 3"]).unwrap(),
-            _ => workspace
-                .write("besom.toml", random.choice(["", "no-return = [\"drop\"]", "exclude = [\"make.c\"]"]).unwrap()),
+            1 => workspace.write(file, format!("{text}int added{step}(int *p) {{ return *p; }}\n")),
+            2 => workspace.write("late/sub/drop.h", HEADER.replace("free(p);", &"free(p);".repeat(step / 6 % 3))),
+            3 => set_size(&workspace, [2, 5][step / 6 % 2]),
+            4 => options = ["--assume-alloc-succeeds", "--entry use", "--step-limit 3", ""][step / 6],
+            _ => workspace.write("besom.toml", ["", "no-return = [\"drop\"]", "", "exclude = [\"make.c\"]"][step / 6]),
         }
         check_against_cold_run(&workspace, &format!("check --format json {options}"));
         check_against_cold_run(&workspace, &format!("contracts {options}"));
-        reports.insert(workspace.report(options).to_string());
+        let report = workspace.report(options);
+        mattered[step % 6] |= report != previous;
+        previous = report;
     }
-    assert!(reports.len() > 10, "the edits must change the report");
+    assert_eq!(mattered, [true; 6], "each kind of edit must change the report at least once");
 }
 
 #[test]

@@ -182,3 +182,36 @@ fn a_name_that_is_not_utf8_fails_with_that_cause() {
     std::fs::write(workspace.path("").join(OsStr::from_bytes(b"caf\xe9.c")), "").unwrap();
     assert_eq!(column(&workspace.report("."), "files", "reason"), ["", "its path is not UTF-8"]);
 }
+
+#[test]
+fn each_copy_of_a_headers_function_is_checked_and_one_is_reported() {
+    let header = "static int *find(void);\nstatic inline int get(void) { return *find(); }\n";
+    let user = |name: &str, found: &str| {
+        format!(
+            "#include \"get.h\"\nstatic int x;\nstatic int *find(void) {{ return {found}; }}\nint {name}(void) {{ return get(); }}\n"
+        )
+    };
+    let workspace = Workspace::with(&[
+        ("get.h", header),
+        ("a.c", &user("a", "&x")),
+        ("b.c", &user("b", "0")),
+        ("c.c", &user("c", "0")),
+    ]);
+    let report = workspace.report("a.c b.c c.c");
+    assert_eq!(column(&report, "findings", "function"), ["get"]);
+    assert_eq!(column(&report, "functions", "name"), ["find", "a", "find", "b", "find", "c", "get"]);
+}
+
+#[test]
+fn two_programs_are_both_checked_and_a_guess_is_told() {
+    let main = "void run(void);\nint main(void) { run(); return 0; }\n";
+    let workspace = Workspace::with(&[
+        ("client/main.c", main),
+        ("client/run.c", "void run(void) {}\n"),
+        ("server/main.c", main),
+        ("server/run.c", "void run(void) { *(int *)0 = 1; }\n"),
+    ]);
+    let note = "for server/main.c, the one at server/run.c:1 was taken and not client/run.c:1";
+    workspace.besom("check . --entry main").exits(1).prints("null-dereference").prints(note);
+    assert!(workspace.report(".").to_string().contains(note));
+}

@@ -51,6 +51,7 @@ fn the_commands_shown_work() {
             for session in format!("\n{block}").split("\n$ ").filter(|session| session.starts_with("besom ")) {
                 let (line, shown) = session.split_once('\n').unwrap_or((session, ""));
                 let run = run_in_shell(&workspace, line);
+                count += 1;
                 for part in shown.split("...\n") {
                     run.prints(part.trim_end());
                 }

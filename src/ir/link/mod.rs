@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use self::graph::{Graph, NodeId};
 use self::merge::Classes;
 use self::resolve::Resolution;
-use super::{Attributes, Definition, Linkage, Program, Span, Unit};
+use super::{Attributes, Linkage, Program, Span, SymbolId, Unit};
 
 /// What a unit is to the program. Where several define one name, the earliest role wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,6 +42,9 @@ pub struct Ambiguity {
 pub struct Linked {
     pub program: Program,
     pub ambiguities: Vec<Ambiguity>,
+    /// Groups of listed functions that are the same code of a header, but refer to different things, such as each
+    /// file's own static variable.
+    pub copies: Vec<Vec<SymbolId>>,
 }
 
 /// Links units that all have the same pointer size.
@@ -52,7 +55,11 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
     let kept = reachable(&graph, &resolution, &classes);
     let ids = identify::identify(&graph, &kept);
     let ambiguities = ambiguities(&graph, &resolution, &classes);
-    let listed = listed(&graph, &classes, &kept).map(|node| ids[&node]).collect();
+    let listed = listed(&graph, &kept);
+    let mut by_shape = BTreeMap::<NodeId, Vec<SymbolId>>::new();
+    listed.iter().for_each(|&node| by_shape.entry(classes.first_of_shape(node)).or_default().push(ids[&node]));
+    let copies = by_shape.into_values().filter(|group| group.len() > 1).collect();
+    let listed = listed.iter().map(|node| ids[node]).collect();
 
     let meaning = |node| classes.representative(resolution.target(node));
     let mut attributes = BTreeMap::<NodeId, Attributes>::new();
@@ -70,7 +77,7 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
         })
         .collect();
     let Graph { pointer_size, files, records, .. } = graph;
-    Linked { program: Program { pointer_size, files, symbols, records, listed }, ambiguities }
+    Linked { program: Program { pointer_size, files, symbols, records, listed }, ambiguities, copies }
 }
 
 /// The representatives of what the code defines, and of whatever that refers to.
@@ -94,19 +101,12 @@ fn reachable(graph: &Graph, resolution: &Resolution, classes: &Classes) -> BTree
     kept
 }
 
-/// The code's functions in source order. Copies of a header's function that differ only in what they refer to,
-/// such as each file's own static variable, stay apart in the program but are listed once.
-fn listed(graph: &Graph, classes: &Classes, kept: &BTreeSet<NodeId>) -> impl Iterator<Item = NodeId> {
-    let mut shapes = BTreeSet::new();
-    let mut functions: Vec<NodeId> = kept
-        .iter()
-        .copied()
-        .filter(|&node| graph.unit_of(node).role == Role::Code)
-        .filter(|&node| matches!(graph[node].symbol.definition, Definition::Function(_)))
-        .filter(|&node| shapes.insert(classes.first_of_shape(node)))
-        .collect();
+/// The code's functions in source order.
+fn listed(graph: &Graph, kept: &BTreeSet<NodeId>) -> Vec<NodeId> {
+    let is_code = |&node: &NodeId| graph.unit_of(node).role == Role::Code && graph[node].symbol.function().is_some();
+    let mut functions: Vec<NodeId> = kept.iter().copied().filter(is_code).collect();
     functions.sort_by_key(|&node| (graph[node].symbol.span, &graph[node].symbol.name));
-    functions.into_iter()
+    functions
 }
 
 fn ambiguities(graph: &Graph, resolution: &Resolution, classes: &Classes) -> Vec<Ambiguity> {

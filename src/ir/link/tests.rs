@@ -34,7 +34,7 @@ fn a_headers_functions_and_literals_are_kept_once_and_listed_when_called() {
     let a =
         "struct late { int x; };\n#include \"shared.h\"\nint a(void) { return twice(even(2)) + *\"\" + ignore(0); }";
     let b = "struct late;\n#include \"shared.h\"\nint b(void) { return twice(odd(2)) + ignore(0); }";
-    let Linked { program, ambiguities } = with_header(header, a, b);
+    let Linked { program, ambiguities, .. } = with_header(header, a, b);
     assert_eq!(listed(&program), ["a", "b", "odd", "even", "twice", "ignore"]);
     assert_eq!(["odd", "even", "twice", "ignore", "\"\""].map(|name| copies(&program, name)), [1; 5]);
     assert_eq!((result(&program, "a"), ambiguities), (2, Vec::new()));
@@ -47,7 +47,7 @@ fn copies_that_differ_in_what_they_reach_stay_apart() {
     let b = "#define VALUE 2\n#include \"shared.h\"\nint b(void) { return outer(); }";
     let program = with_header(header, a, b).program;
     assert_eq!([result(&program, "a"), result(&program, "b")], [1, 2]);
-    assert_eq!(listed(&program), ["a", "b", "inner", "inner", "outer"]);
+    assert_eq!(listed(&program), ["a", "b", "inner", "inner", "outer", "outer"]);
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn each_file_has_its_own_copy_of_a_headers_variable() {
     let a = "#include \"shared.h\"\nint b(void);\nint a(void) { next(); return 10 * next() + b(); }";
     let program = with_header(header, a, "#include \"shared.h\"\nint b(void) { return next(); }").program;
     assert_eq!(result(&program, "a"), 21);
-    assert_eq!(listed(&program), ["a", "b", "next"]);
+    assert_eq!(listed(&program), ["a", "b", "next", "next"]);
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_headers_constant_has_another_address_in_each_file() {
 
 #[test]
 fn weak_and_tentative_definitions_yield() {
-    let Linked { program, ambiguities } = linked(&[
+    let Linked { program, ambiguities, .. } = linked(&[
         (
             "a.c",
             "int shared, given;\n__attribute__((weak)) int hook(void) { return 1; }\nvoid set(void);\n\
@@ -93,7 +93,7 @@ fn attributes_of_all_declarations_count() {
 
 #[test]
 fn of_two_definitions_the_nearer_is_taken_and_the_choice_is_told() {
-    let Linked { program, ambiguities } = linked(&[
+    let Linked { program, ambiguities, .. } = linked(&[
         ("client/config.c", "int port(void) { return 1; }\nint own(void) { return port(); }"),
         ("server/config.c", "int port(void) { return 2; }"),
         ("server/run.c", "int port(void);\nint run(void) { return port(); }"),
