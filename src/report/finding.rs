@@ -144,7 +144,7 @@ fn roles(trace: &Trace) -> Vec<Role> {
 }
 
 fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize) -> String {
-    let variable = || match trace.site(index).and_then(|site| site.object.as_deref()) {
+    let variable = || match trace.variable() {
         Some(name) => format!("`{name}`"),
         None => "the variable".to_owned(),
     };
@@ -206,7 +206,7 @@ fn deed(kind: FaultKind, event: Event) -> Option<&'static str> {
             Access::Call => "calls through the pointer",
             Access::Pass => "passes it on",
             Access::Arithmetic => "does the arithmetic",
-            Access::Assert => "asserts what does not hold",
+            Access::Assert => "has an assertion that this call breaks",
         },
         Event::Declared | Event::ScopeEnded | Event::Branch(_) | Event::Call(_) => return None,
     })

@@ -42,10 +42,13 @@ impl<'a> Headline<'a> {
                 format!("{action}, but {pointer} is null if {} fails", self.allocator(failed))
             }
             FaultKind::UseAfterFree => match self.freed_pointer() {
+                Some(freed) if action.ends_with(&format!("through `{freed}`")) => {
+                    format!("{action} after it was freed")
+                }
                 Some(freed) if within.is_empty() => format!("{action} after `{freed}` was freed"),
                 _ => format!("{action} after the memory was freed"),
             },
-            FaultKind::UseAfterScope => match self.variable() {
+            FaultKind::UseAfterScope => match self.trace.variable() {
                 Some(variable) => format!("{action} after `{variable}` went out of scope"),
                 None => format!("{action} after the variable went out of scope"),
             },
@@ -55,7 +58,7 @@ impl<'a> Headline<'a> {
                 (Some(pointer), None) => format!("{pointer} is freed a second time{within}"),
                 (None, None) => format!("a block is freed a second time{within}"),
             },
-            FaultKind::InvalidFree => match self.variable() {
+            FaultKind::InvalidFree => match self.trace.variable() {
                 Some(variable) => format!("{action}, but it points to `{variable}`, which is not on the heap"),
                 None => format!("{action}, but it is not the start of a heap block"),
             },
@@ -82,7 +85,11 @@ impl<'a> Headline<'a> {
     }
 
     pub fn notes(&self) -> Vec<String> {
-        let doubts = self.fault.doubts.iter().map(|doubt| match *doubt {
+        let is_in_trace = |doubt: &&Doubt| {
+            let failures = self.trace.steps.iter().filter(|step| step.event == Event::AllocationFailed);
+            failures.map(|step| Doubt::FailedAllocation(step.place)).any(|failure| failure == **doubt)
+        };
+        let doubts = self.fault.doubts.iter().filter(|doubt| !is_in_trace(doubt)).map(|doubt| match *doubt {
             Doubt::FailedAllocation(place) if self.context.program.symbol(place.function).is_model => {
                 "this happens only if an allocation fails".to_owned()
             }
@@ -167,11 +174,6 @@ impl<'a> Headline<'a> {
         self.trace.in_callers_words(index, arguments.first().filter(|name| is_first && !name.is_empty())?)
     }
 
-    fn variable(&self) -> Option<&'a str> {
-        let named = |event| self.trace.site(self.trace.find(event)?)?.object.as_deref();
-        named(Event::Declared).or_else(|| named(Event::ScopeEnded))
-    }
-
     fn leaked_memory(&self) -> String {
         let Some(allocation) = self.trace.find(Event::Allocated) else { return "memory".to_owned() };
         let outermost = self.trace.calls_around(allocation).last().unwrap_or(allocation);
@@ -184,7 +186,7 @@ impl<'a> Headline<'a> {
     }
 
     fn overrun(&self) -> String {
-        let block = quoted_or(self.variable(), "the block");
+        let block = quoted_or(self.trace.variable(), "the block");
         match self.fault.extent {
             [Some(offset), _, _] if offset < 0 => format!("before the start of {block}"),
             [Some(_), _, _] => format!("past the end of {block}"),

@@ -40,6 +40,11 @@ impl<'a> Trace<'a> {
         self.context.site(self.steps[index].place)
     }
 
+    /// The variable that the fault concerns.
+    pub fn variable(&self) -> Option<&'a str> {
+        self.site(self.find(Event::Declared)?)?.object.as_deref()
+    }
+
     /// The calls that a step lies in, innermost first.
     pub fn calls_around(&self, index: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(self.parents[index], |&call| self.parents[call])

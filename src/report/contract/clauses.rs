@@ -28,7 +28,7 @@ pub fn clauses(wording: &Wording, formula: &Formula) -> Vec<String> {
     let blocks = formula.blocks.iter().map(|one| block(wording, one));
     let segments = formula.segments.iter().map(|one| segment(wording, formula, one));
     let facts = formula.facts.iter().map(|fact| wording.fact(fact));
-    cells.chain(blocks).chain(segments).chain(facts).collect()
+    cells.chain(blocks).chain(facts).chain(segments).collect()
 }
 
 pub fn slots(wording: &Wording, formula: &Formula) -> Vec<Slot> {

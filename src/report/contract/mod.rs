@@ -22,7 +22,7 @@ mod wording;
 use serde::Serialize;
 
 use self::diagram::{Diagram, Object};
-use self::expression::Vocabulary;
+use self::expression::{Precedence, Vocabulary};
 use self::names::Names;
 use self::raw::Notation;
 use self::typing::Typing;
@@ -67,7 +67,7 @@ impl ShownContract {
         let typing = Typing::new(context, function, &contract);
         let wording = Wording { names: Names::new(&typing, function, &contract), typing };
         let heap = |formula: &Formula, result: Option<&Value>, raw: String| {
-            let returned = result.map(|result| wording.typed(result, &function.result_type).text);
+            let returned = result.map(|result| wording.typed(result, &function.result_type).operand(Precedence::Sum));
             let returned = returned.filter(|value| *value != wording.names.result);
             let returned = returned.map(|value| format!("{} == {value}", wording.names.result));
             let facts = formula.facts.iter().map(|fact| wording.fact(fact));

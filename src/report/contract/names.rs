@@ -46,12 +46,16 @@ impl Names {
         for id in anonymous(typing, contract) {
             names.logicals.insert(id, ANY.to_owned());
         }
-        let nodes = walk::formulas(contract).flat_map(walk::with_nodes).flat_map(|formula| &formula.segments);
-        let nodes: FxHashSet<_> = nodes.map(|segment| segment.node_address).collect();
+        // Each list binds its own node, so one name serves all the lists at one depth.
+        let mut level: Vec<_> = walk::formulas(contract).flat_map(|formula| &formula.segments).collect();
+        while !level.is_empty() {
+            let name = fresh("node", &mut taken);
+            names.logicals.extend(level.iter().map(|segment| (segment.node_address, name.clone())));
+            level = level.iter().flat_map(|segment| &segment.node.segments).collect();
+        }
         let name_all = |names: &mut Self, ids: Vec<u32>, taken: &mut FxHashSet<String>| {
             for id in ids {
-                let stem = || if nodes.contains(&id) { "node".to_owned() } else { stem(typing, contract, id) };
-                names.logicals.entry(id).or_insert_with(|| fresh(&stem(), taken));
+                names.logicals.entry(id).or_insert_with(|| fresh(&stem(typing, contract, id), taken));
             }
         };
         let universal = contract.requires.logicals();
