@@ -73,6 +73,19 @@ void assertion_failure(void)
     positive(0); // error: assertion-failure
 }
 
+void null_callback(void)
+{
+    struct { void (*done)(int); } request = { NULL };
+    request.done(0); // error: null-dereference
+}
+
+int copy_of_freed(struct node *node)
+{
+    free(node);
+    struct node copy = *node; // error: use-after-free
+    return copy.value;
+}
+
 long invalid_pointer_arithmetic(void)
 {
     char one[4], other[4];

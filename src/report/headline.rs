@@ -4,7 +4,7 @@ use super::context::Context;
 use super::english::{bytes, listed};
 use super::reason::assumed;
 use super::trace::Trace;
-use crate::ir::{Expression, Instruction};
+use crate::ir::{Callee, Expression, Instruction};
 use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Place};
 
 /// The faulting operation, with names in backticks.
@@ -140,14 +140,17 @@ impl<'a> Headline<'a> {
         };
         let site = self.context.site(place);
         let pointer_at = |index: usize| site?.pointers.get(index).map(|name| &**name).filter(|name| !name.is_empty());
+        let pointer_count = site.map_or(0, |site| site.pointers.len());
+        let called =
+            self.context.location(place).text().and_then(|call| Some(call.split_once('(')?.0.trim().to_owned()));
+        let called = called.filter(|name| !name.is_empty());
         let (object, pointer) = match (self.context.callee(place), argument) {
             // The copy of an aggregate names its destination, and then the pointers to both sides.
-            (None, _) if access == Access::Read && site.is_some_and(|site| site.pointers.len() == 2) => {
-                (None, pointer_at(1))
-            }
+            (None, _) if access == Access::Read && pointer_count == 2 => (None, pointer_at(1)),
             (None, _) => (site.and_then(|site| site.object.as_deref()), pointer_at(0)),
+            (Some(Callee::Indirect(_)), _) if access == Access::Call => (None, called.as_deref()),
             (Some(_), Some(argument)) => (None, pointer_at(argument.into())),
-            (Some(_), None) => (None, pointer_at(0).filter(|_| access == Access::Free)),
+            (Some(_), None) => (None, pointer_at(0).filter(|_| access == Access::Free || pointer_count == 1)),
         };
         let lifted = [object, pointer].map(|name| self.trace.in_callers_words(last?, name?));
         let is_lifted = lifted.iter().any(Option::is_some)
@@ -225,7 +228,7 @@ impl Operation<'_> {
             (Access::Read, None) => format!("{object} is read"),
             (Access::Write, None) => format!("{object} is written"),
             (Access::Free, _) => format!("{pointer} is freed"),
-            (Access::Call, _) => "a function is called through a pointer".to_owned(),
+            (Access::Call, _) => format!("{pointer} is called"),
             (Access::Arithmetic, _) => format!("{pointer} is used in arithmetic"),
             (Access::Pass | Access::Allocate | Access::Assert, callee) => {
                 format!("{pointer} is passed to {}", quoted_or(callee, "a function"))

@@ -180,7 +180,7 @@ impl<'a> Diagram<'a> {
         {
             return Some(Target { object: self.list_name(segment), tagged: false });
         }
-        let unmasks = |other: &&Value| untagged(other).is_some_and(|(tagged, _)| Linear::of(tagged) == pointer);
+        let unmasks = |other: &&Value| untagged(other).is_some_and(|tagged| Linear::of(tagged) == pointer);
         if let Some(masked) = self.roots.iter().find(unmasks) {
             return Some(Target { object: self.object_name(masked), tagged: true });
         }

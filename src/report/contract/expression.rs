@@ -1,6 +1,6 @@
 //! Values as C expressions.
 
-use super::linear::{Linear, untagged};
+use super::linear::{Linear, masked};
 use crate::ir::{BinaryOperator, UnaryOperator, truncate};
 use crate::results::{Fact, Value};
 
@@ -65,7 +65,7 @@ fn show_sum(words: &impl Vocabulary, sum: &Linear) -> Text {
         ([], constant) => return number(constant),
         ([(1, only)], 0) => return show_atom(words, only),
         ([(1, only)], tag) => {
-            if let Some((pointer, _)) = untagged(only).filter(|&(_, bits)| bits == tag) {
+            if let Some((pointer, _)) = masked(only).filter(|&(_, mask)| mask < 0 && !mask == tag) {
                 return binary(words, BinaryOperator::Or, pointer, &Value::Constant(tag));
             }
         }

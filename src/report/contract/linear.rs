@@ -13,8 +13,8 @@ impl Linear {
     pub fn of(value: &Value) -> Self {
         let mut sum = Self::default();
         sum.add(1, value);
-        while let Some(masked) = (0..sum.terms.len()).find_map(|index| sum.with_mask(index)) {
-            sum = masked;
+        while let Some(simpler) = (0..sum.terms.len()).find_map(|index| sum.with_mask(index)) {
+            sum = simpler;
         }
         sum
     }
@@ -27,6 +27,9 @@ impl Linear {
                 self.add(factor, &Value::Constant(*constant));
             }
             atom => {
+                if let Some((masked, shift)) = bit_field(atom).filter(|(_, shift)| factor % (1 << shift) == 0) {
+                    return self.add(factor >> shift, &masked);
+                }
                 match self.terms.iter_mut().find(|(_, term)| term == atom) {
                     Some((sum, _)) => *sum = sum.wrapping_add(factor),
                     None => self.terms.push((factor, atom.clone())),
@@ -36,19 +39,23 @@ impl Linear {
         }
     }
 
-    /// `x - low(x, k)` is `x & ~(2^k - 1)`, and `x - 2*low(x, 1) + 1` is `x ^ 1`.
+    /// `x - (x & m)` is `x & ~m`, and `x - 2*(x & m) + m` is `x ^ m`.
     fn with_mask(&self, index: usize) -> Option<Self> {
-        let (factor, low @ Value::LowBits(inner, bits @ ..64)) = &self.terms[index] else { return None };
+        let (factor, low) = &self.terms[index];
+        let (inner, mask): (_, i128) = match low {
+            Value::LowBits(inner, bits @ ..64) => (&**inner, (1 << bits) - 1),
+            _ => masked(low).filter(|(_, mask)| *mask > 0)?,
+        };
         let inner_terms = Self::of(inner).terms;
         let holds_inner = |times: i128| {
             let is_held = |(own, term): &(i128, Value)| self.terms.contains(&(own.wrapping_mul(times), term.clone()));
             !inner_terms.is_empty() && inner_terms.iter().all(is_held)
         };
-        let with = |operator, constant| Value::Binary(operator, inner.clone(), Box::new(Value::Constant(constant)));
+        let with = |operator, constant| Value::Binary(operator, inner.clone().into(), Value::Constant(constant).into());
         let (times, replacement) = if holds_inner(factor.wrapping_neg()) {
-            (factor.wrapping_neg(), with(BinaryOperator::And, -(1 << bits)))
-        } else if (*factor, *bits) == (-2, 1) && holds_inner(1) {
-            (1, Value::Sum(vec![(1, with(BinaryOperator::Xor, 1))], -1))
+            (factor.wrapping_neg(), with(BinaryOperator::And, !mask))
+        } else if *factor == -2 && holds_inner(1) {
+            (1, Value::Sum(vec![(1, with(BinaryOperator::Xor, mask))], -mask))
         } else {
             return None;
         };
@@ -88,13 +95,25 @@ pub fn offset_by(value: &Value, offset: i128) -> Value {
     Value::Sum(vec![(1, value.clone())], offset)
 }
 
-/// The pointer and the bits that `pointer & ~bits` clears, if they are low enough to be a tag.
-pub fn untagged(value: &Value) -> Option<(&Value, i128)> {
+/// `x` and `m`, for `x & m`.
+pub fn masked(value: &Value) -> Option<(&Value, i128)> {
     match value {
-        Value::Binary(BinaryOperator::And, pointer, mask) => match **mask {
-            Value::Constant(mask @ (-2 | -4 | -8 | -16)) => Some((pointer, !mask)),
-            _ => None,
-        },
+        Value::Binary(BinaryOperator::And, operand, mask) => Some((operand, Linear::of(mask).as_constant()?)),
         _ => None,
     }
+}
+
+/// The pointer, if the value is one with bits cleared that are low enough to be a tag.
+pub fn untagged(value: &Value) -> Option<&Value> {
+    masked(value).filter(|(_, mask)| matches!(mask, -2 | -4 | -8 | -16)).map(|(pointer, _)| pointer)
+}
+
+/// `low(x, k) >> shift` is `(x & m) >> shift`: the masked value, and the shift.
+pub fn bit_field(value: &Value) -> Option<(Value, u32)> {
+    let Value::Binary(BinaryOperator::UnsignedShiftRight, low, shift) = value else { return None };
+    let (Value::LowBits(whole, bits @ ..=64), &Value::Constant(shift @ 0..64)) = (&**low, &**shift) else {
+        return None;
+    };
+    let mask = Value::Constant(((1 << bits) - 1) >> shift << shift);
+    Some((Value::Binary(BinaryOperator::And, whole.clone(), mask.into()), shift as u32))
 }

@@ -4,6 +4,7 @@
 //! With those, `wording` spells values, `clauses` formulas and `diagram` pictures.
 
 mod clauses;
+mod condition;
 mod diagram;
 pub mod dot;
 mod expression;
@@ -91,9 +92,9 @@ impl ShownContract {
                         format!("fails with {} at {}", reason::mishap(*kind), reason::whereabouts(context, *place));
                     ShownOutcome::Fails { kind: kind.name(), message: printable(&message) }
                 }
-                (Outcome::GivenUp(given_up), _) => {
-                    ShownOutcome::GivenUp { message: format!("unknown after {}", reason::given_up(context, given_up)) }
-                }
+                (Outcome::GivenUp(given_up), _) => ShownOutcome::GivenUp {
+                    message: format!("unknown: Besom gave up at {}", reason::given_up(context, given_up)),
+                },
                 _ => ShownOutcome::Stops { message: NO_RETURN },
             };
             if !outcomes.contains(&outcome) {

@@ -114,11 +114,11 @@ fn stem(typing: &Typing, contract: &Contract, id: u32) -> String {
     let field = origin.and_then(|origin| origin.field.as_deref());
     let initial = field.and_then(|field| field.rsplit('_').find_map(|word| word.chars().find(|c| c.is_alphabetic())));
     let record = typing.container(&variable).and_then(|view| layout::record(typing.program(), &view.declared));
-    let is_word = |name: &&str| name.chars().all(|character| character.is_alphanumeric() || character == '_');
-    let record = record.and_then(|record| record.name.rsplit(' ').next()).filter(is_word);
+    let is_word = |name: &&str| name.chars().all(char::is_alphabetic);
+    let record = record.and_then(|record| record.name.rsplit([' ', '_']).find(|word| word.len() > 1)).filter(is_word);
     match (initial, record) {
         (Some(initial), _) => initial.to_lowercase().to_string(),
-        (None, Some(record)) => record.trim_end_matches("_t").to_lowercase(),
+        (None, Some(record)) => record.to_lowercase(),
         (None, None) if is_block => "block".to_owned(),
         (None, None) => "v".to_owned(),
     }

@@ -1,4 +1,4 @@
-use crate::ir::Comparison;
+use crate::ir::{BinaryOperator, Comparison};
 use crate::report::testing::{Fixture, written};
 use crate::report::{Color, ContractFormat};
 use crate::results::Value::{Constant, Logical, Parameter};
@@ -163,4 +163,23 @@ fn a_segment_is_a_list_of_records() {
       requires  HEAD ↦ ℓ1 * HEAD + 8 ↦ ℓ2 * dls≥1[Λ(ℓ3, prev, next) ≡ ∃ℓ4. ℓ3 ↦ next * ℓ3 + 8 ↦ prev * ℓ3 - 8 ↦ ℓ4](ℓ1, HEAD, ℓ2, HEAD) * head = HEAD
       ensures   HEAD ↦ ℓ1 * HEAD + 8 ↦ ℓ2 * dls≥1[Λ(ℓ3, prev, next) ≡ ℓ3 ↦ next * ℓ3 + 8 ↦ prev * ℓ3 - 8 ↦ 0](ℓ1, HEAD, ℓ2, HEAD)
     ");
+}
+
+#[test]
+fn conditions_lose_the_normal_form_of_the_logic() {
+    let low = |value: Value, bits| Value::LowBits(value.into(), bits);
+    let fact = |left, comparison, right| Fact { comparison, left, right };
+    let flag = Value::Binary(BinaryOperator::UnsignedShiftRight, low(Parameter(2), 4).into(), Constant(3).into());
+    let facts = vec![
+        fact(low(plus(Parameter(1), -128), 8), Comparison::NotEqual, Constant(128)),
+        fact(Constant(131), Comparison::UnsignedLessOrEqual, low(plus(Parameter(1), 128), 8)),
+        fact(flag.clone(), Comparison::Equal, Constant(1)),
+        fact(low(plus(Parameter(0), 8), 64), Comparison::NotEqual, Constant(0)),
+        fact(Parameter(0), Comparison::Equal, plus(Parameter(3), -8)),
+    ];
+    let result = Value::Sum(vec![(1, Parameter(2)), (-8, flag)], 8);
+    let fixture = fixture("unsigned f(struct job *job, signed char c, unsigned flags, struct ring *r) { return 0; }");
+    let text = shown(fixture, Formula { facts, ..heap([]) }, [returns(heap([]), Some(result))]);
+    let requires = "c != 0  *  c >= 3  *  (flags & 8) == 8  *  &job->link != NULL  *  r == &job->link\n";
+    assert!(text.contains(requires) && text.contains("result == (flags | 8)\n"), "{text}");
 }

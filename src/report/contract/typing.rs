@@ -37,6 +37,7 @@ pub struct Member {
 /// What a variable was read from, or declared as.
 pub struct Origin {
     pub declared: Type,
+    /// The field or the global that holds it.
     pub field: Option<String>,
     /// The variable of the source that it is read into.
     pub variable: Option<String>,
@@ -105,6 +106,18 @@ impl<'a> Typing<'a> {
 
     pub fn is_pointer(&self, root: &Value) -> bool {
         matches!(root, Value::Address(_)) || self.views.contains_key(root)
+    }
+
+    /// None if no variable in the value is declared as an integer.
+    pub fn is_signed(&self, value: &Value) -> Option<bool> {
+        let sum = Linear::of(value);
+        sum.terms.iter().find_map(|(_, term)| match term {
+            Value::SignExtended(..) => Some(true),
+            _ => match self.origins.get(term)?.declared {
+                Type::Integer { signed, .. } => Some(signed),
+                _ => None,
+            },
+        })
     }
 
     pub fn member(&self, address: &Linear, wanted: Wanted) -> Option<Member> {
@@ -212,6 +225,10 @@ impl<'a> Typing<'a> {
             layout::Part::Field(name) => Some(name.clone()),
             layout::Part::Index(_) => None,
         });
+        let field = field.or_else(|| match member.root {
+            Value::Address(id) => Some(self.context.name(id).to_owned()),
+            _ => None,
+        });
         let variable = cell.accessed_at.and_then(|place| self.loaded_variable(place)).map(str::to_owned);
         self.origins.entry(value.clone()).or_insert(Origin { declared: member.path.declared, field, variable });
     }
@@ -232,7 +249,7 @@ impl<'a> Typing<'a> {
             return;
         }
         let root = address.base();
-        if let Some((tagged, _)) = untagged(&root) {
+        if let Some(tagged) = untagged(&root) {
             self.views.entry(Linear::of(tagged).base()).or_default();
         }
         let size = layout::size_of(self.program(), declared);

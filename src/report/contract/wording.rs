@@ -1,5 +1,6 @@
 //! Values, members and conditions in the names of the source.
 
+use super::condition::simplified;
 use super::expression::{Precedence, Text, Vocabulary};
 use super::layout::{self, Depth, Part, Wanted};
 use super::linear::{Linear, offset_by};
@@ -102,17 +103,6 @@ impl Wording<'_> {
             _ => Some(self.member(&member).prefixed("&")),
         }
     }
-
-    fn is_signed(&self, value: &Value) -> Option<bool> {
-        let sum = Linear::of(value);
-        sum.terms.iter().find_map(|(_, term)| match term {
-            Value::SignExtended(..) => Some(true),
-            _ => match self.typing.origins.get(term)?.declared {
-                Type::Integer { signed, .. } => Some(signed),
-                _ => None,
-            },
-        })
-    }
 }
 
 impl Vocabulary for Wording<'_> {
@@ -145,7 +135,8 @@ impl Vocabulary for Wording<'_> {
     }
 
     fn fact(&self, fact: &Fact) -> String {
-        let (symbol, mirrored, signed) = match fact.comparison {
+        let Fact { comparison, left, right } = simplified(&self.typing, fact);
+        let (symbol, mirrored, signed) = match comparison {
             Comparison::Equal => ("==", "==", None),
             Comparison::NotEqual => ("!=", "!=", None),
             Comparison::UnsignedLess => ("<", ">", Some(false)),
@@ -153,7 +144,6 @@ impl Vocabulary for Wording<'_> {
             Comparison::SignedLess => ("<", ">", Some(true)),
             Comparison::SignedLessOrEqual => ("<=", ">=", Some(true)),
         };
-        let (left, right) = if signed.is_none() { balanced(fact) } else { (fact.left.clone(), fact.right.clone()) };
         let (left, symbol, right) = match left {
             Value::Constant(_) => (right, mirrored, left),
             _ => (left, symbol, right),
@@ -162,7 +152,7 @@ impl Vocabulary for Wording<'_> {
         let declared = if is_pointer { Type::Pointer(Type::Other.into()) } else { Type::Other };
         let side = |value: &Value| {
             let text = self.typed(value, &declared);
-            match (signed, self.is_signed(value)) {
+            match (signed, self.typing.is_signed(value)) {
                 (Some(false), Some(true)) => text.prefixed("(unsigned)").text,
                 (Some(true), Some(false)) => text.prefixed("(signed)").text,
                 _ => text.operand(Precedence::Sum),
@@ -170,26 +160,4 @@ impl Vocabulary for Wording<'_> {
         };
         format!("{} {symbol} {}", side(&left), side(&right))
     }
-}
-
-/// The sides of an equation with nothing subtracted: `a == b + 8` for `a - b - 8 == 0`.
-fn balanced(fact: &Fact) -> (Value, Value) {
-    let is_constant = |side: &Value| Linear::of(side).terms.is_empty();
-    if !is_constant(&fact.left) && !is_constant(&fact.right) {
-        return (fact.left.clone(), fact.right.clone());
-    }
-    let (variable, constant) =
-        if is_constant(&fact.left) { (&fact.right, &fact.left) } else { (&fact.left, &fact.right) };
-    let difference = Linear::of(variable).minus(constant);
-    let (added, subtracted): (Vec<_>, Vec<_>) = difference.terms.into_iter().partition(|(factor, _)| *factor > 0);
-    let subtracted: Vec<_> = subtracted.into_iter().map(|(factor, term)| (factor.wrapping_neg(), term)).collect();
-    let (left, right) = if added.is_empty() || (difference.constant > 0 && !subtracted.is_empty()) {
-        (Linear { terms: subtracted, constant: 0 }, Linear { terms: added, constant: difference.constant })
-    } else {
-        (
-            Linear { terms: added, constant: 0 },
-            Linear { terms: subtracted, constant: difference.constant.wrapping_neg() },
-        )
-    };
-    (left.value(), right.value())
 }
