@@ -1,11 +1,13 @@
 //! Looks up the source behind the ids that results hold.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::source::{Location, SourceFile};
-use crate::ir::{Callee, Function, Instruction, Program, Site, Span, SymbolId};
+use crate::ir::{Callee, Function, Instruction, Program, Site, Span, Statement, SymbolId};
 use crate::results::Place;
 
 pub struct Context<'a> {
@@ -13,11 +15,13 @@ pub struct Context<'a> {
     root: &'a Path,
     /// Each is read when first needed.
     files: Vec<OnceCell<Arc<SourceFile>>>,
+    /// Of the functions that were asked about, sorted by site.
+    statements: RefCell<FxHashMap<SymbolId, Vec<&'a Statement>>>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(program: &'a Program, root: &'a Path) -> Self {
-        Self { program, root, files: vec![OnceCell::new(); program.files.len()] }
+        Self { program, root, files: vec![OnceCell::new(); program.files.len()], statements: RefCell::default() }
     }
 
     pub fn locate(&self, span: Span) -> Location {
@@ -43,9 +47,16 @@ impl<'a> Context<'a> {
     }
 
     pub fn instructions(&self, place: Place) -> impl Iterator<Item = &'a Instruction> {
-        let blocks = self.function(place.function).into_iter().flat_map(|function| &function.blocks);
-        let statements = blocks.flat_map(|block| &block.statements);
-        statements.filter(move |statement| statement.site == place.site).map(|statement| &statement.instruction)
+        let mut statements = self.statements.borrow_mut();
+        let statements = statements.entry(place.function).or_insert_with(|| {
+            let blocks = self.function(place.function).into_iter().flat_map(|function| &function.blocks);
+            let mut statements: Vec<_> = blocks.flat_map(|block| &block.statements).collect();
+            statements.sort_by_key(|statement| statement.site);
+            statements
+        });
+        let from_site = &statements[statements.partition_point(|statement| statement.site < place.site)..];
+        let at_site = from_site.iter().take_while(|statement| statement.site == place.site);
+        at_site.map(|&statement| &statement.instruction).collect::<Vec<_>>().into_iter()
     }
 
     pub fn callee(&self, place: Place) -> Option<Callee> {

@@ -141,14 +141,16 @@ impl<'a> Headline<'a> {
         let site = self.context.site(place);
         let pointer_at = |index: usize| site?.pointers.get(index).map(|name| &**name).filter(|name| !name.is_empty());
         let pointer_count = site.map_or(0, |site| site.pointers.len());
+        let text = self.context.location(place).text();
         let called =
-            self.context.location(place).text().and_then(|call| Some(call.split_once('(')?.0.trim().to_owned()));
-        let called = called.filter(|name| !name.is_empty());
+            text.as_deref().and_then(|call| Some(call.split_once('(')?.0.trim())).filter(|name| !name.is_empty());
         let (object, pointer) = match (self.context.callee(place), argument) {
             // The copy of an aggregate names its destination, and then the pointers to both sides.
-            (None, _) if access == Access::Read && pointer_count == 2 => (None, pointer_at(1)),
+            (None, _) if access == Access::Read && pointer_count == 2 => {
+                (text.as_deref().filter(|text| !text.contains(' ')), pointer_at(1))
+            }
             (None, _) => (site.and_then(|site| site.object.as_deref()), pointer_at(0)),
-            (Some(Callee::Indirect(_)), _) if access == Access::Call => (None, called.as_deref()),
+            (Some(Callee::Indirect(_)), _) if access == Access::Call => (None, called),
             (Some(_), Some(argument)) => (None, pointer_at(argument.into())),
             (Some(_), None) => (None, pointer_at(0).filter(|_| access == Access::Free || pointer_count == 1)),
         };

@@ -11,21 +11,21 @@ pub fn write(functions: &[ListedFunction], out: &mut dyn Write) -> io::Result<()
     writeln!(out, "digraph contracts {{")?;
     writeln!(out, "  graph [rankdir=LR, fontname=Helvetica, labeljust=l];")?;
     writeln!(out, "  node [shape=plain, fontname=Helvetica, fontsize=11];")?;
-    for (index, function) in functions.iter().enumerate() {
+    // Graphviz stacks the outer clusters from the bottom up.
+    for (index, function) in functions.iter().enumerate().rev() {
         writeln!(out, "  subgraph cluster_f{index} {{")?;
         writeln!(out, "    label=<<b>{}</b>: {}>;", escape(&function.signature), status_name(function.status))?;
         if function.contracts.is_empty() {
             let reason = function.reason.as_deref().unwrap_or("no contract");
             writeln!(out, "    f{index} [label=<{}>];", escape(reason))?;
         }
-        // Graphviz stacks clusters from the bottom up.
-        for (case, contract) in function.contracts.iter().enumerate().rev() {
+        for (case, contract) in function.contracts.iter().enumerate() {
             let prefix = if function.contracts.len() > 1 { format!("case {}: ", case + 1) } else { String::new() };
-            for (number, outcome) in contract.outcomes.iter().enumerate().rev() {
+            write_heap(&format!("f{index}_c{case}"), &format!("{prefix}before"), Ok(&contract.requires), out)?;
+            for (number, outcome) in contract.outcomes.iter().enumerate() {
                 let title = format!("{prefix}{}", if number == 0 { "after" } else { "or after" });
                 write_heap(&format!("f{index}_c{case}_o{number}"), &title, outcome.postcondition(), out)?;
             }
-            write_heap(&format!("f{index}_c{case}"), &format!("{prefix}before"), Ok(&contract.requires), out)?;
         }
         writeln!(out, "  }}")?;
     }
@@ -57,8 +57,9 @@ fn write_objects(id: &str, objects: &[Object], out: &mut dyn Write) -> io::Resul
                 let label = escape(&target.object);
                 writeln!(out, "      {id}_n{position} [shape=box, style=dashed, label=<{label}>];")?;
             }
+            let heading = if position < objects.len() { ":heading" } else { "" };
             let style = if target.tagged { " [style=dashed, label=tag]" } else { "" };
-            writeln!(out, "      {id}_n{index}:p{port} -> {id}_n{position}{style};")?;
+            writeln!(out, "      {id}_n{index}:p{port} -> {id}_n{position}{heading}{style};")?;
         }
     }
     Ok(())
@@ -73,7 +74,8 @@ fn table(object: &Object) -> String {
     };
     let declared = object.declared.iter().map(|declared| format!("<br/>{}", escape(declared))).collect::<String>();
     let name = escape(&object.name);
-    let mut rows = format!(r#"<tr><td colspan="3" bgcolor="{color}"><b>{name}</b>{state}{declared}</td></tr>"#);
+    let mut rows =
+        format!(r#"<tr><td colspan="3" port="heading" bgcolor="{color}"><b>{name}</b>{state}{declared}</td></tr>"#);
     for (port, field) in object.fields.iter().enumerate() {
         let offset = field.offset.map(|offset| format!("{offset:+}")).unwrap_or_default();
         let (name, value) = (escape(&field.name), escape(&field.value));

@@ -1,8 +1,9 @@
 #include <stdlib.h>
 
-char *make_buffer(size_t size)
+struct buffer { char *bytes; size_t size; };
+
+void buffer_init(struct buffer *buffer)
 {
-    if (size == 0)
-        return NULL;
-    return malloc(size);
+    buffer->size = 0;
+    buffer->bytes = NULL;
 }

@@ -118,7 +118,8 @@ function showContract({ requires, outcomes }, title) {
   const returning = outcomes.filter((outcome) => outcome.ensures);
   const after = returning.slice(0, CASES_AT_ONCE).map(({ ensures }, index) => ({ title: index ? "or after" : "after", heap: ensures }));
   const picture = drawContract([{ title: "before", heap: requires }, ...after]);
-  const formula = (heap) => element("pre", {}, heap.clauses.join("  *  ") || "nothing");
+  const clause = (text, index) => [index > 0 && "  ", element("span", { class: "clause" }, index > 0 && "*  ", text)];
+  const formula = ({ clauses }) => element("pre", {}, clauses.length ? clauses.map(clause) : "nothing");
   const row = (keyword, content) => [element("dt", {}, keyword), element("dd", {}, content)];
   const ending = (outcome) => (outcome.ensures ? formula(outcome.ensures) : prose(outcome.message));
   return element("section", {},
