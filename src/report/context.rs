@@ -1,27 +1,31 @@
 //! Looks up the source behind the ids that results hold.
 
-use std::cell::{OnceCell, RefCell};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
 use super::source::{Location, SourceFile};
-use crate::ir::{Callee, Function, Instruction, Program, Site, Span, Statement, SymbolId};
+use crate::ir::{Callee, Function, Instruction, Program, Site, SiteId, Span, SymbolId};
 use crate::results::Place;
 
 pub struct Context<'a> {
     pub program: &'a Program,
     root: &'a Path,
     /// Each is read when first needed.
-    files: Vec<OnceCell<Arc<SourceFile>>>,
-    /// Of the functions that were asked about, sorted by site.
-    statements: RefCell<FxHashMap<SymbolId, Vec<&'a Statement>>>,
+    files: Vec<OnceLock<Arc<SourceFile>>>,
+    /// For each function, the basic blocks that hold a site's statements. Sorted, and made when first needed.
+    blocks_by_site: FxHashMap<SymbolId, OnceLock<Vec<(SiteId, usize)>>>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(program: &'a Program, root: &'a Path) -> Self {
-        Self { program, root, files: vec![OnceCell::new(); program.files.len()], statements: RefCell::default() }
+        Self {
+            program,
+            root,
+            files: vec![OnceLock::new(); program.files.len()],
+            blocks_by_site: program.symbols.keys().map(|&id| (id, OnceLock::new())).collect(),
+        }
     }
 
     pub fn locate(&self, span: Span) -> Location {
@@ -47,16 +51,20 @@ impl<'a> Context<'a> {
     }
 
     pub fn instructions(&self, place: Place) -> impl Iterator<Item = &'a Instruction> {
-        let mut statements = self.statements.borrow_mut();
-        let statements = statements.entry(place.function).or_insert_with(|| {
-            let blocks = self.function(place.function).into_iter().flat_map(|function| &function.blocks);
-            let mut statements: Vec<_> = blocks.flat_map(|block| &block.statements).collect();
-            statements.sort_by_key(|statement| statement.site);
-            statements
+        let blocks = self.function(place.function).map_or(&[][..], |function| &function.blocks);
+        let sites = self.blocks_by_site[&place.function].get_or_init(|| {
+            let mut sites = Vec::new();
+            for (index, block) in blocks.iter().enumerate() {
+                sites.extend(block.statements.iter().map(|statement| (statement.site, index)));
+            }
+            sites.sort_unstable();
+            sites.dedup();
+            sites
         });
-        let from_site = &statements[statements.partition_point(|statement| statement.site < place.site)..];
-        let at_site = from_site.iter().take_while(|statement| statement.site == place.site);
-        at_site.map(|&statement| &statement.instruction).collect::<Vec<_>>().into_iter()
+        let from_site = &sites[sites.partition_point(|&(site, _)| site < place.site)..];
+        let holding = from_site.iter().take_while(move |&&(site, _)| site == place.site);
+        let statements = holding.flat_map(move |&(_, index)| &blocks[index].statements);
+        statements.filter(move |statement| statement.site == place.site).map(|statement| &statement.instruction)
     }
 
     pub fn callee(&self, place: Place) -> Option<Callee> {

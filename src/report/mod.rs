@@ -31,6 +31,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use codespan_reporting::term::termcolor::{Ansi, NoColor, WriteColor};
+use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use serde::Serialize;
 
 pub use baseline::{Baseline, BaselineError};
@@ -183,7 +184,7 @@ impl Report {
                 None => findings.push(finding),
             }
         }
-        let functions = results.functions.iter().map(|(&id, result)| ListedFunction::new(&context, id, result));
+        let functions = results.functions.par_iter().map(|(&id, result)| ListedFunction::new(&context, id, result));
         let mut functions: Vec<_> = functions.collect();
         functions.sort_by(|a, b| (a.location.position(), &a.name).cmp(&(b.location.position(), &b.name)));
         let mut files: Vec<_> = input.files.iter().map(|outcome| ListedFile::new(outcome, root)).collect();

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::json::{Check, Contracts};
+use super::json::Check;
 use super::{Report, summary};
 
 /// Lines of source that are kept above and below each step of a trace.
@@ -27,7 +27,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let style = include_str!("page.css");
     write!(out, "{}<style>\n{style}</style>\n{}", include_str!("head.html"), include_str!("body.html"))?;
     write_data("report", &page, out)?;
-    write_data("contracts", &Contracts::new(&report.functions), out)?;
+    for (index, function) in report.functions.iter().enumerate() {
+        write_data(&format!("function-{index}"), &(&function.signature, &function.contracts), out)?;
+    }
     let scripts = [include_str!("elements.js"), include_str!("diagram.js"), include_str!("page.js")];
     writeln!(out, "<script>\n\"use strict\";\n{}</script>", scripts.join("\n"))
 }

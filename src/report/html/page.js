@@ -3,13 +3,10 @@
 
 const ITEMS_AT_ONCE = 200, CASES_AT_ONCE = 6, CONTEXT_LINES = 8;
 const byId = (id) => document.getElementById(id);
-const report = JSON.parse(byId("report-data").textContent);
+const readData = (name) => JSON.parse(byId(`${name}-data`).textContent);
+const report = readData("report");
 const where = ({ file, line }) => `${file}:${line}`;
 const address = (tab, key) => `#${tab}/${encodeURIComponent(key)}`;
-
-/** The contracts are most of the page, so they are read when the first is shown. */
-let contracts;
-const contractsOf = (index) => (contracts ??= JSON.parse(byId("contracts-data").textContent).functions)[index];
 
 const namesSeen = new Set();
 report.functions.forEach((item, index) => {
@@ -133,7 +130,8 @@ function showContract({ requires, outcomes }, title) {
 }
 
 function showFunction(item) {
-  const { signature, contracts: cases } = contractsOf(item.index);
+  // Contracts are most of the page, so a function's are read only when it is shown.
+  const [signature, cases] = readData(`function-${item.index}`);
   const title = (index) => (cases.length > 1 ? `Case ${index + 1} of ${cases.length}` : "Contract");
   return [
     element("h2", {}, element("code", {}, signature)),
