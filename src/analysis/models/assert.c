@@ -1,4 +1,4 @@
-/* Failed assertions outside glibc, and the assumptions of verification tasks. */
+/* Failed assertions in Bionic and on Windows. */
 #include "prelude.h"
 
 _Noreturn void __assert_fail(const char *condition, const char *file, unsigned line, const char *function);
@@ -6,13 +6,5 @@ _Noreturn void __assert_fail(const char *condition, const char *file, unsigned l
 #define FAILED_ASSERTION(name, ...) \
     void name(__VA_ARGS__) { __assert_fail(condition, file, line, ""); }
 
-FAILED_ASSERTION(__assert_func, const char *file, int line, const char *function, const char *condition)
 FAILED_ASSERTION(__assert2, const char *file, int line, const char *function, const char *condition)
-FAILED_ASSERTION(__assert_rtn, const char *function, const char *file, int line, const char *condition)
 FAILED_ASSERTION(_assert, const char *condition, const char *file, unsigned line)
-
-void __VERIFIER_assume(int condition)
-{
-    if (!condition)
-        __builtin_unreachable();
-}
