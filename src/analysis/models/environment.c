@@ -24,7 +24,7 @@ char *setlocale(int category, const char *locale)
     if (!locale)
         return __besom_foreign();
     READ_STRING(locale);
-    return __besom_estimate(0, 1) ? __besom_foreign() : NULL;
+    return EITHER() ? __besom_foreign() : NULL;
 }
 
 void *localeconv(void)

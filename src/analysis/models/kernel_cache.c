@@ -14,7 +14,7 @@ struct kmem_cache *kmem_cache_create(const char *name, unsigned size, unsigned a
     READ_STRING(name);
     struct kmem_cache *cache = ALLOCATE_FILLED(sizeof *cache, flags & SLAB_PANIC ? GFP_NOFAIL : 0, 0);
     if (!cache)
-        return NULL;
+        return cache;
     cache->size = size;
     if (construct) {
         void *sample = __besom_allocate_surely(size, 0, 0);

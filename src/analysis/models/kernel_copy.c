@@ -7,7 +7,7 @@
 void *kmemdup(const void *from, size_t size, gfp_t flags)
 {
     void *copy = ALLOCATE_FILLED(size, flags, 0);
-    return copy ? memcpy(copy, from, size) : NULL;
+    return copy ? memcpy(copy, from, size) : copy;
 }
 
 char *kmemdup_nul(const char *from, size_t length, gfp_t flags)

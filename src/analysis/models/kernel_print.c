@@ -26,10 +26,10 @@ DOES_NOTHING(dump_stack, void)
 #define COUNTING(name, arguments, ...) \
     int name(char *to, size_t size, const char *format, __VA_ARGS__) \
     { \
-        size_t length = __besom_format(format, arguments); \
+        __besom_format(format, arguments); \
         if (!size) \
             return 0; \
-        size_t kept = length < size ? length : size - 1; \
+        size_t kept = __besom_estimate(0, size - 1); \
         __besom_write(to, size); \
         __besom_write_string(to, kept); \
         return kept; \

@@ -31,7 +31,7 @@ VMALLOC(vmalloc_user, 1, size_t size)
 VMALLOC(vzalloc_node, 1, size_t size, int node)
 
 #define VMALLOC_ARRAY(name, plain) \
-    void *name(size_t count, size_t size) { return __builtin_mul_overflow(count, size, &size) ? NULL : plain(size); }
+    void *name(size_t count, size_t size) { return PRODUCT_WRAPS(count, size) ? NULL : plain(count * size); }
 
 VMALLOC_ARRAY(vmalloc_array, vmalloc)
 VMALLOC_ARRAY(vcalloc, vzalloc)

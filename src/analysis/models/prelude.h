@@ -50,6 +50,8 @@ void __besom_unsupported(const char *what);
 int errno;
 
 #define EITHER() __besom_between(0, 1)
+/* With the usual constant size, this is a plain bound on the count. */
+#define PRODUCT_WRAPS(count, size) ((size) && (count) > SIZE_MAX / (size))
 #define READ_STRING(text) ((void)strlen(text))
 
 /* For a call whose result is usually tested, so that the fork costs nothing. */

@@ -63,7 +63,7 @@ const char *inet_ntop(int family, const void *address, char *to, socklen_t size)
 {
     __besom_read(address, ADDRESS_SIZE(family));
     MAY_SET_ERRNO();
-    size_t length = __besom_estimate(2, 45);
+    size_t length = __besom_estimate(2, family == AF_INET ? 15 : 45);
     if (length >= size)
         return NULL;
     __besom_write(to, size);

@@ -17,14 +17,15 @@ UNBOUNDED(vsprintf, GIVEN, const char *format, va_list list)
 UNBOUNDED(__sprintf_chk, OWN, int level, size_t room, const char *format, ...)
 UNBOUNDED(__vsprintf_chk, GIVEN, int level, size_t room, const char *format, va_list list)
 
-/* The buffer must have the stated size however short the output is, as _FORTIFY_SOURCE demands. */
+/* The buffer must have the stated size however short the output is, as _FORTIFY_SOURCE demands. The length is not
+ * compared with the size: it is often an estimate, and a path that tests one can show no fault. */
 #define BOUNDED(name, arguments, ...) \
     int name(char *to, size_t size, __VA_ARGS__) \
     { \
         size_t length = __besom_format(format, arguments); \
         if (size) { \
             __besom_write(to, size); \
-            __besom_write_string(to, length < size ? length : size - 1); \
+            __besom_write_string(to, __besom_estimate(0, size - 1)); \
         } \
         return length; \
     }

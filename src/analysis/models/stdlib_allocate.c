@@ -3,10 +3,9 @@
 
 void *reallocarray(void *block, size_t count, size_t size)
 {
-    size_t total;
-    if (__builtin_mul_overflow(count, size, &total))
+    if (PRODUCT_WRAPS(count, size))
         return errno = ENOMEM, NULL;
-    return realloc(block, total);
+    return realloc(block, count * size);
 }
 
 #define ALIGNED(name) \
