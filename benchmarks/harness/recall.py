@@ -15,11 +15,13 @@ from .database import Compilation, read_database, write_database
 from .planting import Mistake, Plant, plants_in
 from .projects import Project
 from .table import print_table, share
-from .tools import CLANG, output_of, run, say
+from .tools import CLANG, Failure, output_of, run, say
 
 # libuv allocates through function pointers that are set in another file. Both tools are told what they stand for.
 WRAPPERS = {f"uv__{name}": name for name in ("malloc", "calloc", "realloc", "strdup", "strndup", "free")}
 DEFINES_WRAPPERS = re.compile(r"^void uv__free\(", re.MULTILINE)
+
+TIMEOUT_SECONDS = 60
 
 LEAK = re.compile(r"memory-leak|Potential (memory )?leak")
 STALE = re.compile(r"double-free|use-after-free|free released memory|after it is freed")
@@ -54,10 +56,14 @@ class Judges:
         # The unchanged text of a file is asked about once for each of its plants.
         self.ask_besom = cache(self.run_besom)
 
-    def run_besom(self, compilation: Compilation, text: str) -> Remarks:
-        def analyze(copy: Compilation) -> Remarks:
+    def run_besom(self, compilation: Compilation, text: str) -> Remarks | None:
+        def analyze(copy: Compilation) -> Remarks | None:
             write_database(copy.file.parent, [copy])
-            report = self.besom.check(["-p", "."], copy.file.parent)
+            try:
+                report = self.besom.check(["-p", "."], copy.file.parent, timeout=TIMEOUT_SECONDS)
+            except Failure as failure:
+                say(f"no answer on {compilation.file}, which counts as a miss: {failure}")
+                return None
             return frozenset((finding.kind, finding.line) for finding in report.findings)
 
         return in_copy(compilation, text, analyze)
@@ -76,9 +82,9 @@ class Judges:
         original = plant.compilation.file.read_text(encoding="latin-1")
         expected = LEAK if plant.mistake == Mistake.REMOVED else STALE
 
-        def reports(ask: Callable[[str], Remarks]) -> bool:
-            new = {remark for remark in ask(plant.text) if expected.search(remark[0])}
-            return bool(new and new - ask(original))
+        def reports(ask: Callable[[str], Remarks | None]) -> bool:
+            after = {remark for remark in ask(plant.text) or () if expected.search(remark[0])}
+            return bool(after) and (before := ask(original)) is not None and bool(after - before)
 
         by_besom = reports(lambda text: self.ask_besom(plant.compilation, text))
         return Outcome(project, plant, by_besom, reports(lambda text: self.ask_clang(plant, text)))

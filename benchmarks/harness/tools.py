@@ -27,7 +27,9 @@ def run(
         done = subprocess.run(
             command, check=False, cwd=folder, capture_output=True, text=True, errors="replace", timeout=timeout
         )
-    except (OSError, subprocess.TimeoutExpired) as error:
+    except subprocess.TimeoutExpired as error:
+        raise Failure(f"{shown} did not end within {timeout} s") from error
+    except OSError as error:
         raise Failure(f"{shown}: {error}") from error
     if done.returncode not in accepted:
         raise Failure(f"{shown} ended with status {done.returncode}:\n{done.stderr[-3000:]}")
