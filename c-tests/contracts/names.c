@@ -11,6 +11,7 @@ struct job *current;
 void nested_field(struct job *job) { ring_init(&job->link); }
 int container_of_parameter(struct ring *link) { return container_of(link, struct job, link)->id; }
 int container_of_link(struct ring *head) { return ring_first(head, struct job, link)->id; }
+void if_untitled(struct job *job) { if (!job->title) job->id = 0; }
 void global(void) { current->id = 0; }
 void element(struct job *job, int index) { job->marks[index] = job->marks[0]; }
 void out_parameter(int *count, char **text) { *count = 0; *text = NULL; }

@@ -5,12 +5,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::linear::{Linear, offset_by};
 use super::typing::Typing;
 use super::walk::Rewrite;
-use crate::ir::Function;
+use crate::ir::{Comparison, Function};
 use crate::report::context::Context;
-use crate::results::{Contract, Outcome, Value};
+use crate::results::{Contract, Fact, Outcome, Value};
 
 pub fn prepare(context: &Context, function: &Function, contract: &Contract) -> Contract {
     let mut contract = contract.clone();
+    put_in_zeros(&mut contract);
     separate_outcomes(&mut contract);
     point_at_containers(context, function, &mut contract);
     for outcome in &mut contract.outcomes {
@@ -24,6 +25,23 @@ pub fn prepare(context: &Context, function: &Function, contract: &Contract) -> C
         }
     }
     contract
+}
+
+/// `p->next ↦ NULL` for `p->next ↦ n  *  n == NULL`, so that no arrow is drawn from a null pointer.
+fn put_in_zeros(contract: &mut Contract) {
+    let mut zeros = Vec::new();
+    contract.requires.facts.retain(|fact| {
+        let Fact { comparison: Comparison::Equal, left: Value::Logical(id), right: Value::Constant(0) } = fact else {
+            return true;
+        };
+        zeros.push(Value::Logical(*id));
+        false
+    });
+    contract.rewrite(&mut |variable| {
+        if zeros.contains(variable) {
+            *variable = Value::Constant(0);
+        }
+    });
 }
 
 /// Gives each outcome its own existential variables, since they may differ in type.

@@ -136,7 +136,7 @@ function showFunction(item) {
   return [
     element("h2", {}, element("code", {}, signature)),
     element("p", {}, badge(item.status), " ", where(item.location)),
-    item.reason && element("p", {}, "Not complete because of ", prose(item.reason)),
+    item.reason && element("p", {}, "Besom gave up at ", prose(item.reason)),
     item.assumptions.length > 0 && element("p", { class: "faint" }, `Assumes no harm from ${item.assumptions.join(", ")}`),
     inBatches(cases, CASES_AT_ONCE, (contract, index) => showContract(contract, title(index)), "p"),
   ];
