@@ -10,6 +10,8 @@ mod numbers;
 mod ownership;
 mod shapes;
 mod states;
+#[cfg(test)]
+mod tests;
 mod tidy;
 
 pub use fold::{Pinned, fold};

@@ -19,6 +19,8 @@ mod read;
 mod state;
 mod strings;
 #[cfg(test)]
+pub mod testing;
+#[cfg(test)]
 mod tests;
 mod write;
 
