@@ -1,5 +1,6 @@
 /* A tree with parent links, freed leaf by leaf without recursion. */
 // verdict: unknown
+// options: --step-limit 2000
 #include "../case.h"
 struct tree { struct tree *parent, *left, *right; };
 

@@ -1,5 +1,6 @@
 /* Trees have no abstraction: there is no proof, but faults on short paths are found. */
 // verdict: unknown
+// options: --step-limit 2000
 #include "../case.h"
 struct tree { int key; struct tree *left, *right; };
 

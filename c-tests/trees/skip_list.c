@@ -1,5 +1,6 @@
 /* A skip list of two levels. */
 // verdict: unknown
+// options: --step-limit 2000
 #include "../case.h"
 struct node { struct node *near, *far; };
 
