@@ -37,7 +37,7 @@ impl Default for AnalysisOptions {
             alias: AliasStrategy::Demand,
             loop_limit: 3,
             solver_limit: 200_000,
-            step_limit: 20_000,
+            step_limit: 8_000,
         }
     }
 }

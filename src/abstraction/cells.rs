@@ -216,14 +216,14 @@ fn fixed(joiner: &mut Joiner, left: &Object, right: &Object, background: Content
 fn piece(joiner: &mut Joiner, left: Cell, right: Cell, storage: Storage) -> Attempt<Content> {
     let (context, bytes) = (joiner.context, left.size.constant);
     let is_named = matches!(left.content, Content::Value(_)) || matches!(right.content, Content::Value(_));
-    let value = |cell: Cell| match cell.content {
+    let is_known = |content| matches!(content, Content::Fill(_) | Content::Initial(_));
+    let named = |cell: Cell| match cell.content {
         Content::Value(value) => Some(value),
-        Content::Fill(byte) if is_named => Some(repeated(context.terms, byte, bytes)),
-        Content::Initial(symbol) if is_named => {
-            Some(context.globals.initial_value(context, symbol, cell.start(), bytes))
-        }
+        Content::Fill(byte) => Some(repeated(context.terms, byte, bytes)),
+        Content::Initial(symbol) => Some(context.globals.initial_value(context, symbol, cell.start(), bytes)),
         _ => None,
     };
+    let value = |cell| if is_named { named(cell) } else { None };
     let content = match (value(left), value(right)) {
         (Some(own), Some(other)) => return joiner.value(own, other).map(Content::Value),
         // An entry value has one name on every path.
@@ -237,6 +237,13 @@ fn piece(joiner: &mut Joiner, left: Cell, right: Cell, storage: Storage) -> Atte
         (None, None) if left.content == Content::Entry || right.content == Content::Entry => {
             ensure(joiner.policy.effort >= Effort::Layout)?;
             Content::ABSTRACT
+        }
+        (None, None)
+            if bytes <= 8 && left.content != right.content && is_known(left.content) && is_known(right.content) =>
+        {
+            let [own, other] =
+                [left, right].map(|cell| Cell { content: named(cell).map_or(cell.content, Content::Value), ..cell });
+            return piece(joiner, own, other, storage);
         }
         (None, None) => uniform(joiner, left.content, right.content)?,
     };

@@ -202,7 +202,10 @@ impl<'a> Joiner<'a> {
         }
         let are_fields = left_offset.value().is_some() && right_offset.value().is_some();
         ensure(left_offset == right_offset || !are_fields || self.policy.effort >= Effort::Layout)?;
-        Ok(terms.plus(terms.atom_term(own[0], left.bits), self.numbers.term(left_offset, right_offset)))
+        Ok(terms.plus(
+            terms.atom_term(own[0], left.bits),
+            self.numbers.offset(terms.own(own[0]), left_offset, right_offset),
+        ))
     }
 
     /// Whether the value leads to nothing that the function made.

@@ -45,6 +45,8 @@ pub struct Numbers<'a> {
     bound: Vec<Atom>,
     fresh: Vec<Atom>,
     counter: Option<Atom>,
+    /// Pointers into the caller's memory whose offset moves: the root, and the offset.
+    cursors: Vec<(Base, Pair)>,
 }
 
 impl<'a> Numbers<'a> {
@@ -62,6 +64,7 @@ impl<'a> Numbers<'a> {
             bound: Vec::new(),
             fresh: Vec::new(),
             counter: None,
+            cursors: Vec::new(),
         }
     }
 
@@ -105,6 +108,14 @@ impl<'a> Numbers<'a> {
     pub fn form(&mut self, left: Form, right: Form) -> Form {
         let wide = |form: Form| Term { base: form.base, bits: 64, constant: form.constant as i64 };
         self.pair(wide(left), wide(right), Mode::Form).form()
+    }
+
+    pub fn offset(&mut self, root: Base, left: Term, right: Term) -> Term {
+        let pair = Pair { left, right, mode: Mode::Term };
+        if left != right && self.terms.is_rigid(root) && !self.results.contains_key(&pair) {
+            self.cursors.push((root, pair));
+        }
+        self.term(left, right)
     }
 
     pub fn must_match(&mut self, left: Term, right: Term) {
@@ -349,6 +360,9 @@ impl<'a> Numbers<'a> {
         let (moving, still): (Vec<Base>, Vec<Base>) =
             values.filter(|&base| base != Base::EMPTY).partition(|&base| is_new(base));
         candidates.extend(moving.iter().filter(|&&base| terms.parts(base).len() > 1).map(|&base| (base, false)));
+        let addresses =
+            self.cursors.iter().map(|(root, offset)| terms.add((*root).into(), self.results[offset].base.into()).base);
+        candidates.extend(addresses.filter(|&base| is_new(base)).map(|base| (base, false)));
         // What the right side has learned since tells which numbers the code compares.
         let learned = self
             .right
@@ -402,7 +416,10 @@ impl<'a> Numbers<'a> {
         for value in self.pairs.iter().map(|pair| pair.left) {
             let (primitive, times) = terms.primitive(value.base);
             if primitive == base {
-                let scaled = stops.iter().map(|stop| stop - i128::from(value.constant));
+                let scaled = stops
+                    .iter()
+                    .filter(|stop| value.bits == 32 || stop.abs() < i32::MAX.into())
+                    .map(|stop| stop - i128::from(value.constant));
                 ends.extend(scaled.flat_map(|stop| [stop.div_euclid(times), -(-stop).div_euclid(times)]));
             }
         }

@@ -30,6 +30,21 @@ pub fn signature(terms: &Terms, state: &State) -> u64 {
             blocks.for_each(|cell| cell.start().hash(&mut hasher));
         }
     }
+    // A node that is being worked on is never taken into a segment, so all its pointers tell states apart.
+    let is_dead = |base| state.heap.object(base).is_some_and(|object| !object.is_live());
+    let is_held = |base| state.stack.iter().any(|entry| entry.1.base == base);
+    for (value, node) in state.stack.iter().filter_map(|entry| Some((entry.1, state.heap.object(entry.1.base)?))) {
+        let links = || {
+            node.fixed
+                .iter()
+                .filter_map(|cell| Some((cell.start(), cell.content.term()?.base)))
+                .filter(|link| terms.traits(link.1).has(Traits::BLOCK))
+        };
+        if node.storage == Storage::Heap && links().any(|link| is_dead(link.1)) {
+            links()
+                .for_each(|link| (link.0, is_dead(link.1), link.1 != value.base && is_held(link.1)).hash(&mut hasher));
+        }
+    }
     state.solved.iter().for_each(|entry| entry.0.hash(&mut hasher));
     hasher.finish()
 }

@@ -37,6 +37,8 @@ struct Mapping<'a> {
     footprint: Vec<Use>,
     /// How many of the state's substitutions it has followed.
     followed: usize,
+    /// Whether the caller knows a string that the callee does not.
+    knows_text: bool,
 }
 
 /// The callee took cells to be apart, or a pointer to be unknown, and the caller knows better.
@@ -69,6 +71,7 @@ pub fn apply<'a>(
         rewriter: Rewriter::importing(&tree.terms, terms),
         footprint: Vec::new(),
         followed: path.state.replaced.len(),
+        knows_text: false,
     };
     let arguments = invocation.arguments(context, path);
     let is_variadic = explorer.environment.code(invocation.callee)?.0.variadic.is_some();
@@ -177,15 +180,15 @@ impl<'s, 'a: 's> Application<'s, 'a> {
             path.rely_on(doubt, None);
         }
         let mut current = vec![(path, mapping)];
+        let mut next = Vec::new();
         for need in &fork.needs {
-            let mut next = Vec::with_capacity(current.len());
-            for (path, mapping) in current {
+            for (path, mapping) in current.drain(..) {
                 self.meet(need, path, mapping, &mut next)?;
             }
             if next.len() > 4 * self.explorer.settings.width {
                 return Err(Misfit);
             }
-            current = next;
+            std::mem::swap(&mut current, &mut next);
         }
         for (path, mut mapping) in current {
             let context = self.explorer.context;
@@ -283,7 +286,9 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         };
         let ended = self.explorer.harvest.leaves.len();
         self.explorer.trial = (!is_exact).then_some(false);
+        context.cursor.borrow_mut().is_tentative = !is_exact;
         let results = self.explorer.perform(path, &operation);
+        context.cursor.borrow_mut().is_tentative = false;
         context.cursor.borrow_mut().replayed = None;
         if self.explorer.trial.take() == Some(true) {
             return Err(Misfit);
@@ -298,6 +303,9 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 Met::Nothing => {}
                 Met::Unfit => return Err(Misfit),
                 Met::Used(used, value) => {
+                    mapping.knows_text |=
+                        matches!(need.demand, Demand::Text { .. } | Demand::Range { purpose: Purpose::Read, .. })
+                            && !path.state.object(used.at.root).is_open();
                     mapping.add_use(context, &path, used)?;
                     value.into_iter().for_each(|(atom, value)| mapping.bind(context, self.tree, &path, atom, value));
                 }
@@ -317,7 +325,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         let is_reported_again = self.explorer.environment.is_closed;
         for leak in leaks {
             if leak.is_latent || is_reported_again {
-                let (fault, is_latent) = faults::inherited(self.explorer.context, path, self.invocation.callee, leak);
+                let (fault, is_latent) = faults::inherited(self.explorer, path, self.invocation.callee, leak);
                 faults::carry(self.explorer, path, fault, is_latent);
             } else {
                 path.history.add_leak(leak);
@@ -344,7 +352,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 if self.explorer.environment.is_closed
                     || (failure.is_latent && !path.history.is_speculative && self.explorer.is_search())
                 {
-                    let (fault, is_latent) = faults::inherited(context, &path, self.invocation.callee, failure);
+                    let (fault, is_latent) = faults::inherited(self.explorer, &path, self.invocation.callee, failure);
                     faults::fail(self.explorer, path, fault, is_latent);
                 } else {
                     self.explorer.end(path, Ending::Fails(failure.clone()));
@@ -354,7 +362,8 @@ impl<'s, 'a: 's> Application<'s, 'a> {
             Exit::Returns(post) => {
                 let Some(mut path) = self.under(&post.conditions, path, &mut mapping) else { return Ok(()) };
                 self.explorer.harvest.steps += post.objects.len() as u64;
-                path.history.is_speculative |= post.is_speculative;
+                path.history.is_speculative |= post.is_speculative || (post.is_estimated && mapping.knows_text);
+                path.history.is_estimated |= post.is_estimated;
                 path.history.is_unproved |= post.is_unproved;
                 post.doubts.iter().for_each(|&doubt| path.rely_on(doubt, None));
                 self.inherit_leaks(&post.leaks, &mut path);
@@ -425,9 +434,7 @@ fn meet_demand(context: &Context, tree: &Tree, need: &Need, path: &mut Path, map
             let size = Form::of(value.bytes());
             let found = state.access(context, mapping.address(context, at), size, Access::Read)?;
             let own = state.read(context, found, value.bytes())?;
-            if state.heap.object(own.base).is_some_and(|object| !object.is_live()) {
-                path.history.reloaded = Some(own);
-            }
+            path.note_load(context, own);
             Met::Used(used(at, found, Some(size), false), Some((tree.terms.parts(value.base)[0].0, own)))
         }
         Demand::Range { at, size: Form::ZERO, purpose: Purpose::Copy } => {
@@ -455,6 +462,15 @@ fn meet_demand(context: &Context, tree: &Tree, need: &Need, path: &mut Path, map
                 {
                     Met::Unfit
                 }
+                // The callee's copy has no name for what the caller knows to be there.
+                Some(found)
+                    if purpose == Purpose::Copy
+                        && need.exact
+                        && state.object(found.root).storage == Storage::Heap
+                        && state.object(found.root).cells().any(|cell| cell.content.term().is_some()) =>
+                {
+                    Met::Unfit
+                }
                 Some(found) => Met::Used(used(at, found, Some(size), purpose == Purpose::Write), None),
             }
         }
@@ -472,7 +488,14 @@ fn meet_demand(context: &Context, tree: &Tree, need: &Need, path: &mut Path, map
             let own = mapping.rewriter.term(pointer);
             state.pass(context, own)?;
             let freed = |used: &Use| used.size.is_none() && Some(used.at.root) == state.root_of(terms, own.base);
-            if mapping.footprint.iter().any(freed) { Met::Unfit } else { Met::Nothing }
+            // Only the format tells whether a dangling variadic argument is followed.
+            let packed = state.heap.object(own.base).filter(|object| object.background == calls::PACKED);
+            let dangles = |value: Term| state.heap.object(value.base).is_some_and(|object| !object.is_live());
+            if mapping.footprint.iter().any(freed) || packed.is_some_and(|block| block.values().any(dangles)) {
+                Met::Unfit
+            } else {
+                Met::Nothing
+            }
         }
         Demand::UnknownTarget(pointer) => match calls::target(context, path, mapping.rewriter.term(pointer))? {
             Some(_) => Met::Unfit,

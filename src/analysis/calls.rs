@@ -161,21 +161,23 @@ fn with_contracts<'a>(
     summary: &Summary,
     path: Path,
 ) -> Result<Returned, Box<Path>> {
-    let is_affordable = summary.cost <= explorer.steps_left() / 4;
-    let is_worth_rerun =
-        is_affordable && (explorer.settings.is_precise || !explorer.is_search() && summary.cover.is_none());
+    let is_affordable = summary.cost <= explorer.steps_left() / 2;
+    let lacks_cover = !explorer.is_search() && !summary.is_exact && summary.cover.is_none();
+    let is_worth_rerun = is_affordable && !summary.is_sharp && (explorer.settings.is_precise || lacks_cover);
     let tree = match &summary.cover {
-        _ if summary.is_exact => Some(&summary.witnesses),
         _ if is_worth_rerun => None,
+        _ if summary.is_exact => Some(&summary.witnesses),
         _ if explorer.is_search() => Some(&summary.witnesses),
         cover => cover.as_ref(),
     };
     if let Some(returned) = tree.and_then(|tree| apply::apply(explorer, invocation, summary, tree, &path)) {
         explorer.harvest.assumptions.extend(&summary.result.assumptions);
-        explorer.harvest.used_cover |= !summary.is_exact;
-        if !summary.is_exact && explorer.is_search() {
-            if !path.history.is_unproved {
-                explorer.leave_out(Path::bare(path.state.precondition.clone()), Reason::PathLimit);
+        explorer.harvest.used_cover |= !summary.is_sharp;
+        if !summary.is_exact && explorer.is_search() && !path.history.is_unproved {
+            let mut bare = Path::bare(path.state.precondition.clone());
+            match summary.result.given_up.clone().filter(|_| summary.result.checked == 0 && summary.cover.is_some()) {
+                Some(given_up) => _ = explorer.give_up(&mut bare, given_up),
+                None => explorer.leave_out(bare, Reason::PathLimit),
             }
             explorer.harvest.is_cut_in_loop |= summary.has_loop;
         }
@@ -288,6 +290,7 @@ fn enter<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, path: 
     let operation = |path: &mut Path| bind_parameters(context, &frame, &invocation.arguments(context, path), path);
     for (mut path, ()) in explorer.perform(path, &operation) {
         release_arguments(explorer, site, &mut path);
+        path.history.reads_unknown &= site.frame.is_model();
         start(explorer, &frame, path);
     }
     Vec::new()
@@ -323,9 +326,13 @@ pub fn start<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, path: Path)
     explorer.wait(frame, Point { position, statement: 0 }, path);
 }
 
+/// The background of a block of variadic arguments, which no declaration made.
+pub const PACKED: Content = Content::Unnamed(Origin::Unwritten(None));
+
 /// Puts variadic arguments into a stack block, each in a slot of 8 bytes.
 pub fn pack(context: &Context, frame: &Frame, arguments: &[Term], path: &mut Path) -> Outcome<Term> {
     let block = reserve(context, frame, Form::of(arguments.len() as i128 * 8), 8, &mut path.state)?;
+    path.state.object_mut(block.base).background = PACKED;
     for (index, &value) in arguments.iter().enumerate() {
         path.state.store(context, block.plus(index as i128 * 8), value)?;
     }

@@ -42,6 +42,8 @@ pub struct Catalog<'p> {
     pub program: &'p Program,
     /// Whether some function runs before `main`.
     pub has_constructors: bool,
+    /// The models' `errno`, if the program uses it.
+    pub errno: Option<SymbolId>,
     entries: FxHashMap<SymbolId, Entry<'p>>,
 }
 
@@ -54,7 +56,9 @@ impl<'p> Catalog<'p> {
         let entries: Vec<_> = program.symbols.par_iter().map(entry).collect();
         let has_constructors =
             program.symbols.values().any(|symbol| symbol.attributes.runs_at_start && symbol.function().is_some());
-        let mut catalog = Self { program, has_constructors, entries: entries.into_iter().collect() };
+        let errno =
+            program.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno").map(|(&id, _)| id);
+        let mut catalog = Self { program, has_constructors, errno, entries: entries.into_iter().collect() };
         catalog.classify_globals();
         catalog.find_returning_functions();
         catalog

@@ -8,7 +8,7 @@ use super::path::{Ending, Path};
 use super::{calls, leaks};
 use crate::biabduction::{Outcome, Violation};
 use crate::ir::{BlockId, Case, Operand, Terminator};
-use crate::logic::{Fact, Range, Sign, Storage, Term};
+use crate::logic::{Fact, Range, Sign, Storage, Term, Traits};
 use crate::results::{Access, Event, FaultKind, Reason};
 use crate::solver::Answer;
 
@@ -17,7 +17,8 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
         Terminator::Jump(target) => jump(explorer, frame, from, target, path),
         Terminator::Branch { condition, nonzero, zero } => {
             path.note_own_test(explorer.context, frame, condition);
-            for (path, is_true) in branch(explorer, frame, condition, [nonzero, zero], path) {
+            let is_macro = frame.function.sites[frame.function.blocks[block.0 as usize].site.0 as usize].is_macro;
+            for (path, is_true) in branch(explorer, frame, condition, ([nonzero, zero], is_macro), path) {
                 jump(explorer, frame, from, if is_true { nonzero } else { zero }, path);
             }
         }
@@ -49,7 +50,7 @@ fn branch<'a>(
     explorer: &mut Explorer<'a>,
     frame: &Frame,
     condition: Operand,
-    targets: [BlockId; 2],
+    (targets, is_macro): ([BlockId; 2], bool),
     path: Path,
 ) -> Vec<(Path, bool)> {
     let context = explorer.context;
@@ -73,7 +74,13 @@ fn branch<'a>(
             continue;
         }
         for (path, side) in [(path.clone(), true), (path, false)] {
-            results.extend(take(explorer, frame, path, fact.if_true(side), side).map(|path| (path, side)));
+            let (mut path, fact) = (path, fact.if_true(side));
+            let is_pointer =
+                |atom| context.terms.is_pointer(atom) && !context.terms.traits(fact.base).has(Traits::BLOCK);
+            let finds_null =
+                fact.inside && fact.range == Range::point(0) && context.terms.sole(fact.base).is_some_and(is_pointer);
+            path.history.has_defensive_null |= finds_null && is_macro;
+            results.extend(take(explorer, frame, path, fact, side).map(|path| (path, side)));
         }
     }
     results

@@ -346,7 +346,7 @@ impl Printer<'_> {
         let mut visible = state.heap.clone();
         let reached = state.reach(terms, anchors.chain(result.map(|result| result.base)));
         visible.retain(|root, _| reached.contains(&root));
-        self.heap(&visible, &mut ensures);
+        self.heap(&visible, None, &mut ensures);
         let opened: Vec<Value> = state
             .precondition
             .latest_first()
@@ -390,6 +390,21 @@ impl Printer<'_> {
             !known.at_most(end, cell.offset) && !known.at_most(terms.add(cell.offset, cell.size), entry.at.offset)
         };
         let is_exact = |cell: &&logic::Cell| (cell.offset, cell.size) == (entry.at.offset, entry.size);
+        // A range that was written as a whole, such as a struct, is shown by its parts.
+        let parts: Vec<_> = object.fixed.iter().filter(meets).collect();
+        let is_tiled = parts.first().is_some_and(|first| first.offset == entry.at.offset)
+            && parts.iter().all(|cell| cell.written)
+            && parts.iter().map(|cell| cell.size.constant).sum::<i128>() == entry.size.constant
+            && parts.last().is_some_and(|last| Form::of(last.end()) == end);
+        if parts.len() > 1 && is_tiled {
+            let part = |cell: &logic::Cell| Cell {
+                address: self.form(terms.add(entry.at.root.into(), cell.offset)),
+                size: self.form(cell.size),
+                content: self.content(cell.content),
+                accessed_at: None,
+            };
+            return ensures.cells.extend(parts.into_iter().map(part));
+        }
         let content = match object.cells().filter(|cell| cell.written).find(is_exact) {
             _ if object.text.is_some_and(|text| text.start == entry.at.offset && text.end.plus(1) == end) => {
                 Content::String
@@ -420,12 +435,12 @@ impl Printer<'_> {
     }
 
     /// The blocks that the function made, and the lists.
-    fn heap(&self, heap: &Heap, formula: &mut Formula) {
+    fn heap(&self, heap: &Heap, node: Option<Base>, formula: &mut Formula) {
         let terms = self.context.terms;
         for (root, thing) in heap.iter() {
             match thing {
                 Thing::Object(object) if matches!(object.storage, Storage::Heap | Storage::Inner(_)) => {
-                    self.object(root, object, formula)
+                    self.object(root, object, Some(root) == node, formula)
                 }
                 &Thing::Unexplored { region, end, previous } => {
                     formula.segments.push(self.unexplored(self.form(root.into()), region, self.term(end), previous));
@@ -447,7 +462,11 @@ impl Printer<'_> {
                     );
                     let link = terms.twin(variant.root);
                     self.aliases.borrow_mut().bind(variant.root, Form::from(terms.own(link)).plus(-target));
-                    self.heap(if variants.len() == 1 { &variant.heap } else { &common }, &mut node);
+                    self.heap(
+                        if variants.len() == 1 { &variant.heap } else { &common },
+                        Some(terms.own(variant.root)),
+                        &mut node,
+                    );
                     let link_place = |region| {
                         self.context
                             .regions
@@ -480,7 +499,7 @@ impl Printer<'_> {
         }
     }
 
-    fn object(&self, root: Base, object: &Object, formula: &mut Formula) {
+    fn object(&self, root: Base, object: &Object, is_node: bool, formula: &mut Formula) {
         let (terms, base) = (self.context.terms, self.form(root.into()));
         if object.storage == Storage::Heap || !object.is_live() {
             let live =
@@ -497,7 +516,7 @@ impl Printer<'_> {
             let address = self.form(terms.add(root.into(), offset));
             formula.cells.push(Cell { address, size: self.form(size), content, accessed_at: field(offset, size) });
         };
-        if let (Some(size), true) = (object.size, object.cells().next().is_none()) {
+        if let (Some(size), true) = (object.size, object.cells().next().is_none() && !is_node) {
             return add(Form::ZERO, size, self.content(object.background));
         }
         let text = object.text.filter(|text| text.start != text.end);

@@ -45,6 +45,10 @@ impl<'a> Environment<'a> {
         self.seen.into_inner()
     }
 
+    pub fn errno(&self) -> Option<SymbolId> {
+        self.catalog.errno
+    }
+
     pub fn pointer_bits(&self) -> u8 {
         self.catalog.program.pointer_size * 8
     }
@@ -81,8 +85,13 @@ impl Globals for Environment<'_> {
             alignment: global.alignment,
             is_constant,
             is_initial,
+            is_zero: global.initializer.as_ref().is_some_and(|own| {
+                own.relocations.is_empty() && own.chunks.iter().all(|chunk| chunk.bytes.iter().all(|&byte| byte == 0))
+            }),
             is_exposed: entry.properties.is_exposed,
-            is_foreign: global.initializer.is_none() && entry.symbol.linkage != crate::ir::Linkage::Internal,
+            is_foreign: self.is_closed
+                && global.initializer.is_none()
+                && entry.symbol.linkage != crate::ir::Linkage::Internal,
         })
     }
 
@@ -109,6 +118,11 @@ impl Globals for Environment<'_> {
             value = terms.concatenate(value, piece(start + value.bytes() as u64));
         }
         value
+    }
+
+    fn may_be_absent(&self, symbol: SymbolId) -> bool {
+        let own = self.entry(symbol).symbol;
+        own.linkage == crate::ir::Linkage::Weak && own.function().is_none() && self.initializer(symbol).is_none()
     }
 
     fn holds_addresses(&self, symbol: SymbolId) -> bool {

@@ -11,7 +11,7 @@ use super::loops::Loops;
 use super::path::{Ending, Leaf, Path, Tester};
 use super::plan::Position;
 use super::recursion::Table;
-use super::{control, faults, leaks, loops, merging, statements};
+use super::{control, faults, leaks, leaves, loops, merging, statements};
 use crate::abstraction::Pinned;
 use crate::biabduction::{Context, Interrupt, Outcome};
 use crate::ir::BlockId;
@@ -39,13 +39,19 @@ pub struct Settings {
     /// Whether a callee is run in place whenever its contracts are not exact.
     pub is_precise: bool,
     pub pinned: Pinned,
+    /// Whether the pass is of no use once a path has been given up.
+    pub is_all_or_nothing: bool,
 }
 
 /// What a pass found.
 #[derive(Default)]
 pub struct Harvest {
     pub leaves: Vec<Leaf>,
+    /// The paths that a budget ended, merged so that they stay few.
+    pub left_out: Vec<Leaf>,
     pub findings: Vec<Fault>,
+    /// The allocations that some path reaches with a size other than 0.
+    pub sized: BTreeSet<Place>,
     /// The faults that exact paths reach, latent ones included.
     pub confirmed: Vec<(FaultKind, Place)>,
     /// Faults on abstract paths.
@@ -57,6 +63,8 @@ pub struct Harvest {
     pub is_cut: bool,
     /// A loop or a recursion was among the reasons.
     pub is_cut_in_loop: bool,
+    /// So was a loop that no path had left yet.
+    pub is_cut_in_long_loop: bool,
     /// Some path was given up for a reason that abstraction does not remove.
     pub has_obstacle: bool,
     /// Some callee's joined contracts were used.
@@ -121,8 +129,7 @@ impl<'a> Explorer<'a> {
                 self.context,
                 code.statements.get(point.statement as usize).map_or(code.site, |statement| statement.site),
             );
-            // A closed program is proved whole or not at all.
-            let is_lost = self.environment.is_closed && !self.is_search() && self.harvest.has_obstacle;
+            let is_lost = self.settings.is_all_or_nothing && self.harvest.has_obstacle;
             if self.steps_left() == 0 || is_lost {
                 paths.into_iter().for_each(|path| self.leave_out(path, Reason::StepLimit));
                 continue;
@@ -133,6 +140,7 @@ impl<'a> Explorer<'a> {
                 Position::Latch(index) => loops::repeat(self, &frame, index, paths),
             }
         }
+        self.harvest.leaves.append(&mut self.harvest.left_out);
     }
 
     fn run_block(&mut self, frame: &Rc<Frame<'a>>, block: BlockId, mut point: Point, mut paths: Vec<Path>) {
@@ -192,8 +200,12 @@ impl<'a> Explorer<'a> {
             self.harvest.is_cut = true;
             self.harvest.is_cut_in_loop |= matches!(reason, Reason::Loop | Reason::Recursion);
             self.harvest.has_obstacle |= !self.is_search();
+            let ending = Ending::GivenUp(GivenUp { place: self.context.place(), reason });
+            leaves::add_given_up(
+                &mut self.harvest.left_out,
+                Leaf { path: Path::bare(path.state.precondition), ending },
+            );
         }
-        self.end(path, Ending::GivenUp(GivenUp { place: self.context.place(), reason }));
     }
 
     /// Records that the path proves nothing from here. Returns whether it is still worth following.
@@ -236,7 +248,7 @@ impl<'a> Explorer<'a> {
                     splits += 1;
                     for case in path.state.unfold(self.context, root) {
                         match case {
-                            Ok(state) => pending.push(Path { state, history: path.history.clone() }),
+                            Ok(state) => pending.push(Path { state: Box::new(state), history: path.history.clone() }),
                             Err(Interrupt::Infeasible | Interrupt::Coincide(..)) => {}
                             Err(_) => self.leave_out(path.clone(), Reason::UnknownPointer),
                         }

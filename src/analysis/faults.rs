@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::explorer::Explorer;
 use super::path::{Ending, Failure, Path};
-use crate::biabduction::{Context, Demand, Violation};
-use crate::logic::{Object, Origin, Status, Storage, Trail, Traits};
-use crate::results::{Doubt, Event, Fault, FaultKind, Place, Reason, Step};
-use crate::solver::Answer;
+use crate::biabduction::{Demand, Violation};
+use crate::logic::{Atom, Base, Object, Origin, Status, Storage, Trail, Traits};
+use crate::results::{Assumption, Doubt, Event, Fault, FaultKind, Place, Reason, Step};
+use crate::solver::{Answer, Effort};
 
 /// How many branches a trace shows.
 const BRANCHES: usize = 5;
@@ -65,24 +65,27 @@ pub fn violated(explorer: &mut Explorer, path: Path, violation: &Violation) {
             _ => {}
         }
     }
-    let is_latent = path.history.is_guarded
+    // A test such as `container_of(p) == NULL` leaves room for a pointer that is small and not null.
+    let is_small = |&atom: &Atom| terms.is_pointer(atom) && path.state.known(context).atom_range(atom).low > 0;
+    let is_latent = (violation.kind == FaultKind::NullDereference && culprits.iter().any(is_small))
+        || path.history.is_guarded
+        || path.history.has_missed_write
+        || (violation.kind == FaultKind::NullDereference && path.history.has_defensive_null)
         || object.is_some_and(|object| object.status == Status::LatentlyDead)
         || (object.is_none_or(Object::is_live)
             && culprits.iter().any(|atom| path.history.callee_tested.contains(atom)))
-        || (violation.kind == FaultKind::AssertionFailure && is_contract(context, &path, violation))
+        || (violation.kind == FaultKind::AssertionFailure && is_contract(explorer, &path, violation.culprit))
         || missed_a_write(explorer, &path, violation);
     fail(explorer, path, fault, is_latent);
 }
 
-/// An assertion that fails only for some callers, or after code without a body, states what they must not do.
-fn is_contract(context: &Context, path: &Path, violation: &Violation) -> bool {
-    let is_conditional = |base| context.terms.traits(base).has(Traits::ENTRY.or(Traits::ASSUMED));
-    is_conditional(violation.culprit)
-        || path
-            .state
-            .precondition
-            .latest_first()
-            .any(|need| matches!(need.demand, Demand::Guard(fact) if is_conditional(fact.base)))
+/// An assertion that fails only for some callers, or some answers of the world outside, states what they must not do.
+/// Only a whole program has to live with every answer.
+fn is_contract(explorer: &Explorer, path: &Path, culprit: Base) -> bool {
+    let conditional = if explorer.environment.is_closed { Traits::ASSUMED } else { Traits::ENTRY.or(Traits::LOCAL) };
+    let is_conditional = |base| explorer.context.terms.traits(base).has(conditional);
+    let mut needs = path.state.precondition.latest_first();
+    is_conditional(culprit) || needs.any(|need| matches!(need.demand, Demand::Guard(fact) if is_conditional(fact.base)))
 }
 
 /// Whether the dangling pointer was loaded again from a cell that a write through one of the freed object's own links
@@ -116,16 +119,23 @@ fn missed_a_write(explorer: &mut Explorer, path: &Path, violation: &Violation) -
 }
 
 /// A fault of the callee at the cursor, as this function sees it.
-pub fn inherited(context: &Context, path: &Path, callee: crate::ir::SymbolId, failure: &Failure) -> (Fault, bool) {
-    let ending =
-        context.trail(Event::Call(callee)).steps().chain(failure.fault.trace.iter().copied()).collect::<Vec<_>>();
+pub fn inherited(explorer: &Explorer, path: &Path, callee: crate::ir::SymbolId, failure: &Failure) -> (Fault, bool) {
+    let ending = explorer
+        .context
+        .trail(Event::Call(callee))
+        .steps()
+        .chain(failure.fault.trace.iter().copied())
+        .collect::<Vec<_>>();
     let ending = if ending.len() > 48 { [&ending[..16], &ending[ending.len() - 32..]].concat() } else { ending };
     let mut fault = describe(path, failure.fault.kind, None, ending);
     fault.extent = failure.fault.extent;
     fault.doubts.extend(failure.fault.doubts.iter().filter(|doubt| !path.history.doubts().contains(doubt)));
-    let is_contract = fault.kind == FaultKind::AssertionFailure
-        && is_contract(context, path, &Violation::new(fault.kind, crate::results::Access::Assert, None));
-    (fault, failure.is_latent && (path.history.is_guarded || is_contract))
+    let is_defensive = fault.kind == FaultKind::NullDereference && path.history.has_defensive_null;
+    let is_contract = fault.kind == FaultKind::AssertionFailure && is_contract(explorer, path, Base::EMPTY);
+    (
+        fault,
+        failure.is_latent && (path.history.is_guarded || path.history.has_missed_write || is_contract || is_defensive),
+    )
 }
 
 /// Ends the path in the fault.
@@ -139,12 +149,20 @@ pub fn fail(explorer: &mut Explorer, mut path: Path, fault: Fault, is_latent: bo
 pub fn leaked(explorer: &mut Explorer, path: &mut Path, block: &Object) {
     let fault =
         describe(path, FaultKind::MemoryLeak, Some(block), explorer.context.trail(Event::Lost).steps().collect());
-    carry(explorer, path, fault, block.latent_leak || path.history.is_guarded);
+    carry(explorer, path, fault, block.latent_leak || path.history.is_guarded || path.history.has_missed_write);
 }
 
-pub fn warn(explorer: &mut Explorer, path: &mut Path, kind: FaultKind, access: crate::results::Access) {
-    let fault = describe(path, kind, None, explorer.context.access_trail(access).steps().collect());
-    carry(explorer, path, fault, path.history.is_guarded);
+/// An allocation of 0 bytes on this path. It stays a finding only if no other path gives it a size.
+pub fn empty_allocation(explorer: &mut Explorer, path: &Path) {
+    let ending = explorer.context.access_trail(crate::results::Access::Allocate).steps().collect();
+    if explorer.is_search() && !path.history.is_speculative {
+        judge(
+            explorer,
+            &mut path.clone(),
+            describe(path, FaultKind::ZeroSizeAllocation, None, ending),
+            path.history.is_guarded,
+        );
+    }
 }
 
 /// Records a fault after which the path goes on.
@@ -157,16 +175,32 @@ pub fn carry(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: 
 /// `None` if the path is infeasible, or was given up because that cannot be told.
 fn judge(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: bool) -> Option<Failure> {
     let (context, harvest, id) = (explorer.context, &mut explorer.harvest, identity(&fault));
-    let is_exact = explorer.settings.goal == super::explorer::Goal::Search && !path.history.is_speculative;
+    // A skipped function of the program keeps invariants that overwriting its memory does not. Only what a path does
+    // with blocks is worth reporting after it, and in a whole program, where running it was affordable, nothing.
+    let environment = explorer.environment;
+    let is_skipped = |doubt: &Doubt| matches!(doubt, Doubt::Assumed(Assumption::Function(id)) if environment.entry(*id).symbol.function().is_some());
+    let is_about_values = matches!(
+        fault.kind,
+        FaultKind::NullDereference
+            | FaultKind::OutOfBounds
+            | FaultKind::AssertionFailure
+            | FaultKind::UninitializedPointer
+    );
+    let is_guesswork = fault.doubts.iter().any(is_skipped)
+        && (is_about_values || (environment.is_closed && fault.kind != FaultKind::MemoryLeak));
+    let is_exact =
+        explorer.settings.goal == super::explorer::Goal::Search && !path.history.is_speculative && !is_guesswork;
     let is_as_good =
         |known: &Fault| known.place == fault.place && identity(known) == id && known.doubts.len() <= fault.doubts.len();
     if is_exact && harvest.findings.iter().any(is_as_good) {
         // The path may be infeasible, so callers must not take it for a witness.
-        path.history.is_speculative |=
-            fault.kind != FaultKind::MemoryLeak && !crate::solver::is_plainly_satisfiable(path.state.known(context));
+        path.history.is_speculative |= fault.kind != FaultKind::MemoryLeak
+            && context.solver.satisfiable(path.state.known(context), Effort::Fast) != Answer::Yes;
         return Some(Failure { fault: Arc::new(fault), is_latent: false });
     }
-    match context.solver.satisfiable(path.state.known(context)) {
+    // Z3 is for findings, and for the proof of a whole program.
+    let effort = if (is_exact && !is_latent) || explorer.environment.is_closed { Effort::Full } else { Effort::Fast };
+    match context.solver.satisfiable(path.state.known(context), effort) {
         Answer::No => return None,
         Answer::Yes if is_exact => {
             harvest.confirmed.push(id);
@@ -174,7 +208,9 @@ fn judge(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: bool
                 harvest.findings.push(fault.clone());
             }
         }
-        _ if harvest.confirmed.contains(&id) => path.history.is_speculative = true,
+        _ if harvest.confirmed.contains(&id) || (is_exact && is_latent && !explorer.environment.is_closed) => {
+            path.history.is_speculative = true
+        }
         _ => {
             harvest.suspected.push(id);
             let given_up = crate::results::GivenUp { place: id.1, reason: Reason::PossibleFault(fault.kind) };

@@ -112,10 +112,13 @@ pub fn check(
     let terms = context.terms;
     path.state.string_length(context, format, None)?;
     let text = known_text(context, &mut path.state, format);
-    let Some((directives, plain)) = text.and_then(|text| parse(&text, direction, terms.pointer_bytes())) else {
+    let is_at_hand = path.state.heap.object(arguments.base).is_some_and(|block| !block.is_open());
+    let Some((directives, plain)) =
+        text.filter(|_| is_at_hand).and_then(|text| parse(&text, direction, terms.pointer_bytes()))
+    else {
         let values: Vec<Term> =
             path.state.heap.object(arguments.base).map(|block| block.values().collect()).unwrap_or_default();
-        values.iter().try_for_each(|&value| path.state.pass(context, value))?;
+        values.iter().chain([&arguments]).try_for_each(|&value| path.state.pass(context, value))?;
         if direction == Direction::Scan {
             unknown::overwrite(context, path, vec![arguments.base], Origin::Assumed(trust), Reach::Arguments);
         }

@@ -61,13 +61,14 @@ impl<'a> Evidence<'a> {
         self.children(node).find(goes_on).map(|child| child.0)
     }
 
-    /// The forward and back link of `node`, if the code unlinks it: it writes through the back link, and writes the back
-    /// link of the successor. `chain` is the forward link, if that is known.
+    /// The forward and back link of `node`, if the code relinks it: it writes through the back link, and writes the
+    /// back link of the node or of its successor. `chain` is the forward link, if that is known.
     fn unlinking(&self, node: Atom, chain: Option<i128>) -> Option<(i128, Link, Atom)> {
         let mut pairs = self.children(node).flat_map(|next| self.children(node).map(move |previous| (next, previous)));
         pairs.find_map(|((forward, next), (back, previous))| {
-            let is_plausible =
-                forward != back && chain.is_none_or(|link| link == forward) && self.writes.contains(&(next, back));
+            let is_plausible = forward != back
+                && chain.is_none_or(|link| link == forward)
+                && (self.writes.contains(&(next, back)) || chain.is_some() && self.writes.contains(&(node, back)));
             let into =
                 [forward, 0].into_iter().find(|&offset| is_plausible && self.writes.contains(&(previous, offset)))?;
             Some((forward, Link { offset: back, target: forward - into }, previous))

@@ -2,15 +2,15 @@
 
 use super::explorer::Explorer;
 use super::merging;
-use super::path::{Ending, Leaf, Path};
+use super::path::{Ending, Leaf};
 use crate::abstraction::{Pinned, fold};
 use crate::biabduction::{Context, Demand, Precondition, Slot};
 use crate::results::{GivenUp, Reason};
 
 /// The most paths that return in an exact summary, and in the witnesses of another.
-pub const WITNESSES: usize = 10;
+pub const WITNESSES: usize = 8;
 /// The most that return in a cover.
-const RETURNS: usize = 20;
+const RETURNS: usize = 15;
 /// The most that stop or fail.
 const ENDS: usize = 24;
 const GIVEN_UP: usize = 10;
@@ -21,6 +21,10 @@ pub fn returns(leaf: &Leaf) -> bool {
 
 pub fn given_up(leaf: &Leaf) -> Option<&GivenUp> {
     if let Ending::GivenUp(given_up) = &leaf.ending { Some(given_up) } else { None }
+}
+
+pub fn is_budget(given_up: &GivenUp) -> bool {
+    matches!(given_up.reason, Reason::PathLimit | Reason::StepLimit | Reason::Loop)
 }
 
 /// A varied sample of a search's paths.
@@ -38,10 +42,10 @@ pub fn witnesses<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<&'l Leaf> {
         let classed = leaves.iter().filter(|leaf| keep(leaf)).map(|leaf| (class(leaf), leaf)).collect();
         merging::by_variety(classed, |leaf| &leaf.path).into_iter().take(count)
     };
-    let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_)), WITNESSES / 2);
-    sample(&returns, WITNESSES)
+    let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_)), WITNESSES / 3);
+    sample(&returns, WITNESSES * 2 / 3)
         .chain(fails)
-        .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops), WITNESSES / 2))
+        .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops), WITNESSES / 4))
         .collect()
 }
 
@@ -49,6 +53,9 @@ pub fn witnesses<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<&'l Leaf> {
 pub fn compact(explorer: &mut Explorer, leaves: Vec<Leaf>) -> Vec<Leaf> {
     const RESULT: Slot = Slot(0);
     let context = explorer.context;
+    if explorer.environment.is_closed {
+        return leaves;
+    }
     let (mut returning, mut rest): (Vec<Leaf>, Vec<Leaf>) =
         leaves.into_iter().filter(|leaf| !leaf.path.history.is_unproved).partition(returns);
     let has_lists = returning.iter().any(|leaf| leaf.path.state.heap.has_lists());
@@ -76,25 +83,31 @@ pub fn compact(explorer: &mut Explorer, leaves: Vec<Leaf>) -> Vec<Leaf> {
     returning.into_iter().chain(ends).chain(merge_given_up(lost)).collect()
 }
 
-/// Merges paths that were given up into what they learned before they parted, the most alike first.
 pub fn merge_given_up(leaves: Vec<Leaf>) -> Vec<Leaf> {
-    let mut kept: Vec<(Precondition, Ending)> = Vec::new();
-    for leaf in leaves {
-        let own = leaf.path.state.precondition;
-        let closest = kept.iter().map(|entry| entry.0.shared(&own)).enumerate().max_by_key(|entry| entry.1.len());
-        let has_guard_after = |all: &Precondition, length| {
-            all.latest_first().take(all.len() - length).any(|need| matches!(need.demand, Demand::Guard(_)))
-        };
-        match closest {
-            Some((index, shared))
-                if kept.len() == GIVEN_UP
-                    || !has_guard_after(&kept[index].0, shared.len())
-                    || !has_guard_after(&own, shared.len()) =>
-            {
-                kept[index].0 = shared;
+    let mut kept = Vec::new();
+    leaves.into_iter().for_each(|leaf| add_given_up(&mut kept, leaf));
+    kept
+}
+
+/// Merges a path that was given up with the most alike one, into what they learned before they parted.
+pub fn add_given_up(kept: &mut Vec<Leaf>, leaf: Leaf) {
+    let own = &leaf.path.state.precondition;
+    let shared = kept.iter().map(|other| other.path.state.precondition.shared(own));
+    let closest = shared.enumerate().max_by_key(|entry| entry.1.len());
+    let is_all = |all: &Precondition, shared: &Precondition| {
+        !all.latest_first().take(all.len() - shared.len()).any(|need| matches!(need.demand, Demand::Guard(_)))
+    };
+    match closest {
+        Some((index, shared))
+            if kept.len() == GIVEN_UP
+                || is_all(&kept[index].path.state.precondition, &shared)
+                || is_all(own, &shared) =>
+        {
+            kept[index].path.state.precondition = shared;
+            if given_up(&kept[index]).is_some_and(is_budget) {
+                kept[index].ending = leaf.ending;
             }
-            _ => kept.push((own, leaf.ending)),
         }
+        _ => kept.push(leaf),
     }
-    kept.into_iter().map(|(precondition, ending)| Leaf { path: Path::bare(precondition), ending }).collect()
 }

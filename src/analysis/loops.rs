@@ -10,7 +10,7 @@ use super::path::Path;
 use super::plan::{Loop, TYPE_LIMITS};
 use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, tidy};
 use crate::ir::Operand;
-use crate::logic::{Sign, Storage};
+use crate::logic::{Heap, Object, Sign, Storage, Terms, Thing};
 use crate::results::Reason;
 
 /// A loop with a constant bound is run exactly up to this many iterations.
@@ -18,7 +18,7 @@ const SHORT_LOOP: i128 = 40;
 /// After this many widenings, a state stops only at the limits of types; after twice as many, nowhere.
 const GENTLE_WIDENINGS: u32 = 5;
 /// How many more objects than at its entry a loop's states may have before folding is taken to have failed.
-const GROWTH: [usize; 2] = [8, 32];
+const GROWTH: [usize; 2] = [8, 20];
 
 struct Stored {
     path: Path,
@@ -83,10 +83,11 @@ pub fn enter<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usiz
     go_round(explorer, frame, shape, run, paths);
 }
 
-pub fn repeat<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usize, paths: Vec<Path>) {
+pub fn repeat<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usize, mut paths: Vec<Path>) {
     let shape = &frame.plan.loops[index];
     let mut run = explorer.loops.take(frame, shape);
     run.iterations += 1;
+    paths.iter_mut().for_each(|path| path.history.has_looped = true);
     frame.point_at(explorer.context, frame.function.blocks[shape.head.0 as usize].site);
     go_round(explorer, frame, shape, run, paths);
 }
@@ -134,6 +135,7 @@ fn unroll(explorer: &mut Explorer, run: &mut Run, paths: Vec<Path>, is_short: bo
     let is_greedy =
         run.iterations > settings.iterations && explorer.harvest.steps - run.steps_at_entry > explorer.steps_left();
     if run.uncertain > settings.iterations || run.iterations > settings.certain_iterations || is_greedy {
+        explorer.harvest.is_cut_in_long_loop |= run.uncertain == 0;
         paths.into_iter().for_each(|path| explorer.leave_out(path, Reason::Loop));
         return Vec::new();
     }
@@ -155,7 +157,8 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
         explorer.harvest.steps += objects as u64 / 4;
         let has_blocks =
             path.state.heap.has_lists() || path.state.heap.objects().any(|(_, object)| object.storage == Storage::Heap);
-        let has_grown = path.state.heap.iter().len() > run.objects_at_entry + GROWTH[usize::from(has_blocks)];
+        let has_grown = path.state.heap.iter().len() > run.objects_at_entry + GROWTH[usize::from(has_blocks)]
+            || is_tree(context.terms, &path.state.heap);
         let own = signature(context.terms, &path.state);
         if !has_grown && absorb(explorer, run, shape, (own, &path), hints) {
             continue;
@@ -178,6 +181,27 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
         Some(path)
     });
     pending.collect()
+}
+
+/// Whether lists nest in lists of the same kind of node so deeply that folding is describing a tree.
+fn is_tree(terms: &Terms, heap: &Heap) -> bool {
+    const NESTING: usize = 3;
+    fn nests<'h>(terms: &Terms, heap: &'h Heap, outer: &mut Vec<&'h Object>) -> bool {
+        let shapes = heap
+            .iter()
+            .filter_map(|(_, thing)| if let Thing::Segment(segment) = thing { Some(&segment.shape) } else { None });
+        shapes.flat_map(|shape| &shape.variants).any(|variant| {
+            let node = variant.node(terms);
+            let is_same = |other: &Object| other.record.is_some() && other.record == node.record;
+            let depth = outer.iter().filter(|other| is_same(other)).count()
+                + variant.heap.objects().filter(|(_, own)| is_same(own)).count();
+            outer.push(node);
+            let is_deep = depth > NESTING || nests(terms, &variant.heap, outer);
+            outer.pop();
+            is_deep
+        })
+    }
+    nests(terms, heap, &mut Vec::new())
 }
 
 /// Lets a stored state cover the path, as it is or after widening.
@@ -220,7 +244,7 @@ fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u6
         }
         if let Some((index, state)) = wider {
             let stored = &mut run.stored[index];
-            stored.path.state = *state;
+            stored.path.state = state;
             tidy(explorer.context, &mut stored.path.state);
             stored.path.history.absorb(&path.history);
             (stored.widenings, stored.is_pending) = (stored.widenings + 1, true);

@@ -21,7 +21,9 @@ const UNJOINED: usize = 4;
 pub fn reduce(explorer: &mut Explorer, mut paths: Vec<Path>, start: Option<(&Rc<Frame>, BlockId)>) -> Vec<Path> {
     let width = explorer.settings.width;
     if explorer.is_search() {
-        return sample(explorer, paths, width);
+        // A search narrows as its budget runs low, so that it still gets to the end.
+        let share = explorer.steps_left() as f64 / explorer.settings.steps as f64;
+        return sample(explorer, paths, ((width as f64 * share * share).ceil() as usize).max(width.min(2)));
     }
     if paths.len() <= if explorer.environment.is_closed { width / 32 } else { UNJOINED } {
         return paths;
@@ -44,7 +46,7 @@ pub fn prepare(context: &Context, path: &mut Path, start: Option<(&Rc<Frame>, Bl
 
 /// Joins with more effort until at most `width` paths are left, or no effort helps.
 pub fn join_all(explorer: &mut Explorer, mut paths: Vec<Path>, width: usize) -> Vec<Path> {
-    for (effort, tolerated) in [(Effort::Numbers, 0), (Effort::Layout, width / 3), (Effort::Pointers, width * 2 / 3)] {
+    for (effort, tolerated) in [(Effort::Numbers, 0), (Effort::Layout, width / 3), (Effort::Pointers, width)] {
         if paths.len() <= tolerated {
             break;
         }
@@ -59,7 +61,7 @@ pub fn join_all(explorer: &mut Explorer, mut paths: Vec<Path>, width: usize) -> 
                     return false;
                 };
                 if let Joined::Wider(state) = joined {
-                    known.state = *state;
+                    known.state = state;
                 }
                 known.history.absorb(&path.history);
                 true

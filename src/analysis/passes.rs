@@ -2,7 +2,9 @@
 
 use super::environment::Environment;
 use super::explorer::{Explorer, Goal, Harvest, Settings};
+use super::faults::identity;
 use super::frame::Frame;
+use super::leaves::is_budget;
 use super::path::{Ending, Leaf, Path};
 use super::summary::{Exit, Summary, Tree};
 use super::{calls, cases, display, guess, leaves, primitives};
@@ -11,11 +13,16 @@ use crate::biabduction::{Context, Demand, Outcome, Regions};
 use crate::ir::{SiteId, SymbolId, Type};
 use crate::logic::{Atom, Content, Form, Origin, Sign, Storage, Term, Terms, Variable};
 use crate::options::AliasStrategy;
-use crate::results::{FunctionResult, GivenUp, Place, Reason, Statistics, Status};
+use crate::results::{FaultKind, FunctionResult, GivenUp, Place, Reason, Statistics, Status};
 use crate::solver::Solver;
 
 /// How much more a closed program may spend than a function among many.
-const CLOSED: u64 = 25;
+const CLOSED: u64 = 60;
+/// A function of this many statements gets the whole step limit.
+const FULL_LENGTH: u64 = 320;
+/// The shortest function gets the budget of one this long.
+const SHORTEST_SEARCH: u64 = 20;
+const SHORTEST_PROOF: u64 = 110;
 /// The most contracts that are counted and shown.
 const CONTRACTS: usize = 64;
 
@@ -35,6 +42,8 @@ struct Cover {
     /// The lists that its precondition speaks of.
     regions: Regions,
     is_applicable: bool,
+    /// Why it is not complete, if its own paths do not say it best.
+    reason: Option<GivenUp>,
 }
 
 impl Cover {
@@ -61,6 +70,7 @@ pub fn given_up(id: SymbolId, reason: Reason) -> Summary {
         is_safe: false,
         witnesses,
         is_exact: true,
+        is_sharp: false,
         cover: None,
         has_loop: false,
         cost: u64::MAX,
@@ -114,23 +124,30 @@ impl<'a> Analysis<'a> {
         let (options, is_closed) = (self.environment.options, self.environment.is_closed);
         Settings {
             goal,
-            steps: options.step_limit.saturating_mul(if is_closed && goal == Goal::Proof {
-                CLOSED
-            } else if is_closed {
-                2
-            } else {
-                1
-            }),
+            steps: match (goal, is_closed) {
+                (Goal::Proof, true) => options.step_limit.saturating_mul(CLOSED),
+                (Goal::Search, true) => options.step_limit.saturating_mul(2),
+                (Goal::Proof, false) => self.share(SHORTEST_PROOF),
+                (Goal::Search, false) => self.share(SHORTEST_SEARCH),
+            },
             width: match (goal, is_closed) {
-                (Goal::Search, false) => 12,
+                (Goal::Search, false) => 10,
                 (Goal::Search, true) | (Goal::Proof, false) => 24,
-                (Goal::Proof, true) => 600,
+                (Goal::Proof, true) => 1200,
             },
             iterations: options.loop_limit,
             certain_iterations: options.loop_limit.saturating_mul(if is_closed { 100 } else { 24 }),
             is_precise: is_closed && goal == Goal::Search,
             pinned: Pinned::Folds,
+            is_all_or_nothing: is_closed && goal == Goal::Proof,
         }
+    }
+
+    /// A short function that spends much does so in its callees, so its budget grows with its length.
+    fn share(&self, least: u64) -> u64 {
+        let (function, _) = self.environment.code(self.id).expect("only functions are analyzed");
+        let length: usize = function.blocks.iter().map(|block| block.statements.len() + 1).sum();
+        self.environment.options.step_limit.saturating_mul((least + length as u64).min(FULL_LENGTH)) / FULL_LENGTH
     }
 
     /// The state on entry. A program starts with `argc` strings and a null in `argv`.
@@ -179,6 +196,8 @@ impl<'a> Analysis<'a> {
             calls::start(&mut explorer, &frame, path);
         }
         explorer.run();
+        let Harvest { findings, sized, .. } = &mut explorer.harvest;
+        findings.retain(|fault| fault.kind != FaultKind::ZeroSizeAllocation || !sized.contains(&identity(fault).1));
         frame.point_at(self.context, SiteId(0));
         self.steps += explorer.harvest.steps;
         explorer
@@ -190,13 +209,17 @@ impl<'a> Analysis<'a> {
         *self.context.strings.borrow_mut() = strings.to_vec();
         let mut explorer = self.pass(settings);
         let found = std::mem::take(&mut explorer.harvest.leaves);
-        let leaves = if self.environment.is_closed { found } else { leaves::compact(&mut explorer, found) };
+        let leaves = if settings.is_all_or_nothing && explorer.harvest.has_obstacle {
+            found
+        } else {
+            leaves::compact(&mut explorer, found)
+        };
         self.search.assumptions.extend(&explorer.harvest.assumptions);
         self.context.strings.borrow_mut().clear();
         let has_lists =
             !regions.is_empty() || leaves.iter().any(|leaf| leaves::returns(leaf) && leaf.path.state.heap.has_lists());
         let is_applicable = !has_lists && !explorer.recursion.was_used;
-        (Cover { leaves, regions: self.context.regions.take(), is_applicable }, explorer.harvest)
+        (Cover { leaves, regions: self.context.regions.take(), is_applicable, reason: None }, explorer.harvest)
     }
 
     /// Searches again with wider limits. Returns whether that found a fault.
@@ -211,12 +234,8 @@ impl<'a> Analysis<'a> {
             ..first
         };
         let rounds = match self.environment.is_closed {
-            true => vec![
-                deeper(2, 160, 3),
-                deeper(6, 48, 4),
-                deeper(40, 4, 4),
-                Settings { iterations: 1, width: 2, ..deeper(1, 2, 300) },
-            ],
+            true if self.search.is_cut_in_long_loop => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(1, 2, 1000)],
+            true => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(40, 4, 2)],
             false => vec![deeper(5, 24, 1)],
         };
         for settings in rounds {
@@ -237,9 +256,9 @@ impl<'a> Analysis<'a> {
     fn searched(&mut self) -> Cover {
         let mut explorer = self.explorer(self.settings(Goal::Proof));
         let found = self.search.leaves.clone();
-        let leaves = if self.environment.is_closed { found } else { leaves::compact(&mut explorer, found) };
+        let leaves = leaves::compact(&mut explorer, found);
         self.steps += explorer.harvest.steps;
-        Cover { leaves, regions: Regions::default(), is_applicable: true }
+        Cover { leaves, regions: Regions::default(), is_applicable: true, reason: None }
     }
 
     fn checked(&self, cover: &Cover) -> usize {
@@ -253,19 +272,21 @@ impl<'a> Analysis<'a> {
         if !self.search.is_cut && (regions.is_empty() || self.search.has_obstacle) {
             return self.searched();
         }
-        // Abstraction removes no obstacle, so it is only worth its cost for a first contract.
-        let searched = self.search.has_obstacle.then(|| self.searched());
-        if let Some(cover) = searched.filter(|cover| self.checked(cover) > 0 && !is_closed) {
-            return cover;
+        // Abstraction removes no obstacle, so then it is only worth its cost for a first contract.
+        let searched = self.searched();
+        let has_contract = self.checked(&searched) > 0;
+        if self.search.has_obstacle && !is_closed && (has_contract || !self.has_case_without_obstacle()) {
+            return searched;
         }
         let strings =
             if self.search.is_cut_in_loop { guess::strings(context, &self.search.leaves) } else { Vec::new() };
         let mut settings = self.settings(Goal::Proof);
+        settings.is_all_or_nothing |= has_contract;
         if self.search.has_obstacle || !self.search.findings.is_empty() {
-            settings.steps = self.environment.options.step_limit;
+            settings.steps = settings.steps.min(self.environment.options.step_limit) / 2;
         }
         let (mut cover, mut harvest) = self.prove(settings, &regions, &strings);
-        let is_hopeful = is_closed && self.search.findings.is_empty();
+        let is_hopeful = is_closed && self.search.findings.is_empty() && !self.search.has_obstacle;
         if is_hopeful && !cover.is_complete() && harvest.used_cover {
             settings.is_precise = true;
             (cover, harvest) = self.prove(settings, &regions, &strings);
@@ -275,16 +296,30 @@ impl<'a> Analysis<'a> {
                 self.prove(Settings { is_precise: true, pinned: Pinned::Stays, ..settings }, &regions, &strings);
             cover = if second.is_complete() { second } else { cover };
         }
-        let is_suspect = !harvest.suspected.is_empty() || is_closed;
+        let is_suspect = !harvest.suspected.is_empty() || is_hopeful;
         if !cover.is_complete() && is_suspect && self.search.findings.is_empty() && self.search_deeper() {
-            settings.steps = self.environment.options.step_limit;
+            settings.steps = settings.steps.min(self.environment.options.step_limit);
             cover = if self.search.is_cut { self.prove(settings, &regions, &strings).0 } else { self.searched() };
         }
-        if cover.is_complete() || self.checked(&cover) > 0 {
+        if cover.is_complete() || is_closed || !has_contract {
             return cover;
         }
-        let searched = self.searched();
-        if self.checked(&searched) > 0 { searched } else { cover }
+        // The search has the contracts, and the proof knows better why there are no more.
+        let reason = cover.leaves.iter().filter_map(leaves::given_up).next().cloned();
+        Cover { reason, ..searched }
+    }
+
+    /// Whether some precondition keeps clear of all but the paths that the search left out.
+    fn has_case_without_obstacle(&self) -> bool {
+        let leaves: Vec<Leaf> = self
+            .search
+            .leaves
+            .iter()
+            .filter(|leaf| !leaves::given_up(leaf).is_some_and(is_budget))
+            .take(CONTRACTS)
+            .cloned()
+            .collect();
+        cases::group(self.context, &leaves, 8).iter().any(cases::Case::is_checked)
     }
 
     /// The pairs of roots whose cells could coincide: the paper's exhaustive strategy.
@@ -340,7 +375,7 @@ impl<'a> Analysis<'a> {
         self.search = self.pass(self.settings(Goal::Search)).harvest;
         let (cost, has_loop) = (self.search.steps, self.search.is_cut_in_loop);
         let cover = self.cover();
-        let aliased = if self.search.is_cut { Vec::new() } else { self.aliased_cases() };
+        let aliased = if self.search.is_cut || self.search.has_obstacle { Vec::new() } else { self.aliased_cases() };
         let mut cases = cases::group(context, &cover.leaves, CONTRACTS);
         for leaves in &aliased {
             let is_aliased = |case: &cases::Case| {
@@ -356,9 +391,13 @@ impl<'a> Analysis<'a> {
         let checked = cases.iter().filter(|case| case.is_checked()).count();
         context.regions.replace(cover.regions.clone());
         let contracts = cases.iter().filter(|_| wants_contracts).map(|case| display::contract(context, case)).collect();
-        let is_budget =
-            |given_up: &&GivenUp| matches!(given_up.reason, Reason::PathLimit | Reason::StepLimit | Reason::Loop);
-        let given_up = cover.leaves.iter().filter_map(leaves::given_up).min_by_key(is_budget).cloned();
+
+        let given_up = cover
+            .reason
+            .iter()
+            .chain(cover.leaves.iter().filter_map(leaves::given_up))
+            .min_by_key(|&given_up| is_budget(given_up))
+            .cloned();
         let status = match given_up {
             None => Status::Complete,
             Some(_) if checked > 0 => Status::Partial,
@@ -396,6 +435,16 @@ impl<'a> Analysis<'a> {
         let exact = found.iter().chain(&lost).filter(|leaf| is_exact && !leaf.path.history.is_unproved);
         let witnesses = Tree::new(context, &self.parameters, exact.chain(unproved));
         let cover = (!is_exact && cover.is_applicable).then(|| Tree::new(context, &self.parameters, &cover.leaves));
-        Summary { result, findings, is_safe, witnesses, is_exact, cover, has_loop, cost }
+        Summary {
+            result,
+            findings,
+            is_safe,
+            is_sharp: is_exact && witnesses.is_sharp(),
+            witnesses,
+            is_exact,
+            cover,
+            has_loop,
+            cost,
+        }
     }
 }

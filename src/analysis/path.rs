@@ -9,14 +9,15 @@ use smallvec::SmallVec;
 use super::frame::Frame;
 use crate::biabduction::{Context, Precondition, State};
 use crate::ir::Operand;
-use crate::logic::{Atom, Fact, Origin, Rewriter, Term, Trail, Traits};
+use crate::logic::{Atom, Cell, Fact, Origin, Rewriter, Term, Trail, Traits};
 use crate::results::{Doubt, Fault, GivenUp};
 use crate::solver::Answer;
 
 #[derive(Clone, Default)]
 pub struct Path {
-    pub state: State,
-    pub history: History,
+    /// Boxed, since paths move from list to list at every step.
+    pub state: Box<State>,
+    pub history: Box<History>,
 }
 
 /// A fault that a path ends in or carries.
@@ -72,7 +73,19 @@ pub struct History {
     pub is_guarded: bool,
     /// What code without a body may have overwritten: the new value, and the old one.
     pub overwritten: Vec<(Atom, Term)>,
-    /// A dangling entry value that was loaded again.
+    /// Estimates of what depends on data that the function does not know, so that either side of a test can happen.
+    pub open_estimates: Vec<Atom>,
+    /// Whether it tested one. A caller that knows the data cannot count on the path.
+    pub is_estimated: bool,
+    /// Whether the model that is running has read such data.
+    pub reads_unknown: bool,
+    /// A macro found an entry pointer to be null. Macros test defensively, so that is no sign that it can be.
+    pub has_defensive_null: bool,
+    /// It has been round a loop.
+    pub has_looped: bool,
+    /// It needs a write through a back link to have missed the cell that leads to the node.
+    pub has_missed_write: bool,
+    /// A dangling pointer from code without a body that was loaded again.
     pub reloaded: Option<Term>,
     pub leaks: Vec<Failure>,
     /// For each loop, the stored state that the path came from.
@@ -127,7 +140,7 @@ impl History {
 impl Path {
     /// A path of which only the precondition matters.
     pub fn bare(precondition: Precondition) -> Self {
-        Self { state: State { precondition, ..State::default() }, ..Self::default() }
+        Self { state: Box::new(State { precondition, ..State::default() }), ..Self::default() }
     }
 
     pub fn rely_on(&mut self, doubt: Doubt, fact: Option<Fact>) {
@@ -145,10 +158,36 @@ impl Path {
         }
     }
 
+    /// Notes a pointer that was loaded. If its node was unlinked before, the list of the precondition is ill-formed: in
+    /// a sound one, the write through the node's back link would have changed the cell that was just read.
+    pub fn note_load(&mut self, context: &Context, loaded: Term) {
+        let (terms, heap) = (context.terms, &self.state.heap);
+        let Some(node) =
+            heap.object(loaded.base).filter(|node| node.is_open() && (self.history.has_looped || !node.is_live()))
+        else {
+            return;
+        };
+        if !node.is_live() {
+            self.history.reloaded = Some(loaded);
+        }
+        let is_link = |base| {
+            terms.sole(base).and_then(|atom| context.entry_place(atom)).is_some_and(|place| place.root == loaded.base)
+        };
+        let is_bypass = |cell: &Cell| cell.written && cell.content.term().is_some_and(|value| is_link(value.base));
+        self.history.has_missed_write |=
+            node.is_live() && heap.objects().any(|(root, object)| is_link(root) && object.fixed.iter().any(is_bypass));
+    }
+
     /// Notes that the path is about to take an open condition as true.
     pub fn note_choice(&mut self, context: &Context, fact: Fact, tester: Tester) {
         let (terms, traits) = (context.terms, context.terms.traits(fact.base));
-        self.history.is_speculative |= traits.has(Traits::ABSTRACT);
+        if traits.has(Traits::ABSTRACT) {
+            let is_lost = |atom: &Atom| {
+                terms.origin(*atom) == Some(Origin::Abstract) && !self.history.open_estimates.contains(atom)
+            };
+            self.history.is_speculative |= terms.variables(fact.base).iter().any(is_lost);
+            self.history.is_estimated = true;
+        }
         if traits.has(Traits::ASSUMED) {
             let mut before = Rewriter::within(terms);
             self.history.overwritten.iter().for_each(|&(atom, old)| before.bind_term(atom, old));
@@ -163,7 +202,7 @@ impl Path {
         }
         // That a freed pointer was not null is no condition worth the name.
         let is_about_freed = self.state.heap.object(fact.base).is_some_and(|object| !object.is_live());
-        if tester == Tester::Callee && traits.has(Traits::ENTRY) && !is_about_freed {
+        if tester == Tester::Callee && traits.has(Traits::ENTRY.or(Traits::ASSUMED)) && !is_about_freed {
             self.history.is_guarded = true;
             for &atom in terms.variables(fact.base) {
                 if !self.history.callee_tested.contains(&atom) {

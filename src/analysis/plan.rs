@@ -45,7 +45,7 @@ pub struct Plan {
     pub assertions: FixedBitSet,
 }
 
-pub const TYPE_LIMITS: [i128; 5] = [i32::MIN as i128, 0, i32::MAX as i128, u32::MAX as i128, i64::MAX as i128];
+pub const TYPE_LIMITS: [i128; 4] = [i32::MIN as i128, 0, i32::MAX as i128, u32::MAX as i128];
 
 fn variable(operand: Operand) -> Option<usize> {
     if let Operand::Variable(variable) = operand { Some(variable.0 as usize) } else { None }

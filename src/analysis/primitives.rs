@@ -9,7 +9,7 @@ use super::{faults, formats};
 use crate::biabduction::{Context, Interrupt, Outcome, Purpose, State};
 use crate::ir::{BinaryOperator, Definition, Symbol};
 use crate::logic::{Content, Form, Origin, Range, Sign, Storage, Term, Variable};
-use crate::results::{Access, Assumption, Doubt, Event, FaultKind, Reason};
+use crate::results::{Access, Assumption, Doubt, Event, Reason};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
@@ -155,7 +155,9 @@ pub fn call<'a>(
                 return Ok(Some(given.values[0]));
             }
             Primitive::StringLength => {
-                return number(state.string_length(context, given.pointer(0, is_named), given.limit(state, 1))?);
+                let length = state.string_length(context, given.pointer(0, is_named), given.limit(state, 1))?;
+                path.history.reads_unknown |= is_unknown_data(context, state, given.values[0]);
+                return number(length);
             }
             Primitive::Random => {
                 return number(between(context, state, Origin::Choice, Form::ZERO, Form::of(i32::MAX.into()))?);
@@ -165,10 +167,15 @@ pub fn call<'a>(
             Primitive::AssertFail => return Err(calls::assertion_failure().into()),
             Primitive::Between(origin) => {
                 let [low, high] = [0, 1].map(|index| state.known(context).reading(given.values[index], Sign::Signed));
-                return number(between(context, state, origin, low, high)?);
+                let value = between(context, state, origin, low, high)?;
+                path.history.open_estimates.extend(
+                    terms.sole(value.base).filter(|_| origin == Origin::Abstract && path.history.reads_unknown),
+                );
+                return number(value);
             }
             Primitive::Read => {
-                _ = state.inspect(context, given.pointer(0, false), given.size(state, 1), Purpose::Read)?
+                state.inspect(context, given.pointer(0, false), given.size(state, 1), Purpose::Read)?;
+                path.history.reads_unknown |= is_unknown_data(context, state, given.values[0]);
             }
             Primitive::Write => {
                 state.fill(context, given.pointer(0, false), given.size(state, 1), Content::Unnamed(Origin::Choice))?
@@ -177,7 +184,10 @@ pub fn call<'a>(
             Primitive::Compare { stops_at_zero } => {
                 let pointers = [given.pointer(0, false), given.pointer(1, false)];
                 let limit = if stops_at_zero { given.limit(state, 2) } else { Some(given.size(state, 2)) };
-                return number(compare(context, state, pointers, limit, stops_at_zero)?);
+                let order = compare(context, state, pointers, limit, stops_at_zero)?;
+                let is_open = pointers.iter().any(|&pointer| is_unknown_data(context, state, pointer));
+                path.history.open_estimates.extend(terms.sole(order.base).filter(|_| is_open));
+                return number(order);
             }
             Primitive::Keep => state.escape(terms, [given.values[0].base]),
             Primitive::Clobber => {
@@ -271,6 +281,15 @@ pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, 
     Ok(value)
 }
 
+/// Whether the bytes come from outside the function, rather than having been forgotten.
+fn is_unknown_data(context: &Context, state: &State, pointer: Term) -> bool {
+    let is_outside = |content| {
+        matches!(content, Content::Entry | Content::Unnamed(Origin::Assumed(_) | Origin::Foreign | Origin::Choice))
+    };
+    let object = state.root_of(context.terms, pointer.base).and_then(|root| state.heap.object(root));
+    object.is_some_and(|object| is_outside(object.background) || object.cells().any(|cell| is_outside(cell.content)))
+}
+
 fn compare(
     context: &Context,
     state: &mut State,
@@ -325,6 +344,15 @@ pub fn allocation_fails(context: &Context, path: &mut Path) -> Term {
     terms.atom_term(null, terms.pointer_bits)
 }
 
+/// A failed allocation sets the models' `errno` to `ENOMEM`.
+fn set_errno(explorer: &Explorer, path: &mut Path) {
+    const ENOMEM: i128 = 12;
+    if let Some(errno) = explorer.environment.errno() {
+        // It is a global of four bytes, so the store cannot fail.
+        _ = path.state.store(explorer.context, explorer.context.address_of(errno), Term::of(ENOMEM, 32));
+    }
+}
+
 /// The only disjunctive contract among the basic statements: a new block, or null.
 fn allocate<'a>(
     explorer: &mut Explorer<'a>,
@@ -374,17 +402,16 @@ fn allocate<'a>(
     let may_fail = primitive != (Primitive::Allocate { may_fail: false })
         && !explorer.environment.options.assume_allocation_succeeds;
     let mut returned = Vec::new();
-    for (mut path, prepared) in explorer.attempt(path, &prepare) {
+    for (path, prepared) in explorer.attempt(path, &prepare) {
         context.cursor.borrow_mut().argument = None;
         let Some((size, alignment, content, old)) = prepared else {
             returned.push((path, None));
             continue;
         };
-        let is_literally_zero = arguments(&path).values[..if primitive == Primitive::Calloc { 2 } else { 1 }]
-            .iter()
-            .any(|value| value.value() == Some(0));
-        if is_literally_zero && is_named && matches!(primitive, Primitive::Malloc | Primitive::Calloc) {
-            faults::warn(explorer, &mut path, FaultKind::ZeroSizeAllocation, Access::Allocate);
+        if is_named && old.is_none() && path.state.known(context).range(size) == Range::point(0) {
+            faults::empty_allocation(explorer, &path);
+        } else {
+            explorer.harvest.sized.insert(context.place());
         }
         let failed = may_fail.then(|| path.clone());
         let operation = |path: &mut Path| match old {
@@ -394,6 +421,7 @@ fn allocate<'a>(
         returned.extend(explorer.perform(path, &operation));
         if let Some(mut path) = failed {
             let null = allocation_fails(context, &mut path);
+            set_errno(explorer, &mut path);
             returned.push((path, Some(null)));
         }
     }

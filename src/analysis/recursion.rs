@@ -107,13 +107,13 @@ fn split(explorer: &Explorer, callee: SymbolId, arguments: &[Term], caller: &mut
         return None;
     }
     let mut entry =
-        Path { state: State { stack: Vec::new(), solved: Vec::new(), ..caller.clone() }, ..Path::default() };
+        Path { state: Box::new(State { stack: Vec::new(), solved: Vec::new(), ..caller.clone() }), ..Path::default() };
     entry.state.heap.retain(|root, _| reached.contains(&root));
     caller.heap.retain(|root, _| !reached.contains(&root));
     cutpoints.iter().zip(0..).for_each(|(&root, slot)| entry.state.set(terms, Slot(slot), terms.pointer(root)));
     calls::bind_parameters(context, &frame, arguments, &mut entry).ok()?;
     abstracted(explorer, &mut entry.state);
-    Some((entry.state, cutpoints))
+    Some((*entry.state, cutpoints))
 }
 
 /// The row that covers an entry state, after adding or widening one.
@@ -172,7 +172,7 @@ fn run(explorer: &mut Explorer, row: usize) -> Vec<Leaf> {
     let (callee, state) = (explorer.recursion.rows[row].callee, explorer.recursion.rows[row].entry.clone());
     inner.recursion = std::mem::take(&mut explorer.recursion);
     inner.harvest.confirmed.clone_from(&explorer.harvest.confirmed);
-    calls::start(&mut inner, &frame(explorer, callee), Path { state, ..Path::default() });
+    calls::start(&mut inner, &frame(explorer, callee), Path { state: Box::new(state), ..Path::default() });
     inner.run();
     explorer.recursion = inner.recursion;
     explorer.harvest.steps += inner.harvest.steps;
@@ -191,7 +191,7 @@ fn add_exit(explorer: &mut Explorer, row: usize, mut path: Path, result: Option<
         known.history.absorb(&path.history);
         table.changed |= known.history.leaks.len() > leaks;
         if let Joined::Wider(state) = joined {
-            (known.state, table.changed) = (*state, true);
+            (known.state, table.changed) = (state, true);
         }
         return true;
     }

@@ -8,7 +8,7 @@ use super::path::Path;
 use super::{calls, unknown};
 use crate::biabduction::{Context, Outcome, Purpose, State, Violation};
 use crate::ir::{BlockId, Conversion, Expression, Instruction, Operand, Statement, VariableId};
-use crate::logic::{Content, Form, Origin, Sign, Storage, Term, Traits};
+use crate::logic::{Content, Form, Origin, Sign, Storage, Term};
 use crate::results::{Access, Assumption, Event, FaultKind};
 use crate::solver::Answer;
 
@@ -55,11 +55,7 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
                     return load_wide(context, &mut path.state, address, bytes);
                 }
                 let loaded = path.state.load(context, address, bytes)?;
-                if terms.traits(loaded.base).has(Traits::ENTRY.or(Traits::ASSUMED))
-                    && path.state.heap.object(loaded.base).is_some_and(|object| !object.is_live())
-                {
-                    path.history.reloaded = Some(loaded);
-                }
+                path.note_load(context, loaded);
                 Ok(loaded)
             });
         }
@@ -190,8 +186,13 @@ fn evaluate(
         }
         Expression::PointerDifference(left, right) => return difference(context, state, value(left), value(right)),
     };
-    let is_heavy = terms.weight(result.base) > HEAVIEST_TERM && !crate::biabduction::holds_reference(terms, result);
-    Ok(if is_heavy { terms.fresh(Origin::Abstract, bits) } else { result })
+    if terms.weight(result.base) <= HEAVIEST_TERM {
+        return Ok(result);
+    }
+    if terms.traits(result.base).has(crate::logic::Traits::BLOCK) {
+        state.lose_track(terms, [result]);
+    }
+    Ok(terms.fresh(Origin::Abstract, bits))
 }
 
 /// `ptrplus`: the result lies in the block, or just past it.

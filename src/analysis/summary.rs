@@ -18,6 +18,8 @@ pub struct Summary {
     pub witnesses: Tree,
     /// Whether the witnesses are all the paths.
     pub is_exact: bool,
+    /// Whether, besides, nothing in them was forgotten or given up, so that running the function in place adds nothing.
+    pub is_sharp: bool,
     /// Otherwise, joined paths that cover every run. `None` if they speak of lists.
     pub cover: Option<Tree>,
     /// Whether the search was cut in a loop.
@@ -63,6 +65,7 @@ pub struct Post {
     pub doubts: Vec<Doubt>,
     pub leaks: Vec<Failure>,
     pub is_speculative: bool,
+    pub is_estimated: bool,
     pub is_unproved: bool,
 }
 
@@ -79,9 +82,27 @@ impl Tree {
         }
         Self { terms: Frozen::of(&target), parameters, root }
     }
+
+    pub fn is_sharp(&self) -> bool {
+        !self.terms.origins().any(|origin| origin == crate::logic::Origin::Abstract) && self.root.is_sharp()
+    }
 }
 
 impl Fork {
+    fn is_sharp(&self) -> bool {
+        let is_blurred = |object: &Object| {
+            object.is_live()
+                && (object.background == Content::ABSTRACT
+                    || object.cells().any(|cell| cell.content == Content::ABSTRACT))
+        };
+        let is_sharp = |exit: &Exit| match exit {
+            Exit::Returns(post) => !post.is_speculative && !post.objects.iter().any(|(_, object)| is_blurred(object)),
+            Exit::GivenUp(_) => false,
+            _ => true,
+        };
+        self.exits.iter().all(is_sharp) && self.branches.iter().all(Self::is_sharp)
+    }
+
     /// `doubted` is a doubt, and how many of the needs come before it.
     fn insert(&mut self, needs: &[Need], doubted: Option<(Doubt, usize)>, exit: Exit) {
         let Some(first) = needs.first() else { return self.exits.push(exit) };
@@ -188,7 +209,11 @@ fn exit(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> Exit {
         Ending::GivenUp(given_up) => return Exit::GivenUp(given_up.clone()),
         Ending::Fails(failure) => {
             let conditions = conditions(context, leaf, &[]).into_iter().map(|fact| rewriter.fact(fact)).collect();
-            return Exit::Fails { conditions, failure: failure.clone(), is_speculative: history.is_speculative };
+            return Exit::Fails {
+                conditions,
+                failure: failure.clone(),
+                is_speculative: history.is_speculative || history.is_estimated,
+            };
         }
     };
     let anchors = state.heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root));
@@ -211,6 +236,7 @@ fn exit(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> Exit {
         doubts: history.doubts(),
         leaks: history.leaks.clone(),
         is_speculative: history.is_speculative,
+        is_estimated: history.is_estimated,
         is_unproved: history.is_unproved,
     }))
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::pure::{lower_bound, upper_bound};
-use super::{Context, Demand, Interrupt, Outcome, Purpose, State, Violation};
+use super::{Context, Demand, Interrupt, Outcome, Purpose, State, Violation, holds_reference};
 use crate::logic::{Atom, Base, Content, Form, Object, Origin, Range, Sign, Storage, Term, Terms, Thing, Traits};
 use crate::results::{Access, FaultKind, Reason};
 
@@ -77,6 +77,13 @@ impl State {
         }
         let simple = known.simplify_term(pointer);
         let Some(root) = self.root_of(terms, simple.base) else {
+            if terms
+                .parts(simple.base)
+                .iter()
+                .any(|part| part.1 >> 16 != 0 && terms.traits(terms.own(part.0)).has(Traits::UNWRITTEN))
+            {
+                return fault(FaultKind::UninitializedPointer);
+            }
             let only_indices = terms.parts(simple.base).iter().all(|part| part.1 > 1 && !terms.is_pointer(part.0));
             return match only_indices && i128::from(simple.constant).abs() < NULL_PAGE {
                 true => fault(FaultKind::NullDereference),
@@ -89,8 +96,7 @@ impl State {
         let offset = terms.term(terms.subtract(simple.form(), root.into()), terms.pointer_bits);
         let is_block = !terms.traits(root).has(Traits::ENTRY.or(Traits::ASSUMED).or(Traits::INNER));
         // An offset into the caller's memory may be any sum that gives the address.
-        let offset =
-            if is_block || !terms.is_rigid(offset.base) { known.reading(offset, Sign::Signed) } else { offset.form() };
+        let offset = if is_block { known.reading(offset, Sign::Signed) } else { offset.form() };
         Ok(Location { root, offset })
     }
 
@@ -120,6 +126,7 @@ impl State {
             Some(Origin::Symbol(symbol)) => {
                 let block = context.globals.block(symbol)?;
                 let start = match block {
+                    _ if block.is_initial && block.is_zero => Content::zero(),
                     _ if block.is_initial => Content::Initial(symbol),
                     _ if block.is_foreign => Content::Unnamed(Origin::Foreign),
                     _ => Content::Entry,
@@ -186,7 +193,18 @@ impl State {
         if let Some((record, _)) = record.filter(|_| names_it) {
             self.object_mut(at.root).record = Some(record);
         }
-        let Some(block_size) = block_size else { return Ok(at) };
+        let Some(block_size) = block_size else {
+            if at.offset.value().is_none()
+                && size.value().is_some()
+                && terms.sole(at.root).is_some()
+                && !terms.is_rigid(at.offset.base)
+            {
+                // A valid address does not wrap, which keeps a moving pointer comparable with its end.
+                let address = terms.add(at.root.into(), at.offset);
+                self.add_fact(context, terms.within(address, Range::new(0, 2 * terms.addresses().high)))?;
+            }
+            return Ok(at);
+        };
         let end = terms.add(at.offset, size);
         if let (Some(start), Some(end), Some(limit)) = (at.offset.value(), end.value(), block_size.value())
             && start >= 0
@@ -199,7 +217,12 @@ impl State {
         let violation = || Violation { extent, ..Violation::new(FaultKind::OutOfBounds, access, Some(at.root)) };
         self.require(context, terms.at_most(Form::ZERO, at.offset), violation)?;
         self.require(context, terms.at_most(end, block_size), violation)?;
-        Ok(Location { offset: self.known(context).simplify(at.offset), ..at })
+        let offset = self.known(context).simplify(at.offset);
+        let holds_pointers = self.object(at.root).values().any(|value| holds_reference(terms, value));
+        if !terms.is_rigid(offset.base) && size.value() == Some(terms.pointer_bytes()) && holds_pointers {
+            self.split_index(context, offset)?;
+        }
+        Ok(Location { offset, ..at })
     }
 
     /// Learns that a range of the caller's memory is valid. Returns a range over entry values that includes it.

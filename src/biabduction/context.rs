@@ -18,6 +18,8 @@ pub struct GlobalBlock {
     pub is_constant: bool,
     /// Whether it holds its initializer when the analyzed function starts.
     pub is_initial: bool,
+    /// Whether its initializer is all zeros.
+    pub is_zero: bool,
     /// Whether code without a body can reach it.
     pub is_exposed: bool,
     /// Whether its definition lies outside the program.
@@ -30,6 +32,10 @@ pub trait Globals {
     fn block(&self, symbol: SymbolId) -> Option<GlobalBlock>;
     /// At most 8 bytes of the initializer.
     fn initial_value(&self, context: &Context, symbol: SymbolId, offset: i128, bytes: i128) -> Term;
+    /// A weak declaration, whose address may be null.
+    fn may_be_absent(&self, _symbol: SymbolId) -> bool {
+        false
+    }
     /// Whether the initializer holds an address.
     fn holds_addresses(&self, symbol: SymbolId) -> bool;
     /// The values of all its elements of this size, if the initializer holds only numbers.
@@ -46,6 +52,8 @@ pub struct Cursor {
     pub record: Option<(RecordId, u64)>,
     /// The argument of a library function that is being checked.
     pub argument: Option<u8>,
+    /// Whether what is demanded may be more than the code needs.
+    pub is_tentative: bool,
     /// When a callee's demand is replayed: the callee, and the way to its statement.
     pub replayed: Option<(SymbolId, Trail)>,
 }
@@ -72,7 +80,14 @@ impl<'a> Context<'a> {
             terms,
             globals,
             solver,
-            cursor: RefCell::new(Cursor { calls: Rc::new([]), place, record: None, argument: None, replayed: None }),
+            cursor: RefCell::new(Cursor {
+                calls: Rc::new([]),
+                place,
+                record: None,
+                argument: None,
+                is_tentative: false,
+                replayed: None,
+            }),
             regions: RefCell::default(),
             strings: RefCell::default(),
             aliases: RefCell::default(),
@@ -103,8 +118,12 @@ impl<'a> Context<'a> {
 
     pub fn address_of(&self, symbol: SymbolId) -> Term {
         let alignment = self.globals.block(symbol).map_or(0, |block| block.alignment.max(1).trailing_zeros() as u8);
-        let variable = Variable { origin: Origin::Symbol(symbol), range: self.terms.addresses(), alignment };
-        self.terms.atom_term(self.terms.intern(Node::Variable(variable), variable.range), self.terms.pointer_bits)
+        let addresses = self.terms.addresses();
+        let range = if self.globals.may_be_absent(symbol) { Range::new(0, addresses.high) } else { addresses };
+        let atom =
+            self.terms.intern(Node::Variable(Variable { origin: Origin::Symbol(symbol), range, alignment }), range);
+        self.terms.mark_pointer(atom);
+        self.terms.atom_term(atom, self.terms.pointer_bits)
     }
 
     /// The value of `bits` bits that was at this place on entry.

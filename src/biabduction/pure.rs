@@ -2,7 +2,7 @@
 
 use super::{Context, Demand, Interrupt, Outcome, State, Violation};
 use crate::logic::{Atom, Fact, Form, Parts, Range, Traits};
-use crate::results::Reason;
+use crate::results::{FaultKind, Reason};
 use crate::solver::{Answer, Knowledge, assume};
 
 /// Values that are open only because they were not kept, or came from elsewhere.
@@ -30,9 +30,11 @@ impl State {
             if stronger == fact {
                 return Ok(());
             }
+        } else if violation.kind == FaultKind::NullDereference && terms.traits(fact.base).has(Traits::ASSUMED) {
+            // A pointer from code without a body is taken to be valid.
         } else if is_evidence(known, fact) {
             return Err(Interrupt::Split(fact));
-        } else if !(terms.traits(fact.base).has(Traits::COMPOUND) && context.solver.proves(known, fact)) {
+        } else if !(is_nonlinear(known, fact) && context.solver.proves(known, fact)) {
             self.concede(Reason::PossibleFault(violation.kind));
         }
         self.add_fact(context, fact)
@@ -50,6 +52,13 @@ impl State {
             answer => Ok(answer == Answer::Yes),
         }
     }
+}
+
+/// Whether Z3 may know more about the fact than the fast layer does.
+fn is_nonlinear(known: Knowledge, fact: Fact) -> bool {
+    let terms = known.terms;
+    let is_constrained = |&atom: &Atom| known.atom_range(atom) != terms.intrinsic(atom);
+    terms.traits(fact.base).has(Traits::COMPOUND) && terms.variables(fact.base).iter().all(is_constrained)
 }
 
 fn is_evidence(known: Knowledge, fact: Fact) -> bool {

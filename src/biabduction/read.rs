@@ -165,7 +165,7 @@ impl State {
     }
 
     /// Splits on the value of an offset that has only a few.
-    fn split_index(&self, context: &Context, offset: Form) -> Outcome {
+    pub(super) fn split_index(&self, context: &Context, offset: Form) -> Outcome {
         let (base, _) = context.terms.primitive(offset.base);
         let range = self.known(context).tight_range(base.into());
         match context.terms.parts(base) {

@@ -125,6 +125,7 @@ impl State {
 
     /// Adds a demand to the precondition (`learn-finish`).
     pub fn learn(&mut self, context: &Context, demand: Demand, access: Access, exact: bool) {
+        let exact = exact && !context.cursor.borrow().is_tentative;
         self.precondition.push(Need { demand, gate: None, exact, trail: Some(context.access_trail(access)) });
     }
 

@@ -138,7 +138,9 @@ impl State {
             match overlap(self.known(context), &old, new.offset, new.size) {
                 Overlap::Apart => {}
                 Overlap::Unsure
-                    if old.content != Content::ABSTRACT && self.separate(context, &old, at, new.size)? => {}
+                    if old.written
+                        && old.content != Content::ABSTRACT
+                        && self.separate(context, &old, at, new.size)? => {}
                 how => met.push((old, how)),
             }
         }

@@ -44,6 +44,13 @@ impl<'u> Spans<'u> {
         Some(span(file, start, macro_use_end(text, end.max(start.offset) as usize)))
     }
 
+    /// Whether the span is a name with arguments, and nothing else.
+    pub fn is_invocation(&self, span: Span) -> bool {
+        let text = self.known.values().find(|known| known.0 == span.file).map_or(&[][..], |known| known.1);
+        text.get(span.end.wrapping_sub(1) as usize) == Some(&b')')
+            && macro_use_end(text, span.start as usize) == span.end as usize
+    }
+
     /// The closing brace of a block, or the whole statement if it has none of its own.
     pub fn closing_brace(&mut self, cursor: Cursor<'u>) -> Option<Span> {
         let end = cursor.extent()[1].position()?;

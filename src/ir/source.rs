@@ -1,4 +1,4 @@
-//! What the code remembers of its source. Only messages depend on it, never a verdict.
+//! What the code remembers of its source. It shapes messages and guides choices, and no proof rests on it.
 
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +33,8 @@ pub struct Site {
     /// For a field access, the record that the pointer points at, and the field's offset in it.
     /// For a call whose result is converted to a pointer to a record, that record and 0.
     pub record: Option<(RecordId, u64)>,
+    /// Whether it is a condition or the like that a macro with arguments wrote.
+    pub is_macro: bool,
 }
 
 /// A hash of a record's name and fields, so equal in every unit that defines it alike.

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Atom, Base, Fact, Form, Node, Parts, Sign, Term, Terms, Variable};
 
+/// Callees that feed each other their results would make terms grow exponentially.
+const HEAVIEST_IMPORT: u32 = 48;
+
 /// An arena that can cross threads and be stored.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Frozen {
@@ -22,6 +25,12 @@ impl Frozen {
 
     pub fn node(&self, atom: Atom) -> Node {
         self.atoms[atom.0 as usize].0
+    }
+
+    pub fn origins(&self) -> impl Iterator<Item = super::Origin> {
+        self.atoms
+            .iter()
+            .filter_map(|atom| if let Node::Variable(variable) = atom.0 { Some(variable.origin) } else { None })
     }
 
     pub fn is_pointer(&self, atom: Atom) -> bool {
@@ -147,8 +156,20 @@ impl<'a> Rewriter<'a> {
         if let Some(form) = self.binding(atom) {
             return form;
         }
+        let (target, node) = (self.target, self.node(atom));
+        let image = self.rebuilt(atom, node);
+        if matches!(self.source, Source::Frozen(_)) && target.weight(image.base) > HEAVIEST_IMPORT {
+            let range = target.intrinsic_range(image);
+            let unknown = target.variable(Variable { origin: super::Origin::Abstract, range, alignment: 0 });
+            self.bind(atom, target.own(unknown).into());
+            return target.own(unknown).into();
+        }
+        image
+    }
+
+    fn rebuilt(&mut self, atom: Atom, node: Node) -> Form {
         let target = self.target;
-        match self.node(atom) {
+        match node {
             Node::Variable(variable) => self.unbound(atom, variable),
             Node::Bits { of, shift } => target.extract(self.term(of), shift, of.bits - shift),
             Node::Unary(operator, of) => target.reading(target.unary(operator, self.term(of)), Sign::Unsigned),

@@ -47,6 +47,7 @@ impl<'a> Memo<'a> {
                 request.wants_contracts,
                 program.pointer_size,
                 catalog.has_constructors,
+                catalog.errno,
             ))
         };
         let files: BTreeMap<Key, Vec<SymbolId>> = by_path.into_iter().map(|(path, ids)| (key(path), ids)).collect();
@@ -78,7 +79,7 @@ fn symbol_key(catalog: &Catalog, id: SymbolId) -> Key {
     let (symbol, properties) = (catalog.entry(id).symbol, catalog.entry(id).properties);
     let definition = match &symbol.definition {
         Definition::Function(function) => {
-            let records: Vec<_> = function.sites.iter().map(|site| site.record).collect();
+            let records: Vec<_> = function.sites.iter().map(|site| (site.record, site.is_macro)).collect();
             let pointers = catalog.code(id).map(|code| &code.1.pointers);
             Key::of((&function.parameters, function.variadic, &function.variables, &function.blocks, records, pointers))
         }

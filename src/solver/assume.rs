@@ -50,7 +50,9 @@ fn restrict(terms: &Terms, facts: &mut Facts, base: Base, mut range: Range, dept
     if met.is_empty() || met == current {
         return !met.is_empty();
     }
-    facts.record(terms, base, range);
+    let possible = terms.intrinsic_range(base.into());
+    let low = if range.low > possible.low { range.low } else { -Range::INFINITY };
+    facts.record(terms, base, Range::new(low, if range.high < possible.high { range.high } else { Range::INFINITY }));
     let Some(atom) = terms.sole(base) else { return spread(terms, facts, base, met, depth) };
     let defined = match terms.node(atom) {
         Node::Test(fact) => assume(terms, facts, fact.if_true(met.low == 1)),

@@ -18,13 +18,15 @@ pub struct Knowledge<'a> {
 /// How many relations one bound may combine.
 const RELATIONS_COMBINED: u32 = 3;
 /// How many combinations one question may try.
-const COMBINATIONS_TRIED: u32 = 60;
+const COMBINATIONS_TRIED: u32 = 32;
+/// Larger atoms are hashes and the like. Looking into them costs much and tells nothing.
+const HEAVIEST_LOOKED_INTO: u32 = 14;
 
 impl Knowledge<'_> {
     pub fn atom_range(self, atom: Atom) -> Range {
         let terms = self.terms;
         let known = terms.intrinsic(atom).meet(self.facts.recorded(terms, terms.own(atom)));
-        if terms.origin(atom).is_some() {
+        if terms.origin(atom).is_some() || terms.weight(terms.own(atom)) > HEAVIEST_LOOKED_INTO {
             return known;
         }
         let derived = match terms.node(atom) {
@@ -120,7 +122,7 @@ impl Knowledge<'_> {
         let shares = |base| terms.parts(base).iter().any(|part| parts.iter().any(|own| own.0 == part.0));
         let mut relations: SmallVec<_> =
             self.facts.relations().iter().filter(|entry| shares(entry.0)).copied().collect();
-        for &(atom, _) in parts {
+        for &(atom, _) in parts.iter().filter(|part| terms.weight(terms.own(part.0)) <= HEAVIEST_LOOKED_INTO) {
             let mut implied = |whole: Form, times: i128, range: Range| {
                 let form = terms.combine(whole, -times, terms.own(atom).into());
                 relations.push((form.base, range.shifted(-form.constant)));
@@ -198,7 +200,9 @@ impl Knowledge<'_> {
         for &(atom, times) in self.terms.parts(form.base) {
             let simpler = match (self.atom_range(atom).single(), self.terms.node(atom)) {
                 (Some(value), _) => Some(Form::of(value)),
-                (_, Node::Bits { of, shift: 0 }) => self.unwrapped(of),
+                (_, Node::Bits { of, shift: 0 }) if self.terms.weight(of.base) < HEAVIEST_LOOKED_INTO => {
+                    self.unwrapped(of)
+                }
                 _ => None,
             };
             if let Some(simpler) = simpler {

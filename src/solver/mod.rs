@@ -26,6 +26,13 @@ pub enum Answer {
     Unknown,
 }
 
+/// Whether a question may go to Z3.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Fast,
+    Full,
+}
+
 /// The slow questions of one function, and their budget.
 pub struct Solver {
     resource_limit: u32,
@@ -39,10 +46,10 @@ impl Solver {
     }
 
     /// Whether all the facts can hold together. Only this shows that a path is feasible.
-    pub fn satisfiable(&self, known: Knowledge) -> Answer {
+    pub fn satisfiable(&self, known: Knowledge, effort: Effort) -> Answer {
         let mut answer = Answer::Yes;
         for group in groups(known.terms, known.facts.iter()) {
-            match self.group_satisfiable(known, &group) {
+            match self.group_satisfiable(known, &group, effort) {
                 Answer::No => return Answer::No,
                 Answer::Unknown => answer = Answer::Unknown,
                 Answer::Yes => {}
@@ -55,12 +62,14 @@ impl Solver {
     pub fn proves(&self, known: Knowledge, fact: Fact) -> bool {
         let refutation = fact.negated();
         let groups = groups(known.terms, known.facts.iter().chain([refutation]));
-        groups.iter().any(|group| group.contains(&refutation) && self.group_satisfiable(known, group) == Answer::No)
+        groups.iter().any(|group| {
+            group.contains(&refutation) && self.group_satisfiable(known, group, Effort::Full) == Answer::No
+        })
     }
 
-    fn group_satisfiable(&self, known: Knowledge, group: &[Fact]) -> Answer {
+    fn group_satisfiable(&self, known: Knowledge, group: &[Fact], effort: Effort) -> Answer {
         match model::search(known.terms, group) {
-            Answer::Unknown if self.z3_budget.get() > 0 => {
+            Answer::Unknown if effort == Effort::Full && self.z3_budget.get() > 0 => {
                 self.z3_budget.set(self.z3_budget.get() - 1);
                 self.z3_questions.set(self.z3_questions.get() + 1);
                 smt::check(known.terms, group, self.resource_limit)
@@ -89,11 +98,6 @@ pub fn groups(terms: &Terms, facts: impl Iterator<Item = Fact>) -> Vec<Vec<Fact>
     }
     groups.retain(|group| !group.is_empty());
     groups
-}
-
-/// Whether the fast layer alone shows that all the facts can hold.
-pub fn is_plainly_satisfiable(known: Knowledge) -> bool {
-    groups(known.terms, known.facts.iter()).iter().all(|group| has_model(known.terms, group))
 }
 
 /// Whether the fast layer finds values for which all the facts hold.

@@ -236,6 +236,11 @@ fn overflow<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, name: &str, [left, right,
         let result = code.binary(operator, first, second);
         let (less, more) = if operator == BinaryOperator::Add { (result, first) } else { (first, second) };
         (result, code.compare(Comparison::UnsignedLess, less, more, size(node.ty)))
+    } else if is_plain {
+        // Dividing by 0 gives the largest value, which nothing exceeds.
+        let largest = Operand::Constant { value: crate::ir::truncate(u128::MAX, u32::from(widest) * 8), size: widest };
+        let limit = code.binary(BinaryOperator::UnsignedDivide, largest, second);
+        (code.binary(operator, first, second), code.compare(Comparison::UnsignedLess, limit, first, size(node.ty)))
     } else {
         let [first, second] =
             operands.map(|Typed { operand, ty }| code.resize(operand, arithmetic::extension(ty), 2 * widest));

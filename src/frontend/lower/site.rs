@@ -84,7 +84,10 @@ impl<'u> Origins<'u> {
                 *id = *numbers[id.0 as usize].get_or_insert_with(|| {
                     let (node, role) = self.all[id.0 as usize - 1];
                     let span = span(context, node, role).unwrap_or(name);
-                    sites.push(Site { span, ..self.words(context, node, role) });
+                    let is_plain = matches!(role, Role::Plain)
+                        && node.is_some_and(|node| !matches!(node.without_conversions().kind, Kind::Call));
+                    let is_macro = is_plain && context.spans.borrow().is_invocation(span);
+                    sites.push(Site { span, is_macro, ..self.words(context, node, role) });
                     SiteId(sites.len() as u32 - 1)
                 });
             }
