@@ -5,6 +5,8 @@ mod graph;
 mod memo;
 mod store;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
