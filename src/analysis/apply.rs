@@ -209,7 +209,10 @@ impl<'s, 'a: 's> Application<'s, 'a> {
     }
 
     /// The cases of the path in which the fact holds.
-    fn given(&mut self, path: Path, fact: Fact) -> smallvec::SmallVec<[Path; 1]> {
+    fn given(&mut self, mut path: Path, fact: Fact) -> smallvec::SmallVec<[Path; 1]> {
+        // What an earlier callee settled is still a callee's test.
+        let variables = self.explorer.context.terms.variables(fact.base);
+        path.history.is_guarded |= variables.iter().any(|atom| path.history.callee_tested.contains(atom));
         match path.state.known(self.explorer.context).decide(fact) {
             Answer::Yes => smallvec::smallvec![path],
             Answer::No => smallvec::SmallVec::new(),
@@ -336,6 +339,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
     fn leave(&mut self, exit: &Exit, mut path: Path, mut mapping: Mapping<'s>) -> Result<(), Misfit> {
         let context = self.explorer.context;
         match exit {
+            Exit::Unfit => return Err(Misfit),
             Exit::GivenUp(given_up) => _ = self.explorer.give_up(&mut path, given_up.clone()),
             Exit::Stops(leaks) => {
                 self.inherit_leaks(leaks, &mut path);
@@ -618,7 +622,7 @@ fn take_effect(
 /// Where only the callee's own tests of entry values tell outcomes apart, what differs between them is no ground for
 /// a finding in this function.
 fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
-    if returned.len() < 2 || !returned.iter().any(|(path, _)| path.history.is_guarded) {
+    if !returned.iter().any(|(path, _)| path.history.is_guarded) {
         return;
     }
     let terms = context.terms;
@@ -653,14 +657,12 @@ fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
                 marks.push(root);
             }
         }
-        let is_sometimes_set = returned.iter().any(|other| other.1.is_some_and(|result| result.value() != Some(0)));
+
         let (path, result) = &mut returned[index];
         for root in marks {
             let object = path.state.object_mut(root);
             if object.is_live() { object.latent_leak = true } else { object.status = Status::LatentlyDead }
         }
-        if is_sometimes_set {
-            *result = result.map(|result| calls::latent_if_null(context, path, result));
-        }
+        *result = result.map(|result| calls::latent_if_null(context, path, result));
     }
 }

@@ -284,13 +284,21 @@ fn enter<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, path: 
         point: site.point,
         target: invocation.call.target,
         site: site.statement.site,
+        private: Rc::default(),
     };
-    let frame = Frame::called(caller, callee, code, explorer.environment.entry(callee).symbol.is_model);
+    let is_model = explorer.environment.entry(callee).symbol.is_model;
+    let given = invocation.arguments(context, &path).into_iter().map(|argument| argument.base);
+    let anchors = path.state.heap.iter().map(|(root, _)| root).filter(|&root| context.terms.is_rigid(root));
+    let seen = if is_model { Vec::new() } else { path.state.reach(context.terms, given.chain(anchors)) };
+    let private =
+        path.state.heap.objects().filter(|(root, object)| !is_model && object.can_leak() && !seen.contains(root));
+    let private = private.map(|(root, _)| root).collect();
+    let frame = Frame::called(Caller { private, ..caller }, callee, code, is_model);
     site.frame.point_at(context, site.statement.site);
     let operation = |path: &mut Path| bind_parameters(context, &frame, &invocation.arguments(context, path), path);
     for (mut path, ()) in explorer.perform(path, &operation) {
         release_arguments(explorer, site, &mut path);
-        path.history.reads_unknown &= site.frame.is_model();
+        path.history.reads_unknown.take_if(|_| !site.frame.is_model());
         start(explorer, &frame, path);
     }
     Vec::new()
@@ -367,11 +375,12 @@ pub fn come_back<'a>(
         let died_here = |object: &crate::logic::Object| {
             object.died.as_ref().is_some_and(|died| died.1.steps().any(|step| step.place == call))
         };
+        let is_exposed = |root| !caller.private.contains(&root);
         let affected: Vec<_> = path
             .state
             .heap
             .objects()
-            .filter(|(_, object)| object.can_leak() || died_here(object))
+            .filter(|&(root, object)| (object.can_leak() && is_exposed(root)) || died_here(object))
             .map(|(root, _)| root)
             .collect();
         for root in affected {

@@ -40,7 +40,7 @@ pub struct Entry<'p> {
 
 pub struct Catalog<'p> {
     pub program: &'p Program,
-    /// Whether some function runs before `main`.
+    /// Whether some function runs before or after `main`.
     pub has_constructors: bool,
     /// The models' `errno`, if the program uses it.
     pub errno: Option<SymbolId>,
@@ -55,7 +55,7 @@ impl<'p> Catalog<'p> {
         };
         let entries: Vec<_> = program.symbols.par_iter().map(entry).collect();
         let has_constructors =
-            program.symbols.values().any(|symbol| symbol.attributes.runs_at_start && symbol.function().is_some());
+            program.symbols.values().any(|symbol| symbol.attributes.runs_beside_main && symbol.function().is_some());
         let errno =
             program.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno").map(|(&id, _)| id);
         let mut catalog = Self { program, has_constructors, errno, entries: entries.into_iter().collect() };

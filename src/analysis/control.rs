@@ -22,6 +22,9 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
                 jump(explorer, frame, from, if is_true { nonzero } else { zero }, path);
             }
         }
+        Terminator::Switch { value, .. } if frame.size(explorer.context.terms, value) > 8 => {
+            explorer.give_up_here(&mut path, Reason::Unsupported("a switch on a 128-bit value".into()));
+        }
         Terminator::Switch { value, ref cases, default } => {
             switch(explorer, (frame, from), value, cases, default, path)
         }
@@ -112,7 +115,7 @@ fn switch<'a>(
     let is_signed = cases.iter().all(|case| case.high >> (value.bits - 1) == 0) && value.bits == 32;
     let number = path.state.known(context).reading(value, if is_signed { Sign::Signed } else { Sign::Unsigned });
     let mut ranges: Vec<(Range, BlockId)> = Vec::new();
-    for case in cases.iter().filter(|case| case.high >> 64 == 0) {
+    for case in cases {
         match ranges.last_mut() {
             Some((range, target)) if *target == case.target && range.high + 1 == case.low as i128 => {
                 range.high = case.high as i128

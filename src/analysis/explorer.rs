@@ -58,6 +58,8 @@ pub struct Harvest {
     pub suspected: Vec<(FaultKind, Place)>,
     /// Equalities of entry values under which the function deserves another look.
     pub aliases: Vec<(Atom, Form)>,
+    /// The paths that were dropped for needing one.
+    pub coinciding: Vec<Path>,
     pub assumptions: BTreeSet<Assumption>,
     /// A search left out some path.
     pub is_cut: bool,
@@ -85,11 +87,14 @@ pub struct Explorer<'a> {
     pub tester: Tester,
     /// While a callee's demand is replayed that may be more than it needs: whether it went wrong.
     pub trial: Option<bool>,
+    work_at_start: u64,
     worklist: BTreeMap<Key, (Rc<Frame<'a>>, Point, Vec<Path>)>,
 }
 
 /// How often one operation may be split before the solver is taken to be stuck.
 const SPLITS: usize = 200;
+/// How much work of the fast layer costs as much as a statement.
+const WORK_PER_STEP: u64 = 24;
 /// The most guards and demands of one path.
 const LONGEST_PRECONDITION: usize = 1500;
 
@@ -97,7 +102,18 @@ impl<'a> Explorer<'a> {
     pub fn new(context: &'a Context<'a>, environment: &'a Environment<'a>, settings: Settings) -> Self {
         let (harvest, loops, recursion, worklist) =
             (Harvest::default(), Loops::default(), Table::default(), BTreeMap::new());
-        Self { context, environment, settings, harvest, loops, recursion, tester: Tester::Own, trial: None, worklist }
+        Self {
+            context,
+            environment,
+            settings,
+            harvest,
+            loops,
+            recursion,
+            tester: Tester::Own,
+            trial: None,
+            work_at_start: context.terms.work.get(),
+            worklist,
+        }
     }
 
     pub fn is_search(&self) -> bool {
@@ -105,7 +121,8 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn steps_left(&self) -> u64 {
-        self.settings.steps.saturating_sub(self.harvest.steps)
+        let solving = (self.context.terms.work.get() - self.work_at_start) / WORK_PER_STEP;
+        self.settings.steps.saturating_sub(self.harvest.steps + solving)
     }
 
     pub fn wait(&mut self, frame: &Rc<Frame<'a>>, point: Point, path: Path) {
@@ -255,7 +272,12 @@ impl<'a> Explorer<'a> {
                     }
                 }
                 Err(Interrupt::Infeasible) => {}
-                Err(Interrupt::Coincide(atom, form)) => self.propose_alias(atom, form),
+                Err(Interrupt::Coincide(atom, form)) => {
+                    self.propose_alias(atom, form);
+                    if !path.history.is_unproved {
+                        self.harvest.coinciding.push(Path::bare(path.state.precondition));
+                    }
+                }
                 Err(Interrupt::Fault(violation)) => faults::violated(self, path, &violation),
                 Err(Interrupt::GiveUp(reason)) => {
                     if self.give_up_here(&mut path, reason) {

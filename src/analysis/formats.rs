@@ -195,6 +195,8 @@ fn print(context: &Context, state: &mut State, directive: &Directive, next: Next
         }
     };
     let (known, Some(width)) = (state.known(context), width) else { return Ok(natural) };
+    // A negative width only changes the side that is padded.
+    let width = width.value().map_or(width, |width| Form::of(width.abs()));
     match width.value() {
         Some(_) if known.at_most(width, natural) => Ok(natural),
         Some(_) if known.at_most(natural, width) => Ok(width),

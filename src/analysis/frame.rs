@@ -28,6 +28,8 @@ pub struct Caller<'a> {
     pub point: Point,
     pub target: Option<VariableId>,
     pub site: SiteId,
+    /// The caller's blocks that the callee cannot reach.
+    pub private: Rc<[crate::logic::Base]>,
 }
 
 pub struct Frame<'a> {

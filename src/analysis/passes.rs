@@ -41,6 +41,7 @@ struct Cover {
     leaves: Vec<Leaf>,
     /// The lists that its precondition speaks of.
     regions: Regions,
+    coinciding: Vec<Path>,
     is_applicable: bool,
     /// Why it is not complete, if its own paths do not say it best.
     reason: Option<GivenUp>,
@@ -128,6 +129,7 @@ impl<'a> Analysis<'a> {
                 (Goal::Proof, true) => options.step_limit.saturating_mul(CLOSED),
                 (Goal::Search, true) => options.step_limit.saturating_mul(2),
                 (Goal::Proof, false) => self.share(SHORTEST_PROOF),
+                (Goal::Search, false) if self.has_loops() => self.share(SHORTEST_PROOF),
                 (Goal::Search, false) => self.share(SHORTEST_SEARCH),
             },
             width: match (goal, is_closed) {
@@ -141,6 +143,10 @@ impl<'a> Analysis<'a> {
             pinned: Pinned::Folds,
             is_all_or_nothing: is_closed && goal == Goal::Proof,
         }
+    }
+
+    fn has_loops(&self) -> bool {
+        self.environment.code(self.id).is_some_and(|(_, plan)| !plan.loops.is_empty())
     }
 
     /// A short function that spends much does so in its callees, so its budget grows with its length.
@@ -219,7 +225,16 @@ impl<'a> Analysis<'a> {
         let has_lists =
             !regions.is_empty() || leaves.iter().any(|leaf| leaves::returns(leaf) && leaf.path.state.heap.has_lists());
         let is_applicable = !has_lists && !explorer.recursion.was_used;
-        (Cover { leaves, regions: self.context.regions.take(), is_applicable, reason: None }, explorer.harvest)
+        (
+            Cover {
+                leaves,
+                coinciding: std::mem::take(&mut explorer.harvest.coinciding),
+                regions: self.context.regions.take(),
+                is_applicable,
+                reason: None,
+            },
+            explorer.harvest,
+        )
     }
 
     /// Searches again with wider limits. Returns whether that found a fault.
@@ -244,7 +259,8 @@ impl<'a> Analysis<'a> {
             self.search.findings.extend(harvest.findings);
             self.search.assumptions.extend(harvest.assumptions);
             if !harvest.is_cut {
-                (self.search.leaves, self.search.is_cut) = (harvest.leaves, false);
+                (self.search.leaves, self.search.coinciding, self.search.is_cut) =
+                    (harvest.leaves, harvest.coinciding, false);
             }
             if self.search.findings.len() > known || !self.search.is_cut {
                 return true;
@@ -258,7 +274,13 @@ impl<'a> Analysis<'a> {
         let found = self.search.leaves.clone();
         let leaves = leaves::compact(&mut explorer, found);
         self.steps += explorer.harvest.steps;
-        Cover { leaves, regions: Regions::default(), is_applicable: true, reason: None }
+        Cover {
+            leaves,
+            coinciding: self.search.coinciding.clone(),
+            regions: Regions::default(),
+            is_applicable: true,
+            reason: None,
+        }
     }
 
     fn checked(&self, cover: &Cover) -> usize {
@@ -415,7 +437,10 @@ impl<'a> Analysis<'a> {
                 && leaf.path.history.leaks.is_empty()
                 && matches!(leaf.ending, Ending::Returns(_) | Ending::Stops)
         };
-        let is_safe = self.environment.is_closed && cover.leaves.iter().all(is_clean);
+        // In open code a caller can avoid a failing case, unless every precondition has one.
+        let can_be_called = status == Status::Complete
+            && (checked > 0 || cover.leaves.iter().all(|leaf| !matches!(leaf.ending, Ending::Fails(_))));
+        let is_safe = if self.environment.is_closed { cover.leaves.iter().all(is_clean) } else { can_be_called };
         let assumptions = self.search.assumptions.iter().copied().collect();
         let result = FunctionResult { status, given_up, checked, contracts, assumptions };
         let findings = std::mem::take(&mut self.search.findings);
@@ -433,8 +458,14 @@ impl<'a> Analysis<'a> {
             (if is_exact { leaves::merge_given_up(lost) } else { Vec::new() }, leaves::witnesses(context, &found));
         let unproved = sample.iter().copied().filter(|leaf| !is_exact || leaf.path.history.is_unproved);
         let exact = found.iter().chain(&lost).filter(|leaf| is_exact && !leaf.path.history.is_unproved);
-        let witnesses = Tree::new(context, &self.parameters, exact.chain(unproved));
-        let cover = (!is_exact && cover.is_applicable).then(|| Tree::new(context, &self.parameters, &cover.leaves));
+        let witnesses = Tree::new(
+            context,
+            &self.parameters,
+            exact.chain(unproved),
+            &self.search.coinciding[..if is_exact { self.search.coinciding.len() } else { 0 }],
+        );
+        let cover = (!is_exact && cover.is_applicable)
+            .then(|| Tree::new(context, &self.parameters, &cover.leaves, &cover.coinciding));
         Summary {
             result,
             findings,

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::frame::Frame;
 use crate::biabduction::{Context, Precondition, State};
 use crate::ir::Operand;
-use crate::logic::{Atom, Cell, Fact, Origin, Rewriter, Term, Trail, Traits};
+use crate::logic::{Atom, Base, Cell, Fact, Origin, Rewriter, Term, Trail, Traits};
 use crate::results::{Doubt, Fault, GivenUp};
 use crate::solver::Answer;
 
@@ -74,11 +74,13 @@ pub struct History {
     /// What code without a body may have overwritten: the new value, and the old one.
     pub overwritten: Vec<(Atom, Term)>,
     /// Estimates of what depends on data that the function does not know, so that either side of a test can happen.
-    pub open_estimates: Vec<Atom>,
+    /// Each comes with the root of that data.
+    pub open_estimates: Vec<(Atom, Base)>,
+    pub tested_estimates: Vec<(Atom, Base)>,
     /// Whether it tested one. A caller that knows the data cannot count on the path.
     pub is_estimated: bool,
-    /// Whether the model that is running has read such data.
-    pub reads_unknown: bool,
+    /// The root of such data, if the model that is running has read some.
+    pub reads_unknown: Option<Base>,
     /// A macro found an entry pointer to be null. Macros test defensively, so that is no sign that it can be.
     pub has_defensive_null: bool,
     /// It has been round a loop.
@@ -183,9 +185,17 @@ impl Path {
         let (terms, traits) = (context.terms, context.terms.traits(fact.base));
         if traits.has(Traits::ABSTRACT) {
             let is_lost = |atom: &Atom| {
-                terms.origin(*atom) == Some(Origin::Abstract) && !self.history.open_estimates.contains(atom)
+                terms.origin(*atom) == Some(Origin::Abstract)
+                    && self.history.open_estimates.iter().all(|estimate| estimate.0 != *atom)
             };
             self.history.is_speculative |= terms.variables(fact.base).iter().any(is_lost);
+            // Two estimates from one string need not agree with each other.
+            let tested = |estimate: &&(Atom, Base)| terms.variables(fact.base).contains(&estimate.0);
+            for &(atom, source) in self.history.open_estimates.iter().filter(tested) {
+                self.history.is_speculative |=
+                    self.history.tested_estimates.iter().any(|other| other.1 == source && other.0 != atom);
+                self.history.tested_estimates.push((atom, source));
+            }
             self.history.is_estimated = true;
         }
         if traits.has(Traits::ASSUMED) {

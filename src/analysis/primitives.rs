@@ -156,7 +156,8 @@ pub fn call<'a>(
             }
             Primitive::StringLength => {
                 let length = state.string_length(context, given.pointer(0, is_named), given.limit(state, 1))?;
-                path.history.reads_unknown |= is_unknown_data(context, state, given.values[0]);
+                path.history.reads_unknown =
+                    path.history.reads_unknown.or(unknown_data(context, state, given.values[0]));
                 return number(length);
             }
             Primitive::Random => {
@@ -169,13 +170,14 @@ pub fn call<'a>(
                 let [low, high] = [0, 1].map(|index| state.known(context).reading(given.values[index], Sign::Signed));
                 let value = between(context, state, origin, low, high)?;
                 path.history.open_estimates.extend(
-                    terms.sole(value.base).filter(|_| origin == Origin::Abstract && path.history.reads_unknown),
+                    terms.sole(value.base).filter(|_| origin == Origin::Abstract).zip(path.history.reads_unknown),
                 );
                 return number(value);
             }
             Primitive::Read => {
                 state.inspect(context, given.pointer(0, false), given.size(state, 1), Purpose::Read)?;
-                path.history.reads_unknown |= is_unknown_data(context, state, given.values[0]);
+                path.history.reads_unknown =
+                    path.history.reads_unknown.or(unknown_data(context, state, given.values[0]));
             }
             Primitive::Write => {
                 state.fill(context, given.pointer(0, false), given.size(state, 1), Content::Unnamed(Origin::Choice))?
@@ -185,8 +187,8 @@ pub fn call<'a>(
                 let pointers = [given.pointer(0, false), given.pointer(1, false)];
                 let limit = if stops_at_zero { given.limit(state, 2) } else { Some(given.size(state, 2)) };
                 let order = compare(context, state, pointers, limit, stops_at_zero)?;
-                let is_open = pointers.iter().any(|&pointer| is_unknown_data(context, state, pointer));
-                path.history.open_estimates.extend(terms.sole(order.base).filter(|_| is_open));
+                let source = pointers.iter().find_map(|&pointer| unknown_data(context, state, pointer));
+                path.history.open_estimates.extend(terms.sole(order.base).zip(source));
                 return number(order);
             }
             Primitive::Keep => state.escape(terms, [given.values[0].base]),
@@ -281,13 +283,14 @@ pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, 
     Ok(value)
 }
 
-/// Whether the bytes come from outside the function, rather than having been forgotten.
-fn is_unknown_data(context: &Context, state: &State, pointer: Term) -> bool {
+/// The pointer's root, if the bytes there come from outside the function, rather than having been forgotten.
+fn unknown_data(context: &Context, state: &State, pointer: Term) -> Option<crate::logic::Base> {
     let is_outside = |content| {
         matches!(content, Content::Entry | Content::Unnamed(Origin::Assumed(_) | Origin::Foreign | Origin::Choice))
     };
-    let object = state.root_of(context.terms, pointer.base).and_then(|root| state.heap.object(root));
-    object.is_some_and(|object| is_outside(object.background) || object.cells().any(|cell| is_outside(cell.content)))
+    let root = state.root_of(context.terms, pointer.base)?;
+    let object = state.heap.object(root)?;
+    (is_outside(object.background) || object.cells().any(|cell| is_outside(cell.content))).then_some(root)
 }
 
 fn compare(
@@ -402,7 +405,7 @@ fn allocate<'a>(
     let may_fail = primitive != (Primitive::Allocate { may_fail: false })
         && !explorer.environment.options.assume_allocation_succeeds;
     let mut returned = Vec::new();
-    for (path, prepared) in explorer.attempt(path, &prepare) {
+    for (mut path, prepared) in explorer.attempt(path, &prepare) {
         context.cursor.borrow_mut().argument = None;
         let Some((size, alignment, content, old)) = prepared else {
             returned.push((path, None));
@@ -412,6 +415,20 @@ fn allocate<'a>(
             faults::empty_allocation(explorer, &path);
         } else {
             explorer.harvest.sized.insert(context.place());
+        }
+        // glibc's `realloc(p, 0)` frees the block and returns null.
+        let is_empty = terms.same(size, Form::ZERO);
+        if let Some(old) = old.filter(|_| {
+            !terms.traits(size.base).has(crate::logic::Traits::ENTRY.or(crate::logic::Traits::ASSUMED))
+                && path.state.known(context).decide(is_empty) != crate::solver::Answer::No
+        }) {
+            for mut emptied in explorer.branch(path.clone(), is_empty) {
+                emptied.state.end_life(context, old.root, Event::Freed);
+                returned.push((emptied, Some(Term::of(0, terms.pointer_bits))));
+            }
+            if path.state.add_fact(context, is_empty.negated()).is_err() {
+                continue;
+            }
         }
         let failed = may_fail.then(|| path.clone());
         let operation = |path: &mut Path| match old {

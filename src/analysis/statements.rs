@@ -125,6 +125,10 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
 }
 
 pub fn reserve(context: &Context, frame: &Frame, size: Form, alignment: u64, state: &mut State) -> Outcome<Term> {
+    if size.value().is_none_or(|size| size > context.terms.largest_size()) {
+        let fits = context.terms.at_most(size, Form::of(context.terms.largest_size()));
+        state.require(context, fits, || Violation::new(FaultKind::OutOfBounds, Access::Allocate, None))?;
+    }
     let unwritten = Content::Unnamed(Origin::Unwritten(Some(context.place())));
     let address = state.allocate(context, Storage::Stack, size, alignment, unwritten)?;
     state.object_mut(address.base).frame = frame.depth;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::path::{Ending, Failure, Leaf};
+use super::path::{Ending, Failure, Leaf, Path};
 use crate::biabduction::{Context, Demand, Need, Outside};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Term, Terms, Traits};
 use crate::results::{Doubt, Fault, FunctionResult, GivenUp};
@@ -12,7 +12,7 @@ use crate::solver::{groups, has_model};
 pub struct Summary {
     pub result: FunctionResult,
     pub findings: Vec<Fault>,
-    /// For the start of a program: every path is finished, and none meets a fault.
+    /// Every path is finished. At the start of a program none meets a fault, and elsewhere a caller can avoid those that do.
     pub is_safe: bool,
     /// Exact paths.
     pub witnesses: Tree,
@@ -50,8 +50,14 @@ pub struct Fork {
 pub enum Exit {
     Returns(Box<Post>),
     Stops(Vec<Failure>),
-    Fails { conditions: Vec<Fact>, failure: Failure, is_speculative: bool },
+    Fails {
+        conditions: Vec<Fact>,
+        failure: Failure,
+        is_speculative: bool,
+    },
     GivenUp(GivenUp),
+    /// Cells coincide that the other paths hold apart.
+    Unfit,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -70,16 +76,22 @@ pub struct Post {
 }
 
 impl Tree {
-    pub fn new<'l>(context: &Context, parameters: &[Atom], leaves: impl IntoIterator<Item = &'l Leaf>) -> Self {
+    pub fn new<'l>(
+        context: &Context,
+        parameters: &[Atom],
+        leaves: impl IntoIterator<Item = &'l Leaf>,
+        coinciding: &[Path],
+    ) -> Self {
         let target = Terms::new(context.terms.pointer_bits);
         let mut rewriter = Rewriter::exporting(context.terms, &target);
         let parameters = parameters.iter().filter_map(|&atom| target.sole(rewriter.atom(atom).base)).collect();
         let mut root = Fork::default();
         for leaf in leaves {
-            let (needs, doubted) = needs(context, &mut rewriter, leaf);
+            let (needs, doubted) = needs(context, &mut rewriter, &leaf.path);
             let exit = exit(context, &mut rewriter, leaf);
             root.insert(&needs, doubted, exit);
         }
+        coinciding.iter().for_each(|path| root.insert(&needs(context, &mut rewriter, path).0, None, Exit::Unfit));
         Self { terms: Frozen::of(&target), parameters, root }
     }
 
@@ -130,11 +142,11 @@ impl Fork {
     }
 }
 
-fn needs(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> (Vec<Need>, Option<(Doubt, usize)>) {
+fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>, Option<(Doubt, usize)>) {
     let terms = context.terms;
-    let first_doubt = leaf.path.history.reliances.first();
+    let first_doubt = path.history.reliances.first();
     let (mut needs, mut doubted, mut is_exact) = (Vec::new(), None, true);
-    for (position, need) in leaf.path.state.precondition.after(0).into_iter().enumerate() {
+    for (position, need) in path.state.precondition.after(0).into_iter().enumerate() {
         if let Some(reliance) = first_doubt.filter(|reliance| reliance.position <= position) {
             doubted.get_or_insert((reliance.doubt, needs.len()));
         }

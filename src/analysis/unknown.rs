@@ -22,7 +22,13 @@ pub fn hand_over(context: &Context, path: &mut Path, arguments: &[(Term, Argumen
     let of_kind = |kind| arguments.iter().filter(move |argument| argument.1 == kind).map(|argument| argument.0.base);
     let hidden = of_kind(ArgumentKind::Scalar)
         .filter(|&base| context.terms.traits(base).has(Traits::BLOCK) && context.terms.sole(base).is_some());
-    let writable: Vec<Base> = of_kind(ArgumentKind::Pointer).chain(hidden).collect();
+    // `const` protects the object that is pointed at, and not what that points at.
+    let protected = of_kind(ArgumentKind::PointerToConstant).filter_map(|base| path.state.heap.object(base));
+    let behind = protected
+        .flat_map(Object::values)
+        .map(|value| value.base)
+        .filter(|&base| context.terms.traits(base).has(Traits::BLOCK));
+    let writable: Vec<Base> = of_kind(ArgumentKind::Pointer).chain(hidden).chain(behind).collect();
     path.state.escape(context.terms, of_kind(ArgumentKind::PointerToConstant));
     overwrite(context, path, writable, origin, reach);
 }
@@ -38,6 +44,14 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
         let is_reached =
             |root| global(root).flatten().is_some_and(|block| block.is_exposed || reach == Reach::AllGlobals);
         values.extend(state.heap.iter().map(|(root, _)| root).filter(|&root| is_reached(root)));
+        // So is a block that earlier code without a body has overwritten, and may have kept.
+        let was_handed_over = |object: &Object| {
+            !object.is_open()
+                && object.born.is_some()
+                && matches!(object.background, Content::Unnamed(Origin::Assumed(_)))
+                && (object.escaped || object.storage == Storage::Stack)
+        };
+        values.extend(state.heap.objects().filter(|(_, object)| was_handed_over(object)).map(|(root, _)| root));
         state.outside.globals.get_or_insert(origin);
         state.outside.statics |= reach == Reach::AllGlobals;
     }

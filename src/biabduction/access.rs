@@ -159,7 +159,9 @@ impl State {
         let terms = context.terms;
         let at = self.locate(context, pointer, access)?;
         let is_new = !self.heap.contains(at.root);
-        if is_new && at.offset.constant.abs() >= 1 << 31 && terms.traits(at.root).has(Traits::ENTRY) {
+        // An index into memory at a fixed address is no pointer.
+        let is_index = terms.sole(at.root).is_some_and(|atom| !terms.is_pointer(atom)) || at.offset.value().is_some();
+        if is_new && is_index && at.offset.constant.abs() >= 1 << 31 && terms.traits(at.root).has(Traits::ENTRY) {
             return Err(Interrupt::GiveUp(Reason::UnknownPointer));
         }
         self.touch(context, at.root)?;

@@ -68,8 +68,8 @@ impl State {
 
     pub fn read(&mut self, context: &Context, at: Location, bytes: i128) -> Outcome<Term> {
         let (terms, object) = (context.terms, self.object(at.root));
-        if let Some(value) = at.offset.value().and_then(|offset| object.value_at(offset)).filter(|v| v.bytes() == bytes)
-        {
+        let matched = at.offset.value().and_then(|offset| object.value_at(offset));
+        if let Some(value) = matched.filter(|value| value.bytes() == bytes && (bytes > 1 || object.text.is_none())) {
             // `match`
             return Ok(value);
         }
@@ -134,7 +134,16 @@ impl State {
                 if !source.written || self.object(at.root).storage == Storage::Entry && source.size.value().is_none() {
                     self.demand_range(context, at, size, Purpose::Read)?;
                 }
-                terms.fresh(if origin == Origin::Choice && !is_fixed { Origin::Abstract } else { origin }, bits)
+                let value =
+                    terms.fresh(if origin == Origin::Choice && !is_fixed { Origin::Abstract } else { origin }, bits);
+                // The only stack block that is a library's is `argv`, whose one null is a cell of its own.
+                if origin == Origin::Foreign
+                    && self.object(at.root).storage == Storage::Stack
+                    && bits == terms.pointer_bits
+                {
+                    self.add_fact(context, terms.within(value.form(), terms.addresses()))?;
+                }
+                value
             }
         };
         self.remember(context, at, value, source.written && is_fixed);

@@ -95,7 +95,17 @@ impl State {
             }
             _ => return None,
         };
-        Some(self.record_text(context, at, terms.own(length).into()))
+        let length = self.record_text(context, at, terms.own(length).into());
+        // A first byte that was tested before agrees with the length.
+        if let Some(is_zero) =
+            self.known_byte(context, at).map(|byte| self.known(context).decide(self.known(context).is_zero(byte)))
+        {
+            let is_empty = terms.same(length, Form::ZERO);
+            if is_zero != Answer::Unknown {
+                _ = self.add_fact(context, is_empty.if_true(is_zero == Answer::Yes));
+            }
+        }
+        Some(length)
     }
 
     fn record_text(&mut self, context: &Context, at: Location, length: Form) -> Form {

@@ -68,7 +68,10 @@ fn counts_in_header(definition: Cursor<'_>) -> bool {
         (true, true) => !is_library_inline(definition) && !is_only_for_inlining(definition),
         (true, false) => true,
         (false, true) => false,
-        (false, false) => definition.kind() == CursorKind::Function && attributes::has(definition, "constructor"),
+        (false, false) => {
+            definition.kind() == CursorKind::Function
+                && ["constructor", "destructor"].iter().any(|name| attributes::has(definition, name))
+        }
     }
 }
 

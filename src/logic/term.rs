@@ -161,6 +161,8 @@ pub struct Terms {
     base_ids: RefCell<FxHashMap<Parts, Base>>,
     /// How many facts were put to the fast layer.
     pub questions: Cell<u64>,
+    /// How many ranges of compound atoms and combinations of relations it worked out.
+    pub work: Cell<u64>,
 }
 
 impl Base {
@@ -241,6 +243,7 @@ impl Terms {
             atom_ids: RefCell::default(),
             base_ids: RefCell::default(),
             questions: Cell::new(0),
+            work: Cell::new(0),
         };
         terms.push_base(Parts::new(), SmallVec::new(), Traits::default(), 0);
         terms

@@ -18,7 +18,7 @@ use self::table::Table;
 use crate::analysis::Catalog;
 use crate::ir::{Program, SymbolId};
 use crate::options::AnalysisOptions;
-use crate::results::{Results, Statistics, Status};
+use crate::results::{Results, Statistics};
 
 /// What one run is asked for, besides the options that decide its results.
 pub struct Request<'a> {
@@ -55,11 +55,9 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
         |ids: &[SymbolId]| ids.iter().flat_map(|&id| &entry(id).summary.findings).collect::<Vec<_>>().into_iter();
     let reported = if request.options.entry.is_some() { &starts } else { &program.listed };
     let proved = match starts.is_empty() {
-        true => {
-            request.options.entry.is_none()
-                && program.listed.iter().all(|&id| entry(id).summary.result.status == Status::Complete)
-        }
-        false => starts.iter().all(|&id| entry(id).summary.is_safe),
+        true => request.options.entry.is_none() && program.listed.iter().all(|&id| entry(id).summary.is_safe),
+        // Constructors and destructors are not run, so a program that has them is not proved.
+        false => !catalog.has_constructors && starts.iter().all(|&id| entry(id).summary.is_safe),
     };
     let add = |sum: Statistics, own: Statistics| Statistics {
         steps: sum.steps + own.steps,

@@ -29,6 +29,7 @@ impl Knowledge<'_> {
         if terms.origin(atom).is_some() || terms.weight(terms.own(atom)) > HEAVIEST_LOOKED_INTO {
             return known;
         }
+        terms.work.update(|work| work + 1);
         let derived = match terms.node(atom) {
             Node::Bits { of, shift } => {
                 let range = self.unsigned_range(of);
@@ -104,6 +105,7 @@ impl Knowledge<'_> {
                     }
                     best = best.meet(self.sum_range(&rest).plus(taken));
                     tries += 1;
+                    self.terms.work.update(|work| work + 2);
                     if best.is_empty() || suffices(best) || tries == COMBINATIONS_TRIED {
                         return best;
                     }
