@@ -287,12 +287,7 @@ fn enter<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, path: 
         private: Rc::default(),
     };
     let is_model = explorer.environment.entry(callee).symbol.is_model;
-    let given = invocation.arguments(context, &path).into_iter().map(|argument| argument.base);
-    let anchors = path.state.heap.iter().map(|(root, _)| root).filter(|&root| context.terms.is_rigid(root));
-    let seen = if is_model { Vec::new() } else { path.state.reach(context.terms, given.chain(anchors)) };
-    let private =
-        path.state.heap.objects().filter(|(root, object)| !is_model && object.can_leak() && !seen.contains(root));
-    let private = private.map(|(root, _)| root).collect();
+    let private = if is_model { Rc::default() } else { private_blocks(context, invocation, &path) };
     let frame = Frame::called(Caller { private, ..caller }, callee, code, is_model);
     site.frame.point_at(context, site.statement.site);
     let operation = |path: &mut Path| bind_parameters(context, &frame, &invocation.arguments(context, path), path);
@@ -302,6 +297,14 @@ fn enter<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, path: 
         start(explorer, &frame, path);
     }
     Vec::new()
+}
+
+fn private_blocks(context: &Context, invocation: Invocation, path: &Path) -> Rc<[crate::logic::Base]> {
+    let (terms, heap) = (context.terms, &path.state.heap);
+    let given = invocation.arguments(context, path).into_iter().map(|argument| argument.base);
+    let seen =
+        path.state.reach(terms, given.chain(heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root))));
+    heap.objects().filter(|(root, object)| object.can_leak() && !seen.contains(root)).map(|(root, _)| root).collect()
 }
 
 /// Drops what the caller does not read again, so that it does not keep lists from folding.
