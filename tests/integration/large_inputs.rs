@@ -57,5 +57,5 @@ fn a_static_array_of_a_gibibyte() {
 
 #[test]
 fn a_loop_of_a_million_iterations() {
-    decide("", "unsigned sum = 0;\nfor (int i = 0; i < 1000000; i++) sum += i;\n*block = sum;\npassed = 1;");
+    decide("", "for (int i = 0; i < 1000000; i++) *block = i;\npassed = 1;");
 }
