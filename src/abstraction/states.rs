@@ -181,7 +181,9 @@ fn share_preconditions(
     let hulls = state.facts.iter().filter(|fact| {
         fact.inside && terms.is_rigid(fact.base) && sides[0].facts.recorded(terms, fact.base) != fact.range
     });
-    needs.extend(hulls.map(Need::guard));
+    // Those of a pointer only say where addresses lie.
+    let is_number = |fact: &crate::logic::Fact| terms.sole(fact.base).is_none_or(|atom| !terms.is_pointer(atom));
+    needs.extend(hulls.filter(is_number).map(Need::guard));
     state.precondition = shared;
     needs.into_iter().for_each(|need| state.precondition.push(need));
     Ok(grew)

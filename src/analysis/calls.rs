@@ -162,7 +162,9 @@ fn with_contracts<'a>(
     path: Path,
 ) -> Result<Returned, Box<Path>> {
     let is_affordable = summary.cost <= explorer.steps_left() / 2;
-    let lacks_cover = !explorer.is_search() && !summary.is_exact && summary.cover.is_none();
+    // A search runs a proved callee with lists too, so that round 1 sees the lists.
+    let lacks_cover =
+        (!explorer.is_search() || summary.result.given_up.is_none()) && !summary.is_exact && summary.cover.is_none();
     let is_worth_rerun = is_affordable && !summary.is_sharp && (explorer.settings.is_precise || lacks_cover);
     let tree = match &summary.cover {
         _ if is_worth_rerun => None,
@@ -312,7 +314,8 @@ pub fn release_arguments(explorer: &Explorer, site: Site, path: &mut Path) {
     let terms = explorer.context.terms;
     for &variable in site.frame.plan.dying(site.block, site.point.statement as usize) {
         let is_named = site.frame.function.variables[variable.0 as usize].name.is_some();
-        if !site.frame.plan.reserved.contains(variable.0 as usize) && !(is_named && explorer.is_search()) {
+        let is_held = site.frame.plan.reserved.contains(variable.0 as usize) || (is_named && explorer.is_search());
+        if !is_held {
             leaks::unset_unless_last(terms, &mut path.state, site.frame.slot(variable));
         }
     }

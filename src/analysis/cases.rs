@@ -30,7 +30,7 @@ struct Conditions<'l> {
     /// With the index of each among the needs.
     guards: Vec<(Fact, usize)>,
     /// What its demands say about entry values.
-    demanded: Vec<Fact>,
+    demanded: Vec<(Fact, usize)>,
 }
 
 fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
@@ -39,12 +39,15 @@ fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
     for (index, need) in needs.iter().enumerate().filter(|(_, need)| need.gate.is_none()) {
         match need.demand {
             Demand::Guard(fact) if terms.is_rigid(fact.base) => guards.push((fact, index)),
-            Demand::Assert(fact, _) => demanded.push(fact),
+            Demand::Assert(fact, _) => demanded.push((fact, index)),
             Demand::Cell { at, .. }
             | Demand::Text { at, .. }
             | Demand::Range { at, size: crate::logic::Form { constant: 1.., .. }, .. } => {
                 let is_valid = terms.within(at.root.into(), Range::at_least(1));
-                demanded.extend((terms.sole(at.root).is_some() && !demanded.contains(&is_valid)).then_some(is_valid));
+                demanded.extend(
+                    (terms.sole(at.root).is_some() && demanded.iter().all(|known: &(Fact, usize)| known.0 != is_valid))
+                        .then_some((is_valid, index)),
+                );
             }
             _ => {}
         }
@@ -79,19 +82,25 @@ fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>]) 
         path.guards.iter().all(|guard| assume(terms, &mut facts, guard.0)).then_some(facts)
     };
     let mut case = Case { leaves: vec![seed.leaf], exclusions: Vec::new(), facts: with(&Facts::default(), seed)? };
-    seed.demanded.iter().all(|&fact| assume(terms, &mut case.facts, fact)).then_some(())?;
+    seed.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(())?;
     for path in paths.iter().filter(|path| !std::ptr::eq(*path, seed)) {
         let Some(facts) = with(&case.facts, path) else { continue };
         let known = Knowledge { terms, facts: &case.facts };
-        let open = path.guards.iter().rev().find(|guard| known.decide(guard.0) == Answer::Unknown);
+        // Only the first open guard may be negated: a later one speaks of cells that need not exist.
+        let open = path.guards.iter().find(|guard| known.decide(guard.0) == Answer::Unknown);
         match open.filter(|_| !is_finished(path.leaf) || !is_finished(seed.leaf)) {
             Some(&(guard, index)) => {
                 assume(terms, &mut case.facts, guard.negated()).then_some(())?;
+                path.demanded
+                    .iter()
+                    .filter(|demand| demand.1 < index)
+                    .all(|demand| assume(terms, &mut case.facts, demand.0))
+                    .then_some(())?;
                 case.exclusions.push((guard.negated(), path.needs[..index].to_vec()));
             }
             None => {
                 case.facts = facts;
-                path.demanded.iter().all(|&fact| assume(terms, &mut case.facts, fact)).then_some(())?;
+                path.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(())?;
                 case.leaves.push(path.leaf);
             }
         }

@@ -54,8 +54,9 @@ impl<'p> Catalog<'p> {
             (id, Entry { symbol, primitive, properties, uses: uses(symbol), plan: OnceLock::new() })
         };
         let entries: Vec<_> = program.symbols.par_iter().map(entry).collect();
-        let has_constructors =
-            program.symbols.values().any(|symbol| symbol.attributes.runs_beside_main && symbol.function().is_some());
+        let has_constructors = program.symbols.values().any(|symbol| {
+            (symbol.attributes.runs_at_start || symbol.attributes.runs_at_end) && symbol.function().is_some()
+        });
         let errno =
             program.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno").map(|(&id, _)| id);
         let mut catalog = Self { program, has_constructors, errno, entries: entries.into_iter().collect() };

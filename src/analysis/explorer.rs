@@ -91,7 +91,7 @@ pub struct Explorer<'a> {
     worklist: BTreeMap<Key, (Rc<Frame<'a>>, Point, Vec<Path>)>,
 }
 
-/// How often one operation may be split before the solver is taken to be stuck.
+/// How often one operation may be split before the path is given up.
 const SPLITS: usize = 200;
 /// How much work of the fast layer costs as much as a statement.
 const WORK_PER_STEP: u64 = 24;
@@ -254,7 +254,7 @@ impl<'a> Explorer<'a> {
                 _ if !goes_on => {}
                 Ok(value) => results.push((path, Some(value))),
                 Err(Interrupt::Split(_) | Interrupt::Unfold(_)) if splits == SPLITS => {
-                    self.leave_out(path, Reason::Solver)
+                    self.leave_out(path, Reason::PathLimit)
                 }
                 Err(Interrupt::Split(fact)) => {
                     splits += 1;

@@ -70,7 +70,8 @@ pub fn violated(explorer: &mut Explorer, path: Path, violation: &Violation) {
     let is_latent = (violation.kind == FaultKind::NullDereference && culprits.iter().any(is_small))
         || path.history.is_guarded
         || path.history.has_missed_write
-        || (violation.kind == FaultKind::NullDereference && path.history.has_defensive_null)
+        || (violation.kind == FaultKind::NullDereference
+            && path.history.defensive_null.is_some_and(|tested| culprits.is_empty() || culprits.contains(&tested)))
         || object.is_some_and(|object| object.status == Status::LatentlyDead)
         || (object.is_none_or(Object::is_live)
             && culprits.iter().any(|atom| path.history.callee_tested.contains(atom)))
@@ -85,7 +86,9 @@ fn is_contract(explorer: &Explorer, path: &Path, culprit: Base) -> bool {
     let conditional = if explorer.environment.is_closed { Traits::ASSUMED } else { Traits::ENTRY.or(Traits::LOCAL) };
     let is_conditional = |base| explorer.context.terms.traits(base).has(conditional);
     let mut needs = path.state.precondition.latest_first();
-    is_conditional(culprit) || needs.any(|need| matches!(need.demand, Demand::Guard(fact) if is_conditional(fact.base)))
+    is_conditional(culprit)
+        || path.state.facts.iter().any(|fact| is_conditional(fact.base) && !explorer.context.terms.is_rigid(fact.base))
+        || needs.any(|need| matches!(need.demand, Demand::Guard(fact) if is_conditional(fact.base)))
 }
 
 /// Whether the dangling pointer was loaded again from a cell that a write through one of the freed object's own links
@@ -130,7 +133,7 @@ pub fn inherited(explorer: &Explorer, path: &Path, callee: crate::ir::SymbolId, 
     let mut fault = describe(path, failure.fault.kind, None, ending);
     fault.extent = failure.fault.extent;
     fault.doubts.extend(failure.fault.doubts.iter().filter(|doubt| !path.history.doubts().contains(doubt)));
-    let is_defensive = fault.kind == FaultKind::NullDereference && path.history.has_defensive_null;
+    let is_defensive = fault.kind == FaultKind::NullDereference && path.history.defensive_null.is_some();
     let is_contract = fault.kind == FaultKind::AssertionFailure && is_contract(explorer, path, Base::EMPTY);
     (
         fault,

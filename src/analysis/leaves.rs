@@ -10,7 +10,7 @@ use crate::results::{GivenUp, Reason};
 /// The most paths that return in an exact summary, and in the witnesses of another.
 pub const WITNESSES: usize = 8;
 /// The most that return in a cover.
-const RETURNS: usize = 15;
+const RETURNS: usize = 24;
 /// The most that stop or fail.
 const ENDS: usize = 24;
 const GIVEN_UP: usize = 10;

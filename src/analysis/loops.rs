@@ -163,7 +163,7 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
         if !has_grown && absorb(explorer, run, shape, (own, &path), hints) {
             continue;
         }
-        if has_grown || run.stored.len() >= settings.width || run.iterations as usize > 2 * settings.width {
+        if has_grown || run.stored.len() >= settings.width || run.iterations as usize > settings.width.max(48) {
             explorer.leave_out(path, Reason::Loop);
         } else {
             run.stored.push(Stored { path, signature: own, widenings: 0, is_pending: true });
@@ -214,7 +214,7 @@ fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u6
         (Effort::Numbers, similar.clone()),
         (
             Effort::Layout,
-            similar.iter().copied().filter(|&index| Some(index) == ancestor || count > width / 3).collect(),
+            similar.iter().copied().filter(|&index| Some(index) == ancestor || count > width / 8).collect(),
         ),
         (Effort::Pointers, if count > width * 2 / 3 { similar } else { Vec::new() }),
     ];

@@ -46,7 +46,7 @@ pub fn prepare(context: &Context, path: &mut Path, start: Option<(&Rc<Frame>, Bl
 
 /// Joins with more effort until at most `width` paths are left, or no effort helps.
 pub fn join_all(explorer: &mut Explorer, mut paths: Vec<Path>, width: usize) -> Vec<Path> {
-    for (effort, tolerated) in [(Effort::Numbers, 0), (Effort::Layout, width / 3), (Effort::Pointers, width)] {
+    for (effort, tolerated) in [(Effort::Numbers, 0), (Effort::Layout, width / 8), (Effort::Pointers, width)] {
         if paths.len() <= tolerated {
             break;
         }

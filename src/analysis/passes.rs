@@ -23,6 +23,8 @@ const FULL_LENGTH: u64 = 320;
 /// The shortest function gets the budget of one this long.
 const SHORTEST_SEARCH: u64 = 20;
 const SHORTEST_PROOF: u64 = 110;
+/// How much more a proof may spend when the search met no obstacle.
+const PROMISING: u64 = 4;
 /// The most contracts that are counted and shown.
 const CONTRACTS: usize = 64;
 
@@ -128,13 +130,16 @@ impl<'a> Analysis<'a> {
             steps: match (goal, is_closed) {
                 (Goal::Proof, true) => options.step_limit.saturating_mul(CLOSED),
                 (Goal::Search, true) => options.step_limit.saturating_mul(2),
-                (Goal::Proof, false) => self.share(SHORTEST_PROOF),
+                (Goal::Proof, false) if self.search.has_obstacle => self.share(SHORTEST_PROOF),
+                (Goal::Proof, false) => self.share(SHORTEST_PROOF).saturating_mul(PROMISING),
                 (Goal::Search, false) if self.has_loops() => self.share(SHORTEST_PROOF),
                 (Goal::Search, false) => self.share(SHORTEST_SEARCH),
             },
             width: match (goal, is_closed) {
                 (Goal::Search, false) => 10,
-                (Goal::Search, true) | (Goal::Proof, false) => 24,
+                (Goal::Search, true) => 24,
+                (Goal::Proof, false) if self.search.has_obstacle => 24,
+                (Goal::Proof, false) => 64,
                 (Goal::Proof, true) => 1200,
             },
             iterations: options.loop_limit,
@@ -445,7 +450,7 @@ impl<'a> Analysis<'a> {
         let result = FunctionResult { status, given_up, checked, contracts, assumptions };
         let findings = std::mem::take(&mut self.search.findings);
         if self.environment.is_closed {
-            return Summary { result, findings, is_safe, ..self::given_up(self.id, Reason::StartState) };
+            return Summary { result, findings, is_safe, ..self::given_up(self.id, Reason::Recursion) };
         }
         let found = std::mem::take(&mut self.search.leaves);
         let (lost, found): (Vec<Leaf>, Vec<Leaf>) =

@@ -54,12 +54,9 @@ impl State {
                 let violation = || Violation::new(FaultKind::InvalidFree, Access::Free, Some(at.root));
                 self.require(context, terms.same(at.offset, Form::ZERO), violation)?;
             }
-            Storage::Assumed if object.background == Content::Unnamed(Origin::Foreign) => {
-                // What a library's own memory points at may be the program's to free.
-                if terms.intrinsic_range(at.root.into()) == terms.addresses() {
-                    return fault(FaultKind::InvalidFree, Some(at.root));
-                }
-                self.concede(crate::results::Reason::PossibleFault(FaultKind::InvalidFree));
+            // What a library's own memory merely points at may be the program's to free.
+            Storage::Assumed if self.known(context).range(at.root.into()) == terms.addresses() => {
+                return fault(FaultKind::InvalidFree, Some(at.root));
             }
             Storage::Assumed => {}
             _ if object.fixed.first().zip(at.offset.value()).is_some_and(|(cell, start)| cell.start() < start) => {

@@ -106,6 +106,7 @@ pub fn of_function(declaration: Cursor<'_>, parameters: &[Type<'_>]) -> Attribut
         allocation_size: lists("alloc_size").first().map(|list| positions(list)).unwrap_or_default(),
         non_null,
         writes_nothing: has(&["const", "pure"]),
-        runs_beside_main: has(&["constructor", "destructor"]),
+        runs_at_start: has(&["constructor"]),
+        runs_at_end: has(&["destructor"]),
     }
 }

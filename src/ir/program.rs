@@ -75,8 +75,10 @@ pub struct Attributes {
     pub non_null: Vec<u32>,
     /// `const` or `pure`.
     pub writes_nothing: bool,
-    /// `constructor` or `destructor`.
-    pub runs_beside_main: bool,
+    /// `constructor`: runs before `main`.
+    pub runs_at_start: bool,
+    /// `destructor`: runs after it.
+    pub runs_at_end: bool,
 }
 
 /// A global, a static local, a string literal or a constant that an initializer is copied from.

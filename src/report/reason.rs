@@ -24,11 +24,9 @@ pub fn cause(reason: &Reason) -> String {
         Reason::PathLimit => "too many different paths meet here",
         Reason::Loop => "no description of memory was found that holds on every pass of this loop",
         Reason::Recursion => "no contract was found that holds at every depth of this recursion",
-        Reason::Solver => "a condition could not be decided within --solver-limit",
         Reason::UnknownPointer => "it is not known which block this pointer points into",
         Reason::NoContract(_) => "no contract of the callee fits the call",
         Reason::Unchecked => "the precondition that was guessed does not cover every path",
-        Reason::StartState => "the memory that this needs could not be shown to exist when the program starts",
         Reason::Internal(_) => "Besom failed internally (please report this)",
     }
     .to_owned()

@@ -77,8 +77,7 @@ pub enum Reason {
     Loop,
     /// No fixed point was found for the recursion.
     Recursion,
-    /// The solver answered "unknown".
-    Solver,
+
     /// A fault could not be ruled out, and no feasible path to it was found.
     PossibleFault(FaultKind),
     /// The block that a pointer belongs to is not known.
@@ -87,8 +86,7 @@ pub enum Reason {
     NoContract(SymbolId),
     /// The candidate precondition did not pass round 2.
     Unchecked,
-    /// The precondition does not hold at program start.
-    StartState,
+
     /// The analysis panicked, with this message.
     Internal(Box<str>),
 }

@@ -92,7 +92,7 @@ impl<'a> Machine<'a> {
     /// Runs the constructors and `main`, with the program's name as the only argument, and gives the exit status.
     pub fn run_main(&mut self) -> Result<i32, Halt> {
         let program = self.program;
-        for &constructor in program.listed.iter().filter(|&&id| program.symbol(id).attributes.runs_beside_main) {
+        for &constructor in program.listed.iter().filter(|&&id| program.symbol(id).attributes.runs_at_start) {
             self.call(constructor, &[])?;
         }
         let word = program.pointer_size;

@@ -85,7 +85,7 @@ fn reachable(graph: &Graph, resolution: &Resolution, classes: &Classes) -> BTree
     let is_root = |&id: &NodeId| {
         let (symbol, unit) = (&graph[id].symbol, graph.unit_of(id));
         let is_own = symbol.span.file == unit.file && !graph[id].is_literal();
-        let stands_alone = is_own || symbol.linkage == Linkage::External || symbol.attributes.runs_beside_main;
+        let stands_alone = is_own || symbol.linkage == Linkage::External || symbol.attributes.runs_at_start;
         // A global that yields to another definition is no object of its own.
         let exists = symbol.function().is_some() || resolution.target(id) == id;
         unit.role == Role::Code && graph[id].is_defined() && stands_alone && exists
@@ -132,11 +132,13 @@ fn ambiguities(graph: &Graph, resolution: &Resolution, classes: &Classes) -> Vec
 }
 
 fn add_attributes(all: &mut Attributes, more: &Attributes) {
-    let Attributes { no_return, allocates, allocation_size, non_null, writes_nothing, runs_beside_main } = more;
+    let Attributes { no_return, allocates, allocation_size, non_null, writes_nothing, runs_at_start, runs_at_end } =
+        more;
     all.no_return |= no_return;
     all.allocates |= allocates;
     all.writes_nothing |= writes_nothing;
-    all.runs_beside_main |= runs_beside_main;
+    all.runs_at_start |= runs_at_start;
+    all.runs_at_end |= runs_at_end;
     if all.allocation_size.is_empty() {
         all.allocation_size.clone_from(allocation_size);
     }

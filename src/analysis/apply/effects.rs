@@ -1,0 +1,160 @@
+//! A callee's postcondition, made true of the caller's state.
+
+use super::mapping::{Mapping, Misfit, Use};
+use crate::analysis::calls::{self, Invocation, Returned};
+use crate::analysis::path::Path;
+use crate::analysis::summary::Post;
+use crate::analysis::unknown::{self, Reach};
+use crate::biabduction::{Context, Outcome};
+use crate::logic::{Base, Cell, Object, Origin, Status, Storage, Term, Text};
+use crate::results::{Access, Event};
+
+/// Makes the postcondition true of the caller's state. What the callee does not mention is the frame, and stays.
+pub fn take_effect(
+    context: &Context,
+    invocation: Invocation,
+    post: &Post,
+    path: &mut Path,
+    mapping: &mut Mapping,
+) -> Outcome<Result<Option<Term>, Misfit>> {
+    let terms = context.terms;
+    let kept: Vec<Base> = post.outside.kept.iter().map(|&root| mapping.pointer(context, root.into()).base).collect();
+    path.state.escape(terms, kept.iter().copied());
+    if !post.outside.clobbered.is_empty() || post.outside.globals.is_some() {
+        let origins = post.outside.clobbered.iter().map(|entry| entry.1).chain(post.outside.globals);
+        let origin = origins
+            .reduce(|first, other| if other == Origin::Abstract { other } else { first })
+            .unwrap_or(Origin::Abstract);
+        let values = post.outside.clobbered.iter().map(|entry| mapping.pointer(context, entry.0.into()).base).collect();
+        let reach = match post.outside.globals {
+            None => Reach::Arguments,
+            Some(_) if post.outside.statics => Reach::AllGlobals,
+            Some(_) => Reach::ExposedGlobals,
+        };
+        let reached = unknown::overwrite(context, path, values, origin, reach);
+        let is_seen = |used: &Use| {
+            post.outside.clobbered.iter().any(|entry| entry.0 == used.root)
+                || matches!(path.state.heap.object(used.at.root).map(|object| object.storage), Some(Storage::Global(_)))
+        };
+        if !post.is_unproved
+            && mapping
+                .footprint
+                .iter()
+                .any(|used| used.size.is_some() && reached.contains(&used.at.root) && !is_seen(used))
+        {
+            return Ok(Err(Misfit));
+        }
+    }
+    let behind = |path: &mut Path, event: &Option<(u32, crate::logic::Trail)>, start: u32| {
+        let (clock, trail) = event.as_ref()?;
+        path.state.clock = path.state.clock.max(start + clock.min(&1000));
+        context.cursor.borrow_mut().replayed = Some((invocation.callee, trail.clone()));
+        let trail = context.trail(trail.last().event);
+        context.cursor.borrow_mut().replayed = None;
+        Some((start + clock.min(&1000), trail))
+    };
+    let start = path.state.clock;
+    let is_new = |object: &Object| matches!(object.storage, Storage::Heap | Storage::Stack | Storage::Assumed);
+    for (root, object) in post.objects.iter().filter(|(_, object)| is_new(object)) {
+        let mut own = object.rewritten(&mut mapping.rewriter);
+        (own.born, own.died) = (behind(path, &object.born, start), behind(path, &object.died, start));
+        own.size = own.size.map(|size| path.state.known(context).simplify(size));
+        if let Some(size) = own.size {
+            path.state.add_fact(context, terms.within(size, crate::logic::Range::new(0, terms.largest_size())))?;
+        }
+        let (root, floating) = (mapping.rewriter.root(*root), std::mem::take(&mut own.floating));
+        let (fixed, text) = (if floating.is_empty() { Vec::new() } else { std::mem::take(&mut own.fixed) }, own.text);
+        path.state.heap.insert_object(root, own);
+        path.state.put_all(context, root, floating.into_iter().chain(fixed).collect())?;
+        path.state.object_mut(root).text = text;
+        path.state.dropped = true;
+    }
+    for (root, object) in post.objects.iter().filter(|(_, object)| !is_new(object)) {
+        let pointer = mapping.pointer(context, (*root).into());
+        if !object.is_live() {
+            let Some(used) = mapping.footprint.iter().find(|used| used.root == *root && used.size.is_none()) else {
+                continue;
+            };
+            path.state.end_life(context, used.at.root, Event::Freed);
+            let died = behind(path, &object.died, start);
+            let own = path.state.object_mut(used.at.root);
+            (own.died, own.status) = (died, object.status);
+            continue;
+        }
+        if !mapping.footprint.iter().any(|used| used.root == *root) {
+            continue;
+        }
+        let at = path.state.reach_live(context, pointer, Access::Write)?;
+        let object = object.rewritten(&mut mapping.rewriter);
+        let moved = |form| path.state.known(context).simplify(terms.add(at.offset, form));
+        let cells = object
+            .cells()
+            .map(|cell| Cell {
+                offset: moved(cell.offset),
+                size: path.state.known(context).simplify(cell.size),
+                ..*cell
+            })
+            .collect();
+        let text = object.text.map(|text| Text { start: moved(text.start), end: moved(text.end) });
+        path.state.put_all(context, at.root, cells)?;
+        if text.is_some() {
+            path.state.object_mut(at.root).text = text;
+        }
+    }
+    path.state.escape(terms, kept);
+    path.state.tick();
+    Ok(Ok(post.result.map(|result| mapping.rewriter.term(result))))
+}
+
+/// Where only the callee's own tests of entry values tell outcomes apart, what differs between them is no ground for
+/// a finding in this function.
+pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
+    if !returned.iter().any(|(path, _)| path.history.is_guarded) {
+        return;
+    }
+    let terms = context.terms;
+    let sign = |path: &Path, result: Option<Term>| {
+        result.map(|result| path.state.known(context).range(result.form()).single().map(|value| value != 0))
+    };
+    let is_loose = |path: &Path, root: Base| {
+        path.state.heap.object(root).is_some_and(Object::can_leak)
+            && !path.state.heap.objects().any(|(holder, object)| {
+                holder != root && object.values().any(|value| terms.variables(value.base) == terms.variables(root))
+            })
+    };
+    for index in (0..returned.len()).filter(|&index| returned[index].0.history.is_guarded).collect::<Vec<_>>() {
+        let (path, result) = &returned[index];
+        let mut marks = Vec::new();
+        for (root, object) in path.state.heap.objects() {
+            let is_old = object.born.as_ref().is_none_or(|born| born.0 <= clock);
+            let just_died = object.died.as_ref().is_some_and(|died| died.0 > clock);
+            let survives = |other: &Path| {
+                other.state.heap.object(root).is_none_or(Object::is_live)
+                    && other.state.known(context).range(root.into()).low.max(0)
+                        + other.state.known(context).range(root.into()).high
+                        > 0
+            };
+            let is_taken = |(other, theirs): &(Path, Option<Term>)| {
+                sign(other, *theirs) == sign(path, *result) && !is_loose(other, root)
+            };
+            if is_old
+                && ((just_died && returned.iter().any(|other| survives(&other.0)))
+                    || (is_loose(path, root) && returned.iter().any(is_taken)))
+            {
+                marks.push(root);
+            }
+        }
+
+        let (path, result) = &mut returned[index];
+        for root in marks {
+            let object = path.state.object_mut(root);
+            if object.is_live() { object.latent_leak = true } else { object.status = Status::LatentlyDead }
+        }
+        *result = result.map(|result| calls::latent_if_null(context, path, result));
+        let values = path.state.heap.objects().flat_map(|(_, object)| object.values()).chain(*result);
+        let nulls = values
+            .filter_map(|value| terms.sole(value.base))
+            .filter(|&atom| terms.origin(atom) == Some(Origin::LatentNull));
+        path.history.callee_tested.extend(nulls);
+    }
+}
