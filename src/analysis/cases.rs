@@ -6,6 +6,7 @@ use crate::biabduction::{Context, Demand, Need};
 use crate::logic::{Fact, Facts, Range};
 use crate::solver::{Answer, Knowledge, assume};
 
+#[derive(Clone)]
 pub struct Case<'l> {
     pub leaves: Vec<&'l Leaf>,
     /// Guards that keep other paths out, each with the needs that come before it on that path.
@@ -70,34 +71,65 @@ pub fn group<'l>(context: &Context, leaves: &'l [Leaf], limit: usize) -> Vec<Cas
     cases
 }
 
+/// How many choices of guards are tried to keep unfinished paths out of one case.
+const CHOICES: u32 = 48;
+
+/// The facts together with the path's guards, if it can be taken under them.
+fn admitting(context: &Context, facts: &Facts, path: &Conditions) -> Option<Facts> {
+    let known = Knowledge { terms: context.terms, facts };
+    if path.guards.iter().any(|guard| known.decide(guard.0) == Answer::No) {
+        return None;
+    }
+    let mut facts = facts.clone();
+    path.guards.iter().all(|guard| assume(context.terms, &mut facts, guard.0)).then_some(facts)
+}
+
+/// The case with the path kept out by negating its guard at `index`. What comes before that guard is taken over, since
+/// the guard may speak of cells that exist only then.
+fn excluding<'l>(
+    context: &Context,
+    case: &Case<'l>,
+    path: &Conditions<'l>,
+    (guard, index): (Fact, usize),
+) -> Option<Case<'l>> {
+    let mut case = case.clone();
+    let before = path.guards.iter().chain(&path.demanded).filter(|fact| fact.1 < index).map(|fact| fact.0);
+    before.chain([guard.negated()]).all(|fact| assume(context.terms, &mut case.facts, fact)).then_some(())?;
+    case.exclusions.push((guard.negated(), path.needs[..index].to_vec()));
+    Some(case)
+}
+
+fn open_guards(context: &Context, case: &Case, path: &Conditions) -> Vec<(Fact, usize)> {
+    let known = Knowledge { terms: context.terms, facts: &case.facts };
+    path.guards.iter().copied().filter(|guard| known.decide(guard.0) == Answer::Unknown).collect()
+}
+
+/// Narrows the case until none of the paths can be taken.
+fn keep_out<'l>(context: &Context, case: Case<'l>, paths: &[Conditions<'l>], choices: &mut u32) -> Option<Case<'l>> {
+    let Some(index) = paths.iter().position(|path| admitting(context, &case.facts, path).is_some()) else {
+        return Some(case);
+    };
+    open_guards(context, &case, &paths[index]).into_iter().find_map(|guard| {
+        *choices = choices.checked_sub(1)?;
+        keep_out(context, excluding(context, &case, &paths[index], guard)?, &paths[index + 1..], choices)
+    })
+}
+
 /// `None` if the demands of the paths that must share the precondition contradict it.
 fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>]) -> Option<Case<'l>> {
     let terms = context.terms;
-    let with = |facts: &Facts, path: &Conditions| {
-        let known = Knowledge { terms, facts };
-        if path.guards.iter().any(|guard| known.decide(guard.0) == Answer::No) {
-            return None;
-        }
-        let mut facts = facts.clone();
-        path.guards.iter().all(|guard| assume(terms, &mut facts, guard.0)).then_some(facts)
-    };
-    let mut case = Case { leaves: vec![seed.leaf], exclusions: Vec::new(), facts: with(&Facts::default(), seed)? };
+    let facts = admitting(context, &Facts::default(), seed)?;
+    let mut case = Case { leaves: vec![seed.leaf], exclusions: Vec::new(), facts };
     seed.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(())?;
+    if is_finished(seed.leaf) {
+        let unfinished = &paths[paths.partition_point(|path| is_finished(path.leaf))..];
+        case = keep_out(context, case.clone(), unfinished, &mut { CHOICES }).unwrap_or(case);
+    }
     for path in paths.iter().filter(|path| !std::ptr::eq(*path, seed)) {
-        let Some(facts) = with(&case.facts, path) else { continue };
-        let known = Knowledge { terms, facts: &case.facts };
-        // Only the first open guard may be negated: a later one speaks of cells that need not exist.
-        let open = path.guards.iter().find(|guard| known.decide(guard.0) == Answer::Unknown);
-        match open.filter(|_| !is_finished(path.leaf) || !is_finished(seed.leaf)) {
-            Some(&(guard, index)) => {
-                assume(terms, &mut case.facts, guard.negated()).then_some(())?;
-                path.demanded
-                    .iter()
-                    .filter(|demand| demand.1 < index)
-                    .all(|demand| assume(terms, &mut case.facts, demand.0))
-                    .then_some(())?;
-                case.exclusions.push((guard.negated(), path.needs[..index].to_vec()));
-            }
+        let Some(facts) = admitting(context, &case.facts, path) else { continue };
+        let is_unlike = is_finished(path.leaf) != is_finished(seed.leaf);
+        match open_guards(context, &case, path).first().filter(|_| is_unlike) {
+            Some(&guard) => case = excluding(context, &case, path, guard)?,
             None => {
                 case.facts = facts;
                 path.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(())?;

@@ -18,10 +18,10 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
         Terminator::Branch { condition, nonzero, zero } => {
             path.note_own_test(explorer.context, frame, condition);
             let is_macro = frame.function.sites[frame.function.blocks[block.0 as usize].site.0 as usize].is_macro;
-            if !is_macro && path.history.defensive_null.is_some() {
+            if !is_macro && !path.history.defensive_nulls.is_empty() {
                 let tested =
                     explorer.context.terms.variables(frame.value(explorer.context, &path.state, condition).base);
-                path.history.defensive_null.take_if(|atom| tested.contains(atom));
+                path.history.defensive_nulls.retain(|atom| !tested.contains(atom));
             }
             for (path, is_true) in branch(explorer, frame, condition, ([nonzero, zero], is_macro), path) {
                 jump(explorer, frame, from, if is_true { nonzero } else { zero }, path);
@@ -88,7 +88,7 @@ fn branch<'a>(
             let finds_null =
                 fact.inside && fact.range == Range::point(0) && context.terms.sole(fact.base).is_some_and(is_pointer);
             if finds_null && is_macro {
-                path.history.defensive_null = context.terms.sole(fact.base);
+                path.history.defensive_nulls.extend(context.terms.sole(fact.base));
             }
             results.extend(take(explorer, frame, path, fact, side).map(|path| (path, side)));
         }

@@ -37,7 +37,9 @@ pub fn contract(context: &Context, case: &Case) -> Contract {
     }
     let printer = Printer { context, aliases: RefCell::new(aliases), names: RefCell::default() };
     let own = case.leaves.iter().flat_map(|leaf| leaf.path.state.precondition.after(0));
-    let is_read = |need: &&Need| matches!(need.demand, Demand::Cell { .. } | Demand::Text { .. } | Demand::Assert(..));
+    let is_read = |need: &&Need| {
+        matches!(need.demand, Demand::Cell { .. } | Demand::Text { .. } | Demand::Assert(..) | Demand::Guard(_))
+    };
     let needs: Vec<&Need> =
         own.chain(case.exclusions.iter().flat_map(|exclusion| exclusion.1.iter().copied().filter(is_read))).collect();
     let (requires, required) = printer.precondition(case, &needs);

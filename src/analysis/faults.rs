@@ -71,7 +71,7 @@ pub fn violated(explorer: &mut Explorer, path: Path, violation: &Violation) {
         || path.history.is_guarded
         || path.history.has_missed_write
         || (violation.kind == FaultKind::NullDereference
-            && path.history.defensive_null.is_some_and(|tested| culprits.is_empty() || culprits.contains(&tested)))
+            && path.history.defensive_nulls.iter().any(|tested| culprits.is_empty() || culprits.contains(tested)))
         || object.is_some_and(|object| object.status == Status::LatentlyDead)
         || (object.is_none_or(Object::is_live)
             && culprits.iter().any(|atom| path.history.callee_tested.contains(atom)))
@@ -133,8 +133,9 @@ pub fn inherited(explorer: &Explorer, path: &Path, callee: crate::ir::SymbolId, 
     let mut fault = describe(path, failure.fault.kind, None, ending);
     fault.extent = failure.fault.extent;
     fault.doubts.extend(failure.fault.doubts.iter().filter(|doubt| !path.history.doubts().contains(doubt)));
-    let is_defensive = fault.kind == FaultKind::NullDereference && path.history.defensive_null.is_some();
-    let is_contract = fault.kind == FaultKind::AssertionFailure && is_contract(explorer, path, Base::EMPTY);
+    let is_defensive = fault.kind == FaultKind::NullDereference && !path.history.defensive_nulls.is_empty();
+    let is_contract = fault.kind == FaultKind::AssertionFailure
+        && (!explorer.environment.is_closed || is_contract(explorer, path, Base::EMPTY));
     (
         fault,
         failure.is_latent && (path.history.is_guarded || path.history.has_missed_write || is_contract || is_defensive),

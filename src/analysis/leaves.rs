@@ -59,7 +59,9 @@ pub fn compact(explorer: &mut Explorer, leaves: Vec<Leaf>) -> Vec<Leaf> {
     let (mut returning, mut rest): (Vec<Leaf>, Vec<Leaf>) =
         leaves.into_iter().filter(|leaf| !leaf.path.history.is_unproved).partition(returns);
     let has_lists = returning.iter().any(|leaf| leaf.path.state.heap.has_lists());
-    if returning.len() > WITNESSES / 2 || has_lists {
+    // Joining drops guards, which are all that tells these paths from those that were given up.
+    let tolerated = if rest.iter().any(|leaf| given_up(leaf).is_some()) { WITNESSES + 2 } else { WITNESSES / 2 };
+    if returning.len() > tolerated || has_lists {
         let with_result = |Leaf { mut path, ending }| {
             if let Ending::Returns(Some(result)) = ending {
                 path.state.set(context.terms, RESULT, result);

@@ -24,7 +24,7 @@ const FULL_LENGTH: u64 = 320;
 const SHORTEST_SEARCH: u64 = 20;
 const SHORTEST_PROOF: u64 = 110;
 /// How much more a proof may spend when the search met no obstacle.
-const PROMISING: u64 = 4;
+const PROMISING: u64 = 5;
 /// The most contracts that are counted and shown.
 const CONTRACTS: usize = 64;
 
@@ -131,14 +131,17 @@ impl<'a> Analysis<'a> {
                 (Goal::Proof, true) => options.step_limit.saturating_mul(CLOSED),
                 (Goal::Search, true) => options.step_limit.saturating_mul(2),
                 (Goal::Proof, false) if self.search.has_obstacle => self.share(SHORTEST_PROOF),
-                (Goal::Proof, false) => self.share(SHORTEST_PROOF).saturating_mul(PROMISING),
+                (Goal::Proof, false) => self
+                    .share(SHORTEST_SEARCH)
+                    .saturating_mul(PROMISING)
+                    .max(self.share(SHORTEST_PROOF).saturating_mul(if self.has_loops() { 3 } else { 1 })),
                 (Goal::Search, false) if self.has_loops() => self.share(SHORTEST_PROOF),
                 (Goal::Search, false) => self.share(SHORTEST_SEARCH),
             },
             width: match (goal, is_closed) {
                 (Goal::Search, false) => 10,
                 (Goal::Search, true) => 24,
-                (Goal::Proof, false) if self.search.has_obstacle => 24,
+                (Goal::Proof, false) if self.search.has_obstacle => 40,
                 (Goal::Proof, false) => 64,
                 (Goal::Proof, true) => 1200,
             },

@@ -81,8 +81,8 @@ pub struct History {
     pub is_estimated: bool,
     /// The root of such data, if the model that is running has read some.
     pub reads_unknown: Option<Base>,
-    /// An entry pointer that a macro found to be null. Macros test defensively, so that is no sign that it can be.
-    pub defensive_null: Option<Atom>,
+    /// The pointers that macros found to be null. Macros test defensively, so that is no sign that it can be.
+    pub defensive_nulls: Vec<Atom>,
     /// It has been round a loop.
     pub has_looped: bool,
     /// It needs a write through a back link to have missed the cell that leads to the node.

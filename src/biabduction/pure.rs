@@ -57,8 +57,11 @@ impl State {
 /// Whether Z3 may know more about the fact than the fast layer does.
 fn is_nonlinear(known: Knowledge, fact: Fact) -> bool {
     let terms = known.terms;
+    // Where the range is all but right, the rest is likely a matter of wrapping.
+    let is_nearly_known = terms.parts(fact.base).iter().all(|part| known.atom_range(part.0) != terms.intrinsic(part.0));
     let is_constrained = |&atom: &Atom| known.atom_range(atom) != terms.intrinsic(atom);
-    terms.traits(fact.base).has(Traits::COMPOUND) && terms.variables(fact.base).iter().all(is_constrained)
+    terms.traits(fact.base).has(Traits::COMPOUND)
+        && (terms.variables(fact.base).iter().all(is_constrained) || is_nearly_known)
 }
 
 fn is_evidence(known: Knowledge, fact: Fact) -> bool {

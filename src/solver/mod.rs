@@ -33,6 +33,9 @@ pub enum Effort {
     Full,
 }
 
+/// Up to this many questions of one function, a refutation does not count against the budget.
+const FRUITFUL_QUESTIONS: u64 = 40;
+
 /// The slow questions of one function, and their budget.
 pub struct Solver {
     resource_limit: u32,
@@ -72,7 +75,12 @@ impl Solver {
             Answer::Unknown if effort == Effort::Full && self.z3_budget.get() > 0 => {
                 self.z3_budget.set(self.z3_budget.get() - 1);
                 self.z3_questions.set(self.z3_questions.get() + 1);
-                smt::check(known.terms, group, self.resource_limit)
+                let answer = smt::check(known.terms, group, self.resource_limit);
+                // A refutation was worth its cost, and others like it tend to follow.
+                if answer == Answer::No && self.z3_questions.get() < FRUITFUL_QUESTIONS {
+                    self.z3_budget.set(self.z3_budget.get() + 1);
+                }
+                answer
             }
             answer => answer,
         }

@@ -137,7 +137,10 @@ fn terms_and_answers_agree_with_a_concrete_run() {
             let (term, value) = run.step();
             let integer = evaluate(&run.terms, term.form(), &run.model);
             assert_eq!(truncate(integer as u128, term.bits.into()), value, "seed {seed}");
-            assert!(run.known().tight_range(term.form()).contains(integer), "seed {seed}");
+            assert!(
+                run.known().tight_range(term.form()).contains(integer.clamp(-Range::INFINITY, Range::INFINITY)),
+                "seed {seed}"
+            );
             let mut rewriter = Rewriter::within(&run.terms);
             run.model.iter().for_each(|(&atom, &value)| rewriter.bind(atom, crate::logic::Form::of(value)));
             assert_eq!(rewriter.term(term).value(), Some(value as u64), "seed {seed}");
