@@ -406,7 +406,15 @@ impl<'a> Joiner<'a> {
         self.changed |= other.minimum_length < own.minimum_length;
         let minimum_length = own.minimum_length.min(other.minimum_length);
         let mut shape = own.shape.clone();
-        if self.is_building {
+        let is_settled = || {
+            let mut is_closed = true;
+            own.shape.for_each_free(terms, &mut |_| is_closed = false);
+            is_closed
+        };
+        let is_same = self.is_building
+            && self.shapes(left, right).is_some_and(|(own, other)| Rc::ptr_eq(own, other))
+            && is_settled();
+        if self.is_building && !is_same {
             let theirs = self.shapes(left, right).expect("both sides have a shape").1.clone();
             let is_node = self.right.heap.object(right).is_some();
             let is_held =

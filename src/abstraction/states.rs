@@ -7,7 +7,7 @@ use rustc_hash::FxHasher;
 use super::join::{Attempt, Joiner, Mismatch, Side, ensure};
 use super::{Effort, Policy};
 use crate::biabduction::{Context, Demand, Need, Outside, Precondition, State};
-use crate::logic::{Base, Origin, Sign, Storage, Terms, Thing, Traits};
+use crate::logic::{Base, Cell, Origin, Sign, Storage, Term, Terms, Thing, Traits};
 
 pub enum Joined {
     /// The left state covers the right one as it is.
@@ -66,6 +66,7 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
     let terms = context.terms;
     ensure(left.stack.iter().map(|entry| entry.0).eq(right.stack.iter().map(|entry| entry.0)))?;
     ensure(left.solved.iter().map(|entry| entry.0).eq(right.solved.iter().map(|entry| entry.0)))?;
+    ensure(left.stack.iter().zip(&right.stack).all(|(own, other)| may_join(terms, (left, own.1), (right, other.1))))?;
     let outside = join_outside(terms, &left.outside, &right.outside, policy.effort)?;
     let values = |state: &State| {
         let solved = state.solved.iter().map(|entry| terms.term(entry.1, terms.pointer_bits));
@@ -100,6 +101,19 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
     let is_wider = joiner.changed || state.outside != left.outside;
     let grew = share_preconditions(context, &mut state, [left, right], &joiner.one_sided.optional, policy)?;
     Ok(if is_wider || grew { Joined::Wider(Box::new(state)) } else { Joined::Covered })
+}
+
+/// A quick look at what two variables point at. Most joins that fail, fail here.
+fn may_join(terms: &Terms, (left, own): (&State, Term), (right, other): (&State, Term)) -> bool {
+    let Some((own, other)) = left.heap.object(own.base).zip(right.heap.object(other.base)) else { return true };
+    let is_block = |value: Term| terms.traits(value.base).has(Traits::BLOCK);
+    let agrees = |cell: &Cell| {
+        let pair = cell.content.term().zip(other.value_at(cell.start()));
+        pair.is_none_or(|(own, other)| {
+            is_block(own) == is_block(other) || terms.sole(own.base).or(terms.sole(other.base)).is_none()
+        })
+    };
+    own.is_live() == other.is_live() && own.fixed.iter().all(agrees)
 }
 
 fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effort) -> Attempt<Outside> {

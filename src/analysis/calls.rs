@@ -174,7 +174,7 @@ fn with_contracts<'a>(
     };
     if let Some(returned) = tree.and_then(|tree| apply::apply(explorer, invocation, summary, tree, &path)) {
         explorer.harvest.assumptions.extend(&summary.result.assumptions);
-        explorer.harvest.used_cover |= !summary.is_sharp;
+
         if !summary.is_exact && explorer.is_search() && !path.history.is_unproved {
             let mut bare = Path::bare(path.state.precondition.clone());
             match summary.result.given_up.clone().filter(|_| summary.result.checked == 0 && summary.cover.is_some()) {

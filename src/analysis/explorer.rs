@@ -69,8 +69,7 @@ pub struct Harvest {
     pub is_cut_in_long_loop: bool,
     /// Some path was given up for a reason that abstraction does not remove.
     pub has_obstacle: bool,
-    /// Some callee's joined contracts were used.
-    pub used_cover: bool,
+
     pub steps: u64,
 }
 

@@ -55,9 +55,8 @@ impl<'a> Evidence<'a> {
 
     /// The offset of a link along which the code goes from `node` to further nodes, comparing each with `end`.
     fn chain(&self, node: Atom, end: Term) -> Option<i128> {
-        let goes_on = |&(offset, next): &(i128, Atom)| {
-            self.tests.contains(&(next, end)) && self.children(next).any(|child| child.0 == offset)
-        };
+        let goes_on =
+            |&(_, next): &(i128, Atom)| self.tests.contains(&(next, end)) && self.children(next).next().is_some();
         self.children(node).find(goes_on).map(|child| child.0)
     }
 

@@ -17,7 +17,7 @@ use crate::results::{FaultKind, FunctionResult, GivenUp, Place, Reason, Statisti
 use crate::solver::Solver;
 
 /// How much more a closed program may spend than a function among many.
-const CLOSED: u64 = 60;
+const CLOSED: u64 = 40;
 /// A function of this many statements gets the whole step limit.
 const FULL_LENGTH: u64 = 320;
 /// The shortest function gets the budget of one this long.
@@ -147,7 +147,7 @@ impl<'a> Analysis<'a> {
             },
             iterations: options.loop_limit,
             certain_iterations: options.loop_limit.saturating_mul(if is_closed { 100 } else { 24 }),
-            is_precise: is_closed && goal == Goal::Search,
+            is_precise: is_closed && !self.search.has_obstacle,
             pinned: Pinned::Folds,
             is_all_or_nothing: is_closed && goal == Goal::Proof,
         }
@@ -315,15 +315,16 @@ impl<'a> Analysis<'a> {
         if self.search.has_obstacle || !self.search.findings.is_empty() {
             settings.steps = settings.steps.min(self.environment.options.step_limit) / 2;
         }
-        let (mut cover, mut harvest) = self.prove(settings, &regions, &strings);
+        let (mut cover, harvest) = self.prove(settings, &regions, &strings);
         let is_hopeful = is_closed && self.search.findings.is_empty() && !self.search.has_obstacle;
-        if is_hopeful && !cover.is_complete() && harvest.used_cover {
-            settings.is_precise = true;
-            (cover, harvest) = self.prove(settings, &regions, &strings);
+        // Running every callee in place may be too much where their joined contracts would do.
+        if is_hopeful && !cover.is_complete() && harvest.steps >= settings.steps / 4 {
+            let (second, _) =
+                self.prove(Settings { is_precise: false, steps: settings.steps / 8, ..settings }, &regions, &strings);
+            cover = if second.is_complete() { second } else { cover };
         }
         if is_hopeful && !cover.is_complete() && harvest.steps < settings.steps / 4 {
-            let (second, _) =
-                self.prove(Settings { is_precise: true, pinned: Pinned::Stays, ..settings }, &regions, &strings);
+            let (second, _) = self.prove(Settings { pinned: Pinned::Stays, ..settings }, &regions, &strings);
             cover = if second.is_complete() { second } else { cover };
         }
         let is_suspect = !harvest.suspected.is_empty() || is_hopeful;

@@ -27,7 +27,7 @@ UNBOUNDED(__vsprintf_chk, GIVEN, int level, size_t room, const char *format, va_
             __besom_write(to, size); \
             __besom_write_string(to, __besom_estimate(0, size - 1)); \
         } \
-        return length; \
+        return length > INT_MAX ? -1 : (int)length; \
     }
 
 BOUNDED(snprintf, OWN, const char *format, ...)

@@ -102,6 +102,13 @@ impl Machine<'_> {
     fn malloc(&mut self, size: u128) -> Result<Value, Halt> {
         let cannot_exist = size >> (8 * self.program.pointer_size - 1) != 0;
         if cannot_exist || (self.settings.allocation_may_fail && self.random.u8(..8) == 0) {
+            const ENOMEM: u128 = 12;
+            if let Some((&errno, _)) =
+                self.program.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno")
+            {
+                let address = self.address_of(errno)?;
+                self.store(address, Value::integer(ENOMEM, 4))?;
+            }
             return Ok(Value { origin: Origin::FailedAllocation, ..Value::integer(0, self.program.pointer_size) });
         }
         self.allocate(size as u64)
