@@ -23,7 +23,9 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
                     explorer.context.terms.variables(frame.value(explorer.context, &path.state, condition).base);
                 path.history.defensive_nulls.retain(|atom| !tested.contains(atom));
             }
-            for (path, is_true) in branch(explorer, frame, condition, ([nonzero, zero], is_macro), path) {
+            for (path, is_true) in
+                branch(explorer, frame, condition, Fork { targets: [nonzero, zero], position: from, is_macro }, path)
+            {
                 jump(explorer, frame, from, if is_true { nonzero } else { zero }, path);
             }
         }
@@ -54,11 +56,19 @@ fn jump<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, from: u32, targe
     explorer.wait(frame, Point { position, statement: 0 }, path);
 }
 
+/// A two-way branch.
+struct Fork {
+    /// Where it goes if the condition is true, and if it is false.
+    targets: [BlockId; 2],
+    position: u32,
+    is_macro: bool,
+}
+
 fn branch<'a>(
     explorer: &mut Explorer<'a>,
     frame: &Frame,
     condition: Operand,
-    (targets, is_macro): ([BlockId; 2], bool),
+    Fork { targets, position, is_macro }: Fork,
     path: Path,
 ) -> Vec<(Path, bool)> {
     let context = explorer.context;
@@ -87,6 +97,8 @@ fn branch<'a>(
                 |atom| context.terms.is_pointer(atom) && !context.terms.traits(fact.base).has(Traits::BLOCK);
             let finds_null =
                 fact.inside && fact.range == Range::point(0) && context.terms.sole(fact.base).is_some_and(is_pointer);
+            let skips_loop = explorer.loops.is_left_at_once(frame, position, targets[usize::from(!side)]);
+            path.history.has_skipped_loop |= skips_loop && context.terms.traits(fact.base).has(Traits::ENTRY);
             if finds_null && is_macro {
                 path.history.defensive_nulls.extend(context.terms.sole(fact.base));
             }

@@ -85,6 +85,7 @@ impl Globals for Environment<'_> {
             alignment: global.alignment,
             is_constant,
             is_initial,
+            is_defined: global.initializer.is_some(),
             is_zero: global.initializer.as_ref().is_some_and(|own| {
                 own.relocations.is_empty() && own.chunks.iter().all(|chunk| chunk.bytes.iter().all(|&byte| byte == 0))
             }),

@@ -76,8 +76,30 @@ pub fn violated(explorer: &mut Explorer, path: Path, violation: &Violation) {
         || (object.is_none_or(Object::is_live)
             && culprits.iter().any(|atom| path.history.callee_tested.contains(atom)))
         || (violation.kind == FaultKind::AssertionFailure && is_contract(explorer, &path, violation.culprit))
+        || needs_unlikely_entry(explorer, &path, violation)
         || missed_a_write(explorer, &path, violation);
     fail(explorer, path, fault, is_latent);
+}
+
+/// Whether a bad value needs two conditions on the caller's data to meet, or a loop over it to run no time. Programs
+/// keep invariants that rule out most such cases, so they are left to the caller that brings one about.
+fn needs_unlikely_entry(explorer: &Explorer, path: &Path, violation: &Violation) -> bool {
+    let (terms, culprit) = (explorer.context.terms, violation.culprit);
+    let outside = Traits::ENTRY.or(Traits::ASSUMED);
+    let is_about_value = match violation.kind {
+        FaultKind::NullDereference => culprit == Base::EMPTY || terms.traits(culprit).has(outside),
+        FaultKind::UninitializedPointer => true,
+        FaultKind::OutOfBounds => terms.traits(culprit).has(outside),
+        _ => false,
+    };
+    let guards = path.state.precondition.after(0).into_iter().filter_map(|need| match need.demand {
+        Demand::Guard(fact) if terms.traits(fact.base).has(Traits::ENTRY) => Some(terms.variables(fact.base)),
+        _ => None,
+    });
+    let is_before = |tested: &&[Atom]| {
+        terms.traits(culprit).has(Traits::ENTRY) && !tested.iter().any(|atom| terms.variables(culprit).contains(atom))
+    };
+    is_about_value && (path.history.has_skipped_loop || guards.skip_while(is_before).count() > 1)
 }
 
 /// An assertion that fails only for some callers, or some answers of the world outside, states what they must not do.

@@ -9,7 +9,7 @@ use super::merging;
 use super::path::Path;
 use super::plan::{Loop, TYPE_LIMITS};
 use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, tidy};
-use crate::ir::Operand;
+use crate::ir::{BlockId, Operand};
 use crate::logic::{Heap, Object, Sign, Storage, Terms, Thing};
 use crate::results::Reason;
 
@@ -59,6 +59,15 @@ impl Loops {
         {
             self.runs.entry(key(frame, shape.entry)).and_modify(|run| run.was_left = true);
         }
+    }
+
+    /// Whether the jump leaves a loop from its head, before the first iteration.
+    pub fn is_left_at_once(&self, frame: &Frame, from: u32, target: BlockId) -> bool {
+        frame.plan.loops.iter().any(|shape| {
+            shape.entry + 1 == from
+                && frame.plan.destination(from, target) > shape.latch
+                && self.runs.get(&key(frame, shape.entry)).is_some_and(|run| run.iterations == 0)
+        })
     }
 
     fn take(&mut self, frame: &Frame, shape: &Loop) -> Run {

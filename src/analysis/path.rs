@@ -83,6 +83,8 @@ pub struct History {
     pub reads_unknown: Option<Base>,
     /// The pointers that macros found to be null. Macros test defensively, so that is no sign that it can be.
     pub defensive_nulls: Vec<Atom>,
+    /// It left a loop at once because of an entry value.
+    pub has_skipped_loop: bool,
     /// It has been round a loop.
     pub has_looped: bool,
     /// It needs a write through a back link to have missed the cell that leads to the node.

@@ -347,7 +347,9 @@ impl State {
             }
             // After `realloc`, code commonly measures how far its block has moved.
             let is_dead = |root| self.heap.object(root).is_some_and(|object| !object.is_live());
-            if is_dead(left) || is_dead(right) {
+            // A linker marks the ends of a section with symbols that the program only declares.
+            let is_declared = |root| matches!(origin(root), Some(Origin::Symbol(symbol)) if context.globals.block(symbol).is_some_and(|block| !block.is_defined));
+            if is_dead(left) || is_dead(right) || (is_declared(left) && is_declared(right)) {
                 return Err(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidPointerArithmetic)));
             }
             return Err(Violation::new(FaultKind::InvalidPointerArithmetic, Access::Arithmetic, Some(left)).into());

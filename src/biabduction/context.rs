@@ -18,6 +18,7 @@ pub struct GlobalBlock {
     pub is_constant: bool,
     /// Whether it holds its initializer when the analyzed function starts.
     pub is_initial: bool,
+    pub is_defined: bool,
     /// Whether its initializer is all zeros.
     pub is_zero: bool,
     /// Whether code without a body can reach it.

@@ -1,6 +1,6 @@
 //! One fault gives one finding, though callers that run a callee in place meet its faults again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::analysis::identity;
 use crate::results::{Event, Fault, FaultKind, Place};
@@ -27,7 +27,10 @@ pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<I
             *kept = fault;
         }
     }
-    best.into_values().cloned().collect()
+    let mut faults: Vec<Fault> = best.into_values().cloned().collect();
+    let mut unchecked = BTreeSet::new();
+    faults.retain(|fault| fault.kind != FaultKind::UncheckedAllocation || unchecked.insert(fault.place));
+    faults
 }
 
 /// What a finding is about: its place, and for a leak the block too. A failed allocation that nobody checks is one

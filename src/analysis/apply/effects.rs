@@ -6,7 +6,7 @@ use crate::analysis::path::Path;
 use crate::analysis::summary::Post;
 use crate::analysis::unknown::{self, Reach};
 use crate::biabduction::{Context, Outcome};
-use crate::logic::{Base, Cell, Object, Origin, Status, Storage, Term, Text};
+use crate::logic::{Base, Cell, Object, Origin, Status, Storage, Term, Text, Traits};
 use crate::results::{Access, Event};
 
 /// Makes the postcondition true of the caller's state. What the callee does not mention is the frame, and stays.
@@ -137,10 +137,21 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
             let is_taken = |(other, theirs): &(Path, Option<Term>)| {
                 sign(other, *theirs) == sign(path, *result) && !is_loose(other, root)
             };
-            if is_old
-                && ((just_died && returned.iter().any(|other| survives(&other.0)))
-                    || (is_loose(path, root) && returned.iter().any(is_taken)))
-            {
+            // The callee may allocate only for some callers, and give the others back what they passed.
+            let is_result = result.is_some_and(|result| result.base == root) && object.can_leak();
+            let is_callers = |other: &(Path, Option<Term>)| {
+                other.1.is_some_and(|result| {
+                    terms.traits(result.base).has(Traits::ENTRY) && sign(&other.0, other.1) != Some(Some(false))
+                })
+            };
+            let varies = match is_old {
+                true => {
+                    (just_died && returned.iter().any(|other| survives(&other.0)))
+                        || (is_loose(path, root) && returned.iter().any(is_taken))
+                }
+                false => is_result && returned.iter().any(is_callers),
+            };
+            if varies {
                 marks.push(root);
             }
         }
