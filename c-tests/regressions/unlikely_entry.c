@@ -39,3 +39,18 @@ long section_size(void)
 {
     return section_end - section_start;
 }
+
+int past_the_end(struct node *list)
+{
+    while (list)
+        list = list->next;
+    return list->value; // error: null-dereference
+}
+
+static const short offsets[] = { -40, 3, 900 };
+static const char actions[1000] = { 1 };
+
+char action(int state, unsigned short symbol)
+{
+    return actions[offsets[state] + symbol];
+}

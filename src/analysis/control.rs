@@ -16,8 +16,10 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
     match frame.function.blocks[block.0 as usize].terminator {
         Terminator::Jump(target) => jump(explorer, frame, from, target, path),
         Terminator::Branch { condition, nonzero, zero } => {
-            path.note_own_test(explorer.context, frame, condition);
             let is_macro = frame.function.sites[frame.function.blocks[block.0 as usize].site.0 as usize].is_macro;
+            if !is_macro {
+                path.note_own_test(explorer.context, frame, condition);
+            }
             if !is_macro && !path.history.defensive_nulls.is_empty() {
                 let tested =
                     explorer.context.terms.variables(frame.value(explorer.context, &path.state, condition).base);

@@ -50,6 +50,8 @@ pub struct Harvest {
     /// The paths that a budget ended, merged so that they stay few.
     pub left_out: Vec<Leaf>,
     pub findings: Vec<Fault>,
+    /// Faults that need an unlikely entry state. They are findings only if no entry state does better.
+    pub unlikely: Vec<Fault>,
     /// The allocations that some path reaches with a size other than 0.
     pub sized: BTreeSet<Place>,
     /// The faults that exact paths reach, latent ones included.

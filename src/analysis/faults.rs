@@ -46,7 +46,7 @@ fn describe(path: &Path, kind: FaultKind, object: Option<&Object>, ending: Vec<S
     Fault { kind, place, trace, doubts: path.history.doubts(), extent: [None; 3] }
 }
 
-pub fn violated(explorer: &mut Explorer, path: Path, violation: &Violation) {
+pub fn violated(explorer: &mut Explorer, mut path: Path, violation: &Violation) {
     let (context, terms) = (explorer.context, explorer.context.terms);
     if let Some(failed) = &mut explorer.trial {
         *failed = true;
@@ -76,9 +76,16 @@ pub fn violated(explorer: &mut Explorer, path: Path, violation: &Violation) {
         || (object.is_none_or(Object::is_live)
             && culprits.iter().any(|atom| path.history.callee_tested.contains(atom)))
         || (violation.kind == FaultKind::AssertionFailure && is_contract(explorer, &path, violation.culprit))
-        || needs_unlikely_entry(explorer, &path, violation)
         || missed_a_write(explorer, &path, violation);
-    fail(explorer, path, fault, is_latent);
+    // A bound that was demanded for a whole range of values refutes nothing about one of them.
+    path.history.is_speculative |=
+        violation.kind == FaultKind::OutOfBounds && terms.traits(violation.culprit).has(Traits::ABSTRACT);
+    let is_unlikely = !is_latent && needs_unlikely_entry(explorer, &path, violation);
+    let (count, copy) = (explorer.harvest.confirmed.len(), is_unlikely.then(|| fault.clone()));
+    fail(explorer, path, fault, is_latent || is_unlikely);
+    if explorer.harvest.confirmed.len() > count {
+        explorer.harvest.unlikely.extend(copy);
+    }
 }
 
 /// Whether a bad value needs two conditions on the caller's data to meet, or a loop over it to run no time. Programs
@@ -87,9 +94,13 @@ fn needs_unlikely_entry(explorer: &Explorer, path: &Path, violation: &Violation)
     let (terms, culprit) = (explorer.context.terms, violation.culprit);
     let outside = Traits::ENTRY.or(Traits::ASSUMED);
     let is_about_value = match violation.kind {
-        FaultKind::NullDereference => culprit == Base::EMPTY || terms.traits(culprit).has(outside),
+        FaultKind::NullDereference => {
+            terms.intrinsic_range(culprit.into()).single().is_some() || terms.traits(culprit).has(outside)
+        }
         FaultKind::UninitializedPointer => true,
-        FaultKind::OutOfBounds => terms.traits(culprit).has(outside),
+        FaultKind::OutOfBounds => {
+            terms.traits(culprit).has(outside) || (culprit == Base::EMPTY && !path.history.callee_tested.is_empty())
+        }
         _ => false,
     };
     let guards = path.state.precondition.after(0).into_iter().filter_map(|need| match need.demand {
@@ -97,7 +108,9 @@ fn needs_unlikely_entry(explorer: &Explorer, path: &Path, violation: &Violation)
         _ => None,
     });
     let is_before = |tested: &&[Atom]| {
-        terms.traits(culprit).has(Traits::ENTRY) && !tested.iter().any(|atom| terms.variables(culprit).contains(atom))
+        !path.history.has_looped
+            && terms.traits(culprit).has(Traits::ENTRY)
+            && !tested.iter().any(|atom| terms.variables(culprit).contains(atom))
     };
     is_about_value && (path.history.has_skipped_loop || guards.skip_while(is_before).count() > 1)
 }

@@ -210,7 +210,10 @@ impl<'a> Analysis<'a> {
             calls::start(&mut explorer, &frame, path);
         }
         explorer.run();
-        let Harvest { findings, sized, .. } = &mut explorer.harvest;
+        let Harvest { findings, sized, unlikely, leaves, has_obstacle, .. } = &mut explorer.harvest;
+        if !*has_obstacle && !leaves.iter().any(|leaf| matches!(leaf.ending, Ending::Returns(_) | Ending::Stops)) {
+            findings.append(unlikely);
+        }
         findings.retain(|fault| fault.kind != FaultKind::ZeroSizeAllocation || !sized.contains(&identity(fault).1));
         frame.point_at(self.context, SiteId(0));
         self.steps += explorer.harvest.steps;

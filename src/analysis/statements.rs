@@ -40,7 +40,9 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
     let (operation, lost): (&dyn Fn(&mut Path) -> Outcome, _) = match site.statement.instruction {
         Instruction::Assign { target, value: ref expression } => {
             let is_wide = expression.operands().chain([Operand::Variable(target)]).any(is_wide);
-            if matches!(expression, Expression::Compare(..)) {
+            if matches!(expression, Expression::Compare(..))
+                && !frame.function.sites[site.statement.site.0 as usize].is_macro
+            {
                 expression.operands().for_each(|operand| path.note_own_test(context, frame, operand));
             }
             return define(explorer, path, target, &|path| match is_wide {

@@ -30,6 +30,7 @@ pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<I
     let mut faults: Vec<Fault> = best.into_values().cloned().collect();
     let mut unchecked = BTreeSet::new();
     faults.retain(|fault| fault.kind != FaultKind::UncheckedAllocation || unchecked.insert(fault.place));
+    faults.retain(|fault| fault.kind != FaultKind::NullDereference || !unchecked.contains(&fault.place));
     faults
 }
 

@@ -95,6 +95,8 @@ fn messages_and_contracts_match_their_snapshots() {
                 _ => panic!("{}: there is no snapshot of `{view}`", test.name),
             };
             let text = String::from_utf8(test.run(command, None).stdout).expect("the output is UTF-8");
+            // A header outside the test's folder is named by its absolute path.
+            let text = text.replace(concat!(env!("CARGO_MANIFEST_DIR"), "/"), "");
             let name = format!("{}.{view}", test.file.trim_end_matches(".c"));
             let mut settings = insta::Settings::new();
             settings.set_snapshot_path(&test.folder);
