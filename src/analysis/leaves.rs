@@ -53,6 +53,8 @@ pub fn witnesses<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<&'l Leaf> {
 pub fn compact(explorer: &mut Explorer, leaves: Vec<Leaf>) -> Vec<Leaf> {
     const RESULT: Slot = Slot(0);
     let context = explorer.context;
+    // The pass may have spent its budget, and this joining is bounded by the number of its paths.
+    explorer.settings.steps = u64::MAX;
     if explorer.environment.is_closed {
         return leaves;
     }

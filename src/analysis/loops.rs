@@ -169,6 +169,10 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
         let has_grown = path.state.heap.iter().len() > run.objects_at_entry + GROWTH[usize::from(has_blocks)]
             || is_tree(context.terms, &path.state.heap);
         let own = signature(context.terms, &path.state);
+        if explorer.steps_left() == 0 {
+            explorer.leave_out(path, Reason::StepLimit);
+            continue;
+        }
         if !has_grown && absorb(explorer, run, shape, (own, &path), hints) {
             continue;
         }

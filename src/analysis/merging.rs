@@ -53,8 +53,9 @@ pub fn join_all(explorer: &mut Explorer, mut paths: Vec<Path>, width: usize) -> 
         let mut kept: Vec<(u64, Path)> = Vec::new();
         for path in paths {
             let own = signature(explorer.context.terms, &path.state);
+            let tries = width.min(explorer.steps_left().try_into().unwrap_or(usize::MAX));
             let mut candidates =
-                kept.iter_mut().rev().filter(|entry| entry.0 == own).take(width).map(|entry| &mut entry.1);
+                kept.iter_mut().rev().filter(|entry| entry.0 == own).take(tries).map(|entry| &mut entry.1);
             let is_absorbed = candidates.any(|known| {
                 explorer.harvest.steps += 1;
                 let Some(joined) = join(explorer.context, &known.state, &path.state, Policy::merging(effort)) else {
