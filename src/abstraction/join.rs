@@ -70,7 +70,7 @@ pub struct Merged {
 /// Entry objects that one side has and the result does not.
 #[derive(Default)]
 pub struct OneSided {
-    /// Those whose root is null on the other side.
+    /// Those whose root may be null on the other side.
     pub optional: Vec<Base>,
     pub any_written: bool,
 }
@@ -108,6 +108,7 @@ pub fn pointers(terms: &Terms, base: Base) -> SmallVec<[Atom; 2]> {
                         | Origin::Inner(_)
                         | Origin::Assumed(_)
                         | Origin::Foreign
+                        | Origin::Literal
                 )
             )
     };
@@ -353,7 +354,13 @@ impl<'a> Joiner<'a> {
             }
             ensure(self.policy.effort >= Effort::Layout && (!is_null || !is_written))?;
             self.one_sided.any_written |= is_written;
-            if is_null {
+            let having = if is_left { self.left } else { self.right };
+            let is_tested = || {
+                !is_written
+                    && known.range(root.into()).contains(0)
+                    && having.state.is_some_and(|state| state.precondition.excludes_null(root))
+            };
+            if is_null || (object.background == untouched.background && is_tested()) {
                 ensure(object.background == untouched.background || self.policy.effort == Effort::Pointers)?;
                 self.one_sided.optional.push(root);
                 self.changed |= is_left;

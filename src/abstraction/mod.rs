@@ -6,7 +6,9 @@
 mod cells;
 mod fold;
 mod join;
+mod literals;
 mod numbers;
+mod outside;
 mod ownership;
 mod shapes;
 mod states;
@@ -15,7 +17,8 @@ mod tests;
 mod tidy;
 
 pub use fold::{Pinned, fold};
-pub use states::{Joined, join, signature};
+pub use literals::blur_literals;
+pub use states::{Joined, join, may_join, signature};
 pub use tidy::tidy;
 
 /// How much a join may forget.

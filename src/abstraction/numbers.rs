@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Policy;
 use super::join::{Attempt, Side, ensure};
 use crate::logic::{Atom, Base, Facts, Form, Origin, Range, Rewriter, Sign, Term, Terms, Variable};
+use crate::solver::Knowledge;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Mode {
@@ -192,7 +193,7 @@ impl<'a> Numbers<'a> {
         };
         // A variable that could be taken for a valid pointer must not stand for anything else.
         match terms.origin(atom) {
-            Some(Origin::Abstract | Origin::Choice) => {}
+            Some(Origin::Abstract | Origin::Choice | Origin::Input(_)) => {}
             Some(origin @ Origin::Unwritten(_)) if !like(origin) => return,
             Some(Origin::Unwritten(_)) => {}
             _ if own.high >> (terms.pointer_bits - 1) == 0 => {}
@@ -299,6 +300,14 @@ impl<'a> Numbers<'a> {
                 continue;
             }
             let image = self.on_right.form(fact.base.into());
+            // What the bounds of the parts say of a sum may not hold of the joined parts.
+            if let Some(value) =
+                image.value().filter(|_| fact.inside && policy.widening.is_none() && terms.parts(fact.base).len() > 1)
+            {
+                weakened |= !fact.range.contains(value);
+                record(&mut facts, fact.base, own.range(fact.base.into()).hull(Range::point(value)));
+                continue;
+            }
             let is_same =
                 fact.inside && image == fact.base.into() && other.facts.recorded(terms, fact.base).within(fact.range);
             if is_same
@@ -328,7 +337,11 @@ impl<'a> Numbers<'a> {
                 range.low = if range.low.abs() < SMALL { range.low } else { -Range::INFINITY };
                 range.high = if range.high.abs() < SMALL { range.high } else { Range::INFINITY };
             }
-            if !range.is_empty() {
+            // Only widening can lose what the other facts imply now.
+            let is_implied = is_relation
+                && policy.widening.is_none()
+                && Knowledge { terms, facts: &facts }.range(base.into()).within(range);
+            if !range.is_empty() && !is_implied {
                 record(&mut facts, base, range);
             }
         }
@@ -399,13 +412,29 @@ impl<'a> Numbers<'a> {
         }
         for &base in moving.iter().take(PEERS / 2) {
             for &peer in &peers {
-                let (difference, _) = terms.primitive(terms.subtract(base.into(), peer.into()).base);
-                if terms.parts(difference).len() > 1 && !candidates.iter().any(|candidate| candidate.0 == difference) {
-                    candidates.push((difference, true));
+                let sum = self.is_sum_bounded(base, peer).then(|| terms.add(base.into(), peer.into()));
+                for form in [terms.subtract(base.into(), peer.into())].into_iter().chain(sum) {
+                    let (relation, _) = terms.primitive(form.base);
+                    if terms.parts(relation).len() > 1 && !candidates.iter().any(|candidate| candidate.0 == relation) {
+                        candidates.push((relation, true));
+                    }
                 }
             }
         }
         candidates
+    }
+
+    /// Whether one side knows more of a sum than of its parts, as of a length and the room that is left.
+    fn is_sum_bounded(&mut self, first: Base, second: Base) -> bool {
+        let terms = self.terms;
+        [(&mut self.on_left, self.left), (&mut self.on_right, self.right)].into_iter().any(|(values, side)| {
+            let (first, second) = (values.form(first.into()), values.form(second.into()));
+            if first.value().is_some() || second.value().is_some() || first.base == second.base {
+                return false;
+            }
+            let sum = terms.add(first, second);
+            sum.value().is_some() || side.facts.recorded(terms, terms.primitive(sum.base).0) != Range::ALL
+        })
     }
 
     /// Moves the ends of `old` that `new` breaks out to the next stop, or to infinity.

@@ -5,8 +5,9 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 
 use super::join::{Attempt, Joiner, Mismatch, Side, ensure};
+use super::outside::{aligned, join_outside};
 use super::{Effort, Policy};
-use crate::biabduction::{Context, Demand, Need, Outside, Precondition, State};
+use crate::biabduction::{Context, Demand, Need, Precondition, Slot, State};
 use crate::logic::{Base, Cell, Origin, Sign, Storage, Term, Terms, Thing, Traits};
 
 pub enum Joined {
@@ -64,9 +65,10 @@ pub fn join(context: &Context, left: &State, right: &State, policy: Policy) -> O
 
 fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> Attempt<Joined> {
     let terms = context.terms;
-    ensure(left.stack.iter().map(|entry| entry.0).eq(right.stack.iter().map(|entry| entry.0)))?;
-    ensure(left.solved.iter().map(|entry| entry.0).eq(right.solved.iter().map(|entry| entry.0)))?;
-    ensure(left.stack.iter().zip(&right.stack).all(|(own, other)| may_join(terms, (left, own.1), (right, other.1))))?;
+    ensure(may_join(terms, left, right, policy.effort))?;
+    let (known, left, right) =
+        (&left.outside, aligned(context, left, &right.outside), aligned(context, right, &left.outside));
+    let (left, right) = (&*left, &*right);
     let outside = join_outside(terms, &left.outside, &right.outside, policy.effort)?;
     let values = |state: &State| {
         let solved = state.solved.iter().map(|entry| terms.term(entry.1, terms.pointer_bits));
@@ -98,13 +100,35 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
         conceded: None,
         outside,
     };
-    let is_wider = joiner.changed || state.outside != left.outside;
+    let is_wider = joiner.changed || state.outside != *known;
     let grew = share_preconditions(context, &mut state, [left, right], &joiner.one_sided.optional, policy)?;
     Ok(if is_wider || grew { Joined::Wider(Box::new(state)) } else { Joined::Covered })
 }
 
-/// A quick look at what two variables point at. Most joins that fail, fail here.
-fn may_join(terms: &Terms, (left, own): (&State, Term), (right, other): (&State, Term)) -> bool {
+/// A quick look at two states. Most joins that fail, fail here.
+pub fn may_join(terms: &Terms, left: &State, right: &State, effort: Effort) -> bool {
+    let is_callers = |state: &State, value: Term| {
+        terms.is_rigid(value.base)
+            && terms.sole(value.base).is_some_and(|atom| terms.is_pointer(atom))
+            && state.facts.recorded(terms, value.base).high != 0
+    };
+    let pairs_up = |(&(slot, own), &(other_slot, other)): (&(Slot, Term), &(Slot, Term))| {
+        slot == other_slot
+            && (effort == Effort::Pointers
+                || own.base == other.base
+                || !(is_callers(left, own) || is_callers(right, other))
+                || [own, other].iter().any(|value| terms.parts(value.base).len() > 1))
+            && may_pair(terms, (left, own), (right, other))
+    };
+    left.stack.len() == right.stack.len()
+        && left.solved.iter().map(|entry| entry.0).eq(right.solved.iter().map(|entry| entry.0))
+        && (effort == Effort::Pointers
+            || left.outside.globals.is_some() == right.outside.globals.is_some()
+            || left.outside.globals == Some(Origin::Abstract))
+        && left.stack.iter().zip(&right.stack).all(pairs_up)
+}
+
+fn may_pair(terms: &Terms, (left, own): (&State, Term), (right, other): (&State, Term)) -> bool {
     let Some((own, other)) = left.heap.object(own.base).zip(right.heap.object(other.base)) else { return true };
     let is_block = |value: Term| terms.traits(value.base).has(Traits::BLOCK);
     let agrees = |cell: &Cell| {
@@ -114,27 +138,6 @@ fn may_join(terms: &Terms, (left, own): (&State, Term), (right, other): (&State,
         })
     };
     own.is_live() == other.is_live() && own.fixed.iter().all(agrees)
-}
-
-fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effort) -> Attempt<Outside> {
-    let mut outside = left.clone();
-    outside.kept.retain(|kept| right.kept.contains(kept));
-    let mut differs = outside.kept.len() != left.kept.len().max(right.kept.len());
-    // Where only one side was overwritten, the bytes are neither the caller's nor assumed valid.
-    if left.globals.is_some() != right.globals.is_some() || right.globals == Some(Origin::Abstract) {
-        differs |= left.globals != Some(Origin::Abstract);
-        outside.globals = Some(Origin::Abstract);
-    }
-    for &(root, _) in left.clobbered.iter().chain(&right.clobbered).filter(|entry| terms.is_rigid(entry.0)) {
-        let (own, other) = (left.clobberer(root), right.clobberer(root));
-        if own != Some(Origin::Abstract) && (own.is_some() != other.is_some() || other == Some(Origin::Abstract)) {
-            differs = true;
-            outside.clobbered.retain(|entry| entry.0 != root);
-            outside.clobber(root, Origin::Abstract);
-        }
-    }
-    ensure(!differs || effort == Effort::Pointers)?;
-    Ok(outside)
 }
 
 /// Gives the joined state the demands of both sides, and the guards that hold of both.
@@ -153,8 +156,9 @@ fn share_preconditions(
     for (index, suffix) in suffixes.iter().enumerate().take(if policy.is_hint { 1 } else { 2 }) {
         let (other, is_left) = (&suffixes[1 - index], index == 0);
         // Values that exist only if a pointer is not null, and that pointer.
-        let mut gated: Vec<(Base, Base)> =
-            optional.iter().filter(|&&root| sides[index].heap.contains(root)).map(|&root| (root, root)).collect();
+        let is_gate =
+            |&&root: &&Base| sides[index].heap.contains(root) && sides[index].precondition.excludes_null(root);
+        let mut gated: Vec<(Base, Base)> = optional.iter().filter(is_gate).map(|&root| (root, root)).collect();
         for &need in suffix {
             if let Demand::Guard(fact) = need.demand {
                 if is_left && terms.is_rigid(fact.base) {
@@ -169,9 +173,13 @@ fn share_preconditions(
             if !other.iter().any(|theirs| theirs.covers(&need)) {
                 ensure(!matches!(need.demand, Demand::Assert(..)) || policy.effort >= Effort::Layout)?;
                 let mentions = |value: Base| {
-                    need.demand
-                        .bases()
-                        .any(|base| terms.variables(value).iter().all(|atom| terms.variables(base).contains(atom)))
+                    // The cell that holds the pointer is needed to tell whether it is null.
+                    let is_source = matches!(need.demand, Demand::Cell { value: own, .. } if own.base == value);
+                    !is_source
+                        && need
+                            .demand
+                            .bases()
+                            .any(|base| terms.variables(value).iter().all(|atom| terms.variables(base).contains(atom)))
                 };
                 let is_free = matches!(need.demand, Demand::Freeable(at) if at.offset.value() == Some(0) && optional.contains(&at.root));
                 if let Some(&(_, gate)) = gated.iter().find(|entry| mentions(entry.0)).filter(|_| !is_free) {

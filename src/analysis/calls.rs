@@ -14,7 +14,7 @@ use super::{apply, leaks, primitives, recursion};
 use crate::biabduction::{Context, Demand, Outcome, Violation};
 use crate::ir::{ArgumentKind, Call, Callee, Function, SymbolId};
 use crate::logic::{Content, Form, Origin, Range, Sign, Status, Storage, Term, Traits, Variable};
-use crate::results::{Access, Assumption, Doubt, FaultKind, Reason};
+use crate::results::{self, Access, Assumption, Doubt, FaultKind, Reason};
 
 /// The most frames on top of each other.
 const DEEPEST: u32 = 200;
@@ -133,6 +133,19 @@ fn dispatch<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
     let reason = match if entry.symbol.is_model { Availability::InPlace } else { explorer.environment.summary(callee) }
     {
         _ if frame.depth >= DEEPEST => Reason::Recursion,
+        // A guide keeps a callee to one case, so running it is cheap, and it needs no contracts.
+        Availability::Ready(summary) if explorer.is_guided() && !summary.is_sharp => match summary.result.status {
+            results::Status::None => Reason::NoContract(callee),
+            _ if nesting > 1 => Reason::Recursion,
+            _ => return enter(explorer, invocation, path),
+        },
+        Availability::Missing | Availability::InPlace if explorer.is_guided() => {
+            if nesting > 1 {
+                Reason::Recursion
+            } else {
+                return enter(explorer, invocation, path);
+            }
+        }
         _ if !explorer.is_search() && explorer.recursion.is_solving(callee) => {
             return recursion::call(explorer, invocation, path);
         }
@@ -161,10 +174,17 @@ fn with_contracts<'a>(
     summary: &Summary,
     path: Path,
 ) -> Result<Returned, Box<Path>> {
-    let is_affordable = summary.cost <= explorer.steps_left() / 2;
+    let (context, is_affordable) = (explorer.context, summary.cost <= explorer.steps_left() / 2);
+    // A constant argument may steer the callee clear of the place where it was given up.
+    let is_steered =
+        is_affordable && invocation.arguments(context, &path).iter().any(|argument| argument.value().is_some());
+    let obstacle = summary.result.given_up.as_ref().filter(|_| !explorer.environment.is_closed && !is_steered);
     // A search runs a proved callee with lists too, so that round 1 sees the lists.
-    let lacks_cover =
-        (!explorer.is_search() || summary.result.given_up.is_none()) && !summary.is_exact && summary.cover.is_none();
+    let lacks_cover = !summary.is_exact
+        && match summary.result.given_up {
+            None => summary.cover.is_none(),
+            Some(_) => !explorer.is_search() && (summary.cover.is_none() || is_steered),
+        };
     let is_worth_rerun = is_affordable && !summary.is_sharp && (explorer.settings.is_precise || lacks_cover);
     let tree = match &summary.cover {
         _ if is_worth_rerun => None,
@@ -177,8 +197,8 @@ fn with_contracts<'a>(
 
         if !summary.is_exact && explorer.is_search() && !path.history.is_unproved {
             let mut bare = Path::bare(path.state.precondition.clone());
-            match summary.result.given_up.clone().filter(|_| summary.result.checked == 0 && summary.cover.is_some()) {
-                Some(given_up) => _ = explorer.give_up(&mut bare, given_up),
+            match obstacle.filter(|_| summary.cover.is_some()) {
+                Some(given_up) => _ = explorer.give_up(&mut bare, given_up.clone()),
                 None => explorer.leave_out(bare, Reason::PathLimit),
             }
             explorer.harvest.is_cut_in_loop |= summary.has_loop;

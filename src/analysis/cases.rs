@@ -1,10 +1,14 @@
 //! Groups paths into contracts. A precondition selects some paths by its guards, and must serve them all: those that
 //! differ only in what no caller controls share it.
 
-use super::path::{Ending, Leaf};
+use super::leaves::is_finished;
+use super::path::Leaf;
 use crate::biabduction::{Context, Demand, Need};
 use crate::logic::{Fact, Facts, Range};
-use crate::solver::{Answer, Knowledge, assume};
+use crate::solver::{Answer, Effort, Knowledge, assume};
+
+/// The most contracts that are counted and shown.
+pub const CONTRACTS: usize = 64;
 
 #[derive(Clone)]
 pub struct Case<'l> {
@@ -19,10 +23,6 @@ impl Case<'_> {
     pub fn is_checked(&self) -> bool {
         self.leaves.iter().all(|leaf| is_finished(leaf))
     }
-}
-
-fn is_finished(leaf: &Leaf) -> bool {
-    matches!(leaf.ending, Ending::Returns(_) | Ending::Stops)
 }
 
 struct Conditions<'l> {
@@ -56,15 +56,15 @@ fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
     Conditions { leaf, needs, guards, demanded }
 }
 
-/// One case for each path that no earlier case includes. `limit` bounds their number.
-pub fn group<'l>(context: &Context, leaves: &'l [Leaf], limit: usize) -> Vec<Case<'l>> {
+/// One case for each path that no earlier case includes.
+pub fn group<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<Case<'l>> {
     let mut paths: Vec<Conditions> =
         leaves.iter().filter(|leaf| !leaf.path.history.is_unproved).map(|leaf| conditions(context, leaf)).collect();
     paths.sort_by_key(|path| !is_finished(path.leaf));
     let mut cases: Vec<Case> = Vec::new();
     for seed in &paths {
         let is_covered = cases.iter().flat_map(|case| &case.leaves).any(|&leaf| std::ptr::eq(leaf, seed.leaf));
-        if cases.len() < limit && !is_covered {
+        if cases.len() < CONTRACTS && !is_covered {
             cases.extend(grow(context, seed, &paths));
         }
     }
@@ -137,12 +137,35 @@ fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>]) 
             }
         }
     }
-    // An alias on one path must not make cells coincide that another path holds apart.
+    is_separated(context, &case).then_some(case)
+}
+
+/// The one case that has all of `leaves`. Each of `avoided` ends in a guard, which the case denies.
+pub fn single<'l>(context: &Context, leaves: &'l [Leaf], avoided: &'l [Leaf]) -> Option<Case<'l>> {
+    let mut case = Case { leaves: leaves.iter().collect(), exclusions: Vec::new(), facts: Facts::default() };
+    for path in leaves.iter().map(|leaf| conditions(context, leaf)) {
+        let mut facts = path.guards.iter().chain(&path.demanded);
+        facts.all(|&(fact, _)| assume(context.terms, &mut case.facts, fact)).then_some(())?;
+    }
+    for leaf in avoided {
+        let is_denied = |need: &Need| matches!(need.demand, Demand::Guard(fact) if context.terms.is_rigid(fact.base) && Knowledge { terms: context.terms, facts: &case.facts }.decide(fact) == Answer::No);
+        if !leaf.path.state.precondition.latest_first().any(is_denied) {
+            let path = conditions(context, leaf);
+            case = excluding(context, &case, &path, *path.guards.last()?)?;
+        }
+    }
+    let known = Knowledge { terms: context.terms, facts: &case.facts };
+    (is_separated(context, &case) && context.solver.satisfiable(known, Effort::Fast) == Answer::Yes).then_some(case)
+}
+
+/// An alias on one path must not make cells coincide that another path holds apart.
+fn is_separated(context: &Context, case: &Case) -> bool {
+    let terms = context.terms;
     let solved = || case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved);
     let holds_apart = |leaf: &&Leaf| {
         solved().any(|&(atom, value)| {
             leaf.path.state.heap.contains(terms.own(atom)) && leaf.path.state.heap.contains(value.base)
         })
     };
-    (!case.leaves.iter().any(holds_apart)).then_some(case)
+    !case.leaves.iter().any(holds_apart)
 }

@@ -18,12 +18,10 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
         Terminator::Branch { condition, nonzero, zero } => {
             let is_macro = frame.function.sites[frame.function.blocks[block.0 as usize].site.0 as usize].is_macro;
             if !is_macro {
-                path.note_own_test(explorer.context, frame, condition);
-            }
-            if !is_macro && !path.history.defensive_nulls.is_empty() {
-                let tested =
-                    explorer.context.terms.variables(frame.value(explorer.context, &path.state, condition).base);
-                path.history.defensive_nulls.retain(|atom| !tested.contains(atom));
+                let (terms, tested) =
+                    (explorer.context.terms, frame.value(explorer.context, &path.state, condition).base);
+                path.note_own_test(terms, frame, tested);
+                path.history.defensive_nulls.retain(|atom| !terms.variables(tested).contains(atom));
             }
             for (path, is_true) in
                 branch(explorer, frame, condition, Fork { targets: [nonzero, zero], position: from, is_macro }, path)
@@ -93,7 +91,8 @@ fn branch<'a>(
             results.push((path, answer == Answer::Yes));
             continue;
         }
-        for (path, side) in [(path.clone(), true), (path, false)] {
+        let first = explorer.distance(frame, targets[0]) <= explorer.distance(frame, targets[1]);
+        for (path, side) in [(path.clone(), first), (path, !first)] {
             let (mut path, fact) = (path, fact.if_true(side));
             let is_pointer =
                 |atom| context.terms.is_pointer(atom) && !context.terms.traits(fact.base).has(Traits::BLOCK);
@@ -146,29 +145,23 @@ fn switch<'a>(
     }
     let possible = path.state.known(context).range(number);
     ranges.retain(|(range, _)| !range.meet(possible).is_empty());
-    let go = |explorer: &mut Explorer<'a>, path: Path, fact: Fact| -> Vec<Path> {
-        match path.state.known(context).decide(fact) {
-            Answer::Yes => vec![path],
-            Answer::No => Vec::new(),
-            Answer::Unknown => explorer.branch(path, fact).into_vec(),
-        }
-    };
-    for &(range, target) in &ranges {
-        for path in go(explorer, path.clone(), terms.within(number, range)) {
-            jump(explorer, frame, from, target, path);
-        }
-    }
-    let mut holes: Vec<Range> = ranges.into_iter().map(|entry| entry.0).collect();
+    let mut holes: Vec<Range> = ranges.iter().map(|entry| entry.0).collect();
     holes.dedup_by(|next, hole| {
         let touches = hole.high + 1 == next.low;
         hole.high = if touches { next.high } else { hole.high };
         touches
     });
-    let mut rest = vec![path];
-    for hole in holes {
-        rest = rest.into_iter().flat_map(|path| go(explorer, path, terms.within(number, hole).negated())).collect();
+    let outside = holes.into_iter().map(|hole| terms.within(number, hole).negated()).collect();
+    let ways = ranges.into_iter().map(|(range, target)| (vec![terms.within(number, range)], target));
+    let mut ways: Vec<(Vec<Fact>, BlockId)> = ways.chain([(outside, default)]).collect();
+    ways.sort_by_key(|way| explorer.distance(frame, way.1));
+    for (facts, target) in ways {
+        let mut paths = vec![path.clone()];
+        for fact in facts {
+            paths = paths.into_iter().flat_map(|path| explorer.given(path, fact)).collect();
+        }
+        paths.into_iter().for_each(|path| jump(explorer, frame, from, target, path));
     }
-    rest.into_iter().for_each(|path| jump(explorer, frame, from, default, path));
 }
 
 /// Takes the frame down. Its variables and stack blocks go, and what only they held leaks.

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use super::cases::Case;
+use super::formats::SHORT_OUTPUT;
 use super::path::{Ending, Leaf};
 use crate::biabduction::{Context, Demand, End, Location, Need, Purpose, State};
 use crate::ir::{BinaryOperator, Comparison};
@@ -196,6 +197,11 @@ impl Printer<'_> {
                 Demand::Range { size: Form::ZERO, purpose: Purpose::Copy, .. } => continue,
                 Demand::Range { at, size, .. } => (at, size, Content::Unknown),
                 Demand::Text { at, length } => (at, Form::from(terms.own(length)).plus(1), Content::String),
+                Demand::ShortOutput { format, .. } => {
+                    let (left, right) = (Value::PrintedLength(self.term(format).into()), Value::Constant(SHORT_OUTPUT));
+                    push_new(&mut formula.facts, Fact { comparison: Comparison::UnsignedLessOrEqual, left, right });
+                    continue;
+                }
                 Demand::Freeable(at) if is_null(at.address(terms)) => continue,
                 Demand::Freeable(at) => {
                     let state = BlockState::Allocated { size: None, at: None };
@@ -441,7 +447,9 @@ impl Printer<'_> {
         let terms = self.context.terms;
         for (root, thing) in heap.iter() {
             match thing {
-                Thing::Object(object) if matches!(object.storage, Storage::Heap | Storage::Inner(_)) => {
+                Thing::Object(object)
+                    if matches!(object.storage, Storage::Heap | Storage::Literal | Storage::Inner(_)) =>
+                {
                     self.object(root, object, Some(root) == node, formula)
                 }
                 &Thing::Unexplored { region, end, previous } => {
@@ -518,7 +526,9 @@ impl Printer<'_> {
             let address = self.form(terms.add(root.into(), offset));
             formula.cells.push(Cell { address, size: self.form(size), content, accessed_at: field(offset, size) });
         };
-        if let (Some(size), true) = (object.size, object.cells().next().is_none() && !is_node) {
+        if let (Some(size), true) =
+            (object.size, object.cells().next().is_none() && !is_node && object.storage != Storage::Literal)
+        {
             return add(Form::ZERO, size, self.content(object.background));
         }
         let text = object.text.filter(|text| text.start != text.end);

@@ -126,6 +126,18 @@ impl Globals for Environment<'_> {
         own.linkage == crate::ir::Linkage::Weak && own.function().is_none() && self.initializer(symbol).is_none()
     }
 
+    fn text_length(&self, symbol: SymbolId) -> Option<i128> {
+        let global = self.entry(symbol).symbol.global().filter(|global| global.is_constant)?;
+        let initializer = self.initializer(symbol).filter(|initializer| initializer.relocations.is_empty())?;
+        let bytes = match &initializer.chunks[..] {
+            [] => &[],
+            [chunk] if chunk.offset == 0 => &chunk.bytes[..],
+            _ => return None,
+        };
+        let length = bytes.iter().take_while(|&&byte| byte != 0).count() as u64;
+        (global.size? == length + 1).then_some(length.into())
+    }
+
     fn holds_addresses(&self, symbol: SymbolId) -> bool {
         self.initializer(symbol).is_some_and(|initializer| !initializer.relocations.is_empty())
     }

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::environment::Environment;
 use super::frame::{Frame, Key, Point};
+use super::guide::Guide;
 use super::loops::Loops;
 use super::path::{Ending, Leaf, Path, Tester};
 use super::plan::Position;
@@ -17,6 +18,7 @@ use crate::biabduction::{Context, Interrupt, Outcome};
 use crate::ir::BlockId;
 use crate::logic::{Atom, Fact, Form};
 use crate::results::{Assumption, Fault, FaultKind, GivenUp, Place, Reason};
+use crate::solver::Answer;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
@@ -84,6 +86,8 @@ pub struct Explorer<'a> {
     pub harvest: Harvest,
     pub loops: Loops,
     pub recursion: Table,
+    /// In a proof of just one case, what selects the case.
+    pub guide: Option<Guide>,
     /// Who tests the conditions that come up now.
     pub tester: Tester,
     /// While a callee's demand is replayed that may be more than it needs: whether it went wrong.
@@ -110,6 +114,7 @@ impl<'a> Explorer<'a> {
             harvest,
             loops,
             recursion,
+            guide: None,
             tester: Tester::Own,
             trial: None,
             work_at_start: context.terms.work.get(),
@@ -119,6 +124,10 @@ impl<'a> Explorer<'a> {
 
     pub fn is_search(&self) -> bool {
         self.settings.goal == Goal::Search
+    }
+
+    pub fn is_guided(&self) -> bool {
+        self.guide.is_some()
     }
 
     pub fn steps_left(&self) -> u64 {
@@ -259,8 +268,8 @@ impl<'a> Explorer<'a> {
                 }
                 Err(Interrupt::Split(fact)) => {
                     splits += 1;
-                    pending.extend(self.branch(path.clone(), fact.negated()));
-                    pending.extend(self.branch(path, fact));
+                    let holding = self.branch(path.clone(), fact);
+                    pending.extend(self.branch(path, fact.negated()).into_iter().chain(holding));
                 }
                 Err(Interrupt::Unfold(root)) => {
                     splits += 1;
@@ -300,12 +309,46 @@ impl<'a> Explorer<'a> {
     /// The cases of the path in which an open fact holds.
     pub fn branch(&mut self, mut path: Path, fact: Fact) -> SmallVec<[Path; 1]> {
         let (context, start) = (self.context, path.state.replaced.len());
+        if self.guide.as_mut().is_some_and(|guide| !guide.admits(context, &path, fact)) {
+            return SmallVec::new();
+        }
         path.note_choice(context, fact, self.tester);
         let operation: &dyn Fn(&mut Path) -> Outcome = &|path| {
             let fact = path.state.since(context.terms, start).fact(fact);
             path.state.suppose(context, fact)
         };
         self.perform(path, &operation).into_iter().map(|(path, ())| path).collect()
+    }
+
+    /// How far a guide takes the end of the frame's function to be from the block. Nearer blocks are tried first.
+    pub fn distance(&mut self, frame: &Frame, block: BlockId) -> u32 {
+        self.guide.as_mut().map_or(0, |guide| guide.distance(self.environment, frame.id, block))
+    }
+
+    /// The cases of the path in which a fact holds that may be settled already.
+    pub fn given(&mut self, path: Path, fact: Fact) -> SmallVec<[Path; 1]> {
+        match path.state.known(self.context).decide(fact) {
+            Answer::Yes => smallvec![path],
+            Answer::No => SmallVec::new(),
+            Answer::Unknown => self
+                .decide(path, fact)
+                .into_iter()
+                .flat_map(|(path, (fact, answer))| match answer {
+                    Answer::Yes => smallvec![path],
+                    Answer::No => SmallVec::new(),
+                    Answer::Unknown => self.branch(path, fact),
+                })
+                .collect(),
+        }
+    }
+
+    /// The truth of a fact on each case that deciding it asks for, and the fact in the names of that case.
+    pub fn decide(&mut self, path: Path, fact: Fact) -> Paths<(Fact, Answer)> {
+        let (context, start) = (self.context, path.state.replaced.len());
+        self.perform(path, &|path| {
+            let fact = path.state.since(context.terms, start).fact(fact);
+            Ok((fact, path.state.decide(context, fact)?))
+        })
     }
 
     pub fn propose_alias(&mut self, atom: Atom, form: Form) {

@@ -59,12 +59,13 @@ pub fn violated(explorer: &mut Explorer, mut path: Path, violation: &Violation) 
     for origin in culprits.iter().filter_map(|&atom| terms.origin(atom)) {
         match origin {
             Origin::Unwritten(Some(place)) => fault.trace.insert(0, Step { place, event: Event::Declared }),
-            Origin::FailedAllocation(place) if !fault.doubts.contains(&Doubt::FailedAllocation(place)) => {
-                fault.doubts.push(Doubt::FailedAllocation(place))
-            }
+            Origin::FailedAllocation(place) => fault.doubts.push(Doubt::FailedAllocation(place)),
+            Origin::Input(function) => fault.doubts.push(Doubt::Input(function)),
             _ => {}
         }
     }
+    fault.doubts.sort_unstable();
+    fault.doubts.dedup();
     // A test such as `container_of(p) == NULL` leaves room for a pointer that is small and not null.
     let is_small = |&atom: &Atom| terms.is_pointer(atom) && path.state.known(context).atom_range(atom).low > 0;
     let is_latent = (violation.kind == FaultKind::NullDereference && culprits.iter().any(is_small))
@@ -171,9 +172,22 @@ pub fn inherited(explorer: &Explorer, path: &Path, callee: crate::ir::SymbolId, 
     let is_defensive = fault.kind == FaultKind::NullDereference && !path.history.defensive_nulls.is_empty();
     let is_contract = fault.kind == FaultKind::AssertionFailure
         && (!explorer.environment.is_closed || is_contract(explorer, path, Base::EMPTY));
-    (
-        fault,
-        failure.is_latent && (path.history.is_guarded || path.history.has_missed_write || is_contract || is_defensive),
+    // No caller brings about a value that comes from code without a body.
+    let is_unseen = !explorer.environment.is_closed
+        && is_about_values(fault.kind)
+        && failure.fault.doubts.iter().any(|doubt| matches!(doubt, Doubt::Assumed(_)));
+    let is_avoidable = path.history.is_guarded || path.history.has_missed_write || is_contract || is_defensive;
+    (fault, failure.is_latent && (is_avoidable || is_unseen))
+}
+
+/// Whether the fault hangs on a number or a pointer, rather than on what happened to a block.
+fn is_about_values(kind: FaultKind) -> bool {
+    matches!(
+        kind,
+        FaultKind::NullDereference
+            | FaultKind::OutOfBounds
+            | FaultKind::AssertionFailure
+            | FaultKind::UninitializedPointer
     )
 }
 
@@ -218,15 +232,9 @@ fn judge(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: bool
     // with blocks is worth reporting after it, and in a whole program, where running it was affordable, nothing.
     let environment = explorer.environment;
     let is_skipped = |doubt: &Doubt| matches!(doubt, Doubt::Assumed(Assumption::Function(id)) if environment.entry(*id).symbol.function().is_some());
-    let is_about_values = matches!(
-        fault.kind,
-        FaultKind::NullDereference
-            | FaultKind::OutOfBounds
-            | FaultKind::AssertionFailure
-            | FaultKind::UninitializedPointer
-    );
+
     let is_guesswork = fault.doubts.iter().any(is_skipped)
-        && (is_about_values || (environment.is_closed && fault.kind != FaultKind::MemoryLeak));
+        && (is_about_values(fault.kind) || (environment.is_closed && fault.kind != FaultKind::MemoryLeak));
     let is_exact =
         explorer.settings.goal == super::explorer::Goal::Search && !path.history.is_speculative && !is_guesswork;
     let is_as_good =

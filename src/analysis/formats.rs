@@ -3,7 +3,7 @@
 use super::path::Path;
 use super::primitives::between;
 use super::unknown::{self, Reach};
-use crate::biabduction::{Context, Interrupt, Outcome, State};
+use crate::biabduction::{Context, Demand, Interrupt, Outcome, State, Violation};
 use crate::logic::{Content, Form, Origin, Sign, Term};
 use crate::results::{Access, Assumption, FaultKind, Reason};
 
@@ -15,6 +15,8 @@ pub enum Direction {
 
 /// Each variadic argument has a slot of this size.
 const SLOT: i128 = 8;
+/// Code that adds to the `int` that `vsnprintf` returns is wrong near `INT_MAX`, so its callers must stay below this.
+pub const SHORT_OUTPUT: i128 = 1 << 30;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Amount {
@@ -109,37 +111,65 @@ pub fn check(
     arguments: Term,
     trust: Assumption,
 ) -> Outcome<Option<Form>> {
-    let terms = context.terms;
-    path.state.string_length(context, format, None)?;
-    let text = known_text(context, &mut path.state, format);
-    let is_at_hand = path.state.heap.object(arguments.base).is_some_and(|block| !block.is_open());
-    let Some((directives, plain)) =
-        text.filter(|_| is_at_hand).and_then(|text| parse(&text, direction, terms.pointer_bytes()))
-    else {
+    let length = follow(context, &mut path.state, direction, format, arguments)?;
+    if length.is_none() {
         let values: Vec<Term> =
             path.state.heap.object(arguments.base).map(|block| block.values().collect()).unwrap_or_default();
         values.iter().chain([&arguments]).try_for_each(|&value| path.state.pass(context, value))?;
         if direction == Direction::Scan {
             unknown::overwrite(context, path, vec![arguments.base], Origin::Assumed(trust), Reach::Arguments);
         }
+    }
+    Ok(length)
+}
+
+/// Demands that the output has at most `SHORT_OUTPUT` bytes. False if neither this function nor a caller can tell.
+pub fn require_short(context: &Context, state: &mut State, format: Term, arguments: Term) -> Outcome<bool> {
+    let Some(length) = follow(context, state, Direction::Print, format, arguments)? else {
+        return Ok(leave_to_caller(context, state, format, arguments));
+    };
+    let is_short = context.terms.at_most(length, Form::of(SHORT_OUTPUT));
+    state.require(context, is_short, || Violation::new(FaultKind::OutOfBounds, Access::Write, None)).map(|()| true)
+}
+
+/// The same for a format that is not understood here. Returns whether the caller provides both.
+pub fn leave_to_caller(context: &Context, state: &mut State, format: Term, arguments: Term) -> bool {
+    let (terms, demand) = (context.terms, Demand::ShortOutput { format, arguments });
+    let is_callers = terms.is_rigid(format.base) && terms.is_rigid(arguments.base);
+    if is_callers && !state.has_learned(demand) {
+        state.learn(context, demand, Access::Write, false);
+    }
+    is_callers
+}
+
+/// Meets the demands of each directive. `None` if the format or the arguments are not at hand.
+fn follow(
+    context: &Context,
+    state: &mut State,
+    direction: Direction,
+    format: Term,
+    arguments: Term,
+) -> Outcome<Option<Form>> {
+    let terms = context.terms;
+    state.string_length(context, format, None)?;
+    let is_at_hand = state.heap.object(arguments.base).is_some_and(|block| !block.is_open());
+    let text = known_text(context, state, format).filter(|_| is_at_hand);
+    let Some((directives, plain)) = text.and_then(|text| parse(&text, direction, terms.pointer_bytes())) else {
         return Ok(None);
     };
-    let (state, mut slot) = (&mut path.state, 0);
+    let mut slot = 0;
     let mut next = |state: &mut State, bytes| {
         slot += SLOT;
         state.load(context, arguments.plus(slot - SLOT), bytes)
     };
     let mut length = Form::of(plain);
-    let outcome = directives.iter().try_for_each(|directive| {
-        let own = match direction {
-            Direction::Print => print(context, state, directive, &mut next)?,
-            Direction::Scan => scan(context, state, directive, &mut next).map(|()| Form::ZERO)?,
-        };
-        length = terms.add(length, own);
-        Ok(())
-    });
-
-    outcome.map(|()| Some(length))
+    for directive in &directives {
+        match direction {
+            Direction::Print => length = terms.add(length, print(context, state, directive, &mut next)?),
+            Direction::Scan => scan(context, state, directive, &mut next)?,
+        }
+    }
+    Ok(Some(length))
 }
 
 type Next<'a> = &'a mut dyn FnMut(&mut State, i128) -> Outcome<Term>;

@@ -19,6 +19,10 @@ pub fn returns(leaf: &Leaf) -> bool {
     matches!(leaf.ending, Ending::Returns(_))
 }
 
+pub fn is_finished(leaf: &Leaf) -> bool {
+    matches!(leaf.ending, Ending::Returns(_) | Ending::Stops)
+}
+
 pub fn given_up(leaf: &Leaf) -> Option<&GivenUp> {
     if let Ending::GivenUp(given_up) = &leaf.ending { Some(given_up) } else { None }
 }

@@ -102,14 +102,15 @@ pub fn repeat<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usi
 }
 
 fn go_round<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, shape: &Loop, mut run: Run, paths: Vec<Path>) {
-    let is_short =
-        run.iterations <= SHORT_LOOP as u32 && paths.iter().all(|path| is_short(explorer, frame, shape, path));
+    let is_short = run.iterations <= SHORT_LOOP as u32
+        && ((explorer.is_guided() && !run.was_left) || paths.iter().all(|path| is_short(explorer, frame, shape, path)));
     let paths = if explorer.is_search() {
         unroll(explorer, &mut run, paths, is_short)
     } else if is_short
         && !run.is_abstract
         && paths.len() <= 8
-        && explorer.harvest.steps - run.steps_at_entry < explorer.steps_left() / 16
+        && explorer.harvest.steps - run.steps_at_entry
+            < explorer.steps_left() / if explorer.is_guided() { 1 } else { 16 }
     {
         explorer.loops.clear_inside(frame, shape);
         paths

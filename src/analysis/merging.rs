@@ -9,7 +9,7 @@ use super::explorer::Explorer;
 use super::frame::Frame;
 use super::leaks;
 use super::path::Path;
-use crate::abstraction::{Effort, Joined, Policy, join, signature, tidy};
+use crate::abstraction::{Effort, Joined, Policy, blur_literals, join, may_join, signature, tidy};
 use crate::biabduction::Context;
 use crate::ir::BlockId;
 use crate::logic::{Storage, Traits};
@@ -46,6 +46,7 @@ pub fn prepare(context: &Context, path: &mut Path, start: Option<(&Rc<Frame>, Bl
 
 /// Joins with more effort until at most `width` paths are left, or no effort helps.
 pub fn join_all(explorer: &mut Explorer, mut paths: Vec<Path>, width: usize) -> Vec<Path> {
+    blur_literals(explorer.context, &mut paths.iter_mut().map(|path| &mut *path.state).collect::<Vec<_>>());
     for (effort, tolerated) in [(Effort::Numbers, 0), (Effort::Layout, width / 8), (Effort::Pointers, width)] {
         if paths.len() <= tolerated {
             break;
@@ -54,8 +55,10 @@ pub fn join_all(explorer: &mut Explorer, mut paths: Vec<Path>, width: usize) -> 
         for path in paths {
             let own = signature(explorer.context.terms, &path.state);
             let tries = width.min(explorer.steps_left().try_into().unwrap_or(usize::MAX));
-            let mut candidates =
-                kept.iter_mut().rev().filter(|entry| entry.0 == own).take(tries).map(|entry| &mut entry.1);
+            let terms = explorer.context.terms;
+            let is_alike =
+                |entry: &&mut (u64, Path)| entry.0 == own && may_join(terms, &entry.1.state, &path.state, effort);
+            let mut candidates = kept.iter_mut().rev().filter(is_alike).take(tries).map(|entry| &mut entry.1);
             let is_absorbed = candidates.any(|known| {
                 explorer.harvest.steps += 1;
                 let Some(joined) = join(explorer.context, &known.state, &path.state, Policy::merging(effort)) else {

@@ -3,7 +3,9 @@
 //! A search runs exact paths. It gives the findings, and is the proof too if it left nothing out. Otherwise it serves as
 //! round 1, and a second pass covers all paths by abstraction.
 
+mod aliasing;
 mod apply;
+mod budget;
 mod calls;
 mod cases;
 mod catalog;
@@ -15,6 +17,8 @@ mod faults;
 mod formats;
 mod frame;
 mod guess;
+mod guide;
+mod guided;
 mod leaks;
 mod leaves;
 mod loops;
@@ -24,6 +28,7 @@ mod path;
 mod plan;
 mod primitives;
 mod recursion;
+mod runner;
 mod statements;
 mod summary;
 mod unknown;
@@ -31,5 +36,5 @@ mod unknown;
 pub use catalog::Catalog;
 pub use environment::{Availability, Environment};
 pub use faults::identity;
-pub use passes::{analyze, given_up};
+pub use passes::analyze;
 pub use summary::Summary;

@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::frame::Frame;
 use crate::biabduction::{Context, Precondition, State};
-use crate::ir::Operand;
-use crate::logic::{Atom, Base, Cell, Fact, Origin, Rewriter, Term, Trail, Traits};
+
+use crate::logic::{Atom, Base, Cell, Fact, Node, Origin, Rewriter, Term, Terms, Trail, Traits};
 use crate::results::{Doubt, Fault, GivenUp};
 use crate::solver::Answer;
 
@@ -155,10 +155,18 @@ impl Path {
     }
 
     /// What the function tests itself counts as possible, even if a callee has settled it.
-    pub fn note_own_test(&mut self, context: &Context, frame: &Frame, operand: Operand) {
-        if !self.history.callee_tested.is_empty() && frame.depth == 0 {
-            let tested = context.terms.variables(frame.value(context, &self.state, operand).base);
-            self.history.callee_tested.retain(|atom| !tested.contains(atom));
+    pub fn note_own_test(&mut self, terms: &Terms, frame: &Frame, tested: Base) {
+        if self.history.callee_tested.is_empty() || frame.depth > 0 {
+            return;
+        }
+        for &(atom, _) in terms.parts(tested) {
+            let variables = terms.variables(terms.own(atom));
+            match terms.node(atom) {
+                Node::Test(fact) => self.note_own_test(terms, frame, fact.base),
+                // Comparing some bits with another value says nothing of the bits that a callee tested.
+                _ if terms.traits(tested).has(Traits::COMPOUND) && terms.variables(tested) != variables => {}
+                _ => self.history.callee_tested.retain(|atom| !variables.contains(atom)),
+            }
         }
     }
 

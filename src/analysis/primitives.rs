@@ -6,7 +6,7 @@ use super::frame::resized;
 use super::path::{Ending, Path};
 use super::unknown::{self, Reach};
 use super::{faults, formats};
-use crate::biabduction::{Context, Interrupt, Outcome, Purpose, State};
+use crate::biabduction::{Context, Interrupt, Outcome, Purpose, SCANNED_BYTES, State};
 use crate::ir::{BinaryOperator, Definition, Symbol};
 use crate::logic::{Content, Form, Origin, Range, Sign, Storage, Term, Variable};
 use crate::results::{Access, Assumption, Doubt, Event, Reason};
@@ -30,6 +30,7 @@ pub enum Primitive {
     Write,
     WriteString,
     Compare { stops_at_zero: bool },
+    Find { is_backward: bool },
     Keep,
     Clobber,
     Use,
@@ -65,6 +66,8 @@ impl Primitive {
             "__besom_write_string" => Self::WriteString,
             "__besom_compare" => Self::Compare { stops_at_zero: false },
             "__besom_compare_strings" => Self::Compare { stops_at_zero: true },
+            "__besom_find" => Self::Find { is_backward: false },
+            "__besom_find_last" => Self::Find { is_backward: true },
             "__besom_keep" => Self::Keep,
             "__besom_clobber" => Self::Clobber,
             "__besom_use" => Self::Use,
@@ -88,7 +91,7 @@ impl Primitive {
             | Self::Clobber
             | Self::Use
             | Self::Unsupported => 1,
-            Self::Allocate { .. } | Self::Copy { .. } | Self::Fill | Self::Compare { .. } => 3,
+            Self::Allocate { .. } | Self::Copy { .. } | Self::Fill | Self::Compare { .. } | Self::Find { .. } => 3,
             _ => 2,
         }
     }
@@ -131,13 +134,10 @@ pub fn call<'a>(
     }
     let (bits, is_named) = (invocation.result_bits(context), !invocation.site.frame.is_model());
     let arguments = |path: &Path| Arguments { context, values: invocation.arguments(context, path) };
-    let model = invocation
-        .site
-        .frame
-        .chain()
-        .take_while(|frame| frame.is_model())
-        .last()
-        .map_or(invocation.callee, |frame| frame.id);
+    let outermost = invocation.site.frame.chain().take_while(|frame| frame.is_model()).last();
+    let model = outermost.map_or(invocation.callee, |frame| frame.id);
+    let is_result_used = invocation.call.target.is_some()
+        && outermost.and_then(|frame| frame.caller.as_ref()).is_none_or(|caller| caller.target.is_some());
     let assumed = std::cell::Cell::new(false);
     let operation = |path: &mut Path| -> Outcome<Option<Term>> {
         let (given, state) = (arguments(path), &mut path.state);
@@ -179,9 +179,12 @@ pub fn call<'a>(
                 path.history.reads_unknown =
                     path.history.reads_unknown.or(unknown_data(context, state, given.values[0]));
             }
-            Primitive::Write => {
-                state.fill(context, given.pointer(0, false), given.size(state, 1), Content::Unnamed(Origin::Choice))?
-            }
+            Primitive::Write => state.fill(
+                context,
+                given.pointer(0, false),
+                given.size(state, 1),
+                Content::Unnamed(Origin::Input(model)),
+            )?,
             Primitive::WriteString => state.write_string(context, given.pointer(0, false), given.size(state, 1))?,
             Primitive::Compare { stops_at_zero } => {
                 let pointers = [given.pointer(0, false), given.pointer(1, false)];
@@ -190,6 +193,17 @@ pub fn call<'a>(
                 let source = pointers.iter().find_map(|&pointer| unknown_data(context, state, pointer));
                 path.history.open_estimates.extend(terms.sole(order.base).zip(source));
                 return number(order);
+            }
+            Primitive::Find { is_backward } => {
+                state.pinned(context, given.values[1])?;
+                let (start, count) = (given.pointer(0, false), given.size(state, 1));
+                let byte = state.known(context).simplify_term(terms.substring(given.values[2], 0, 1));
+                if let Some(place) = find(context, state, start, count, byte, is_backward) {
+                    return number(Form::of(place));
+                }
+                let place = between(context, state, Origin::Abstract, Form::of(-1), count.plus(-1))?;
+                path.history.open_estimates.extend(terms.sole(place.base).zip(path.history.reads_unknown));
+                return number(place);
             }
             Primitive::Keep => state.escape(terms, [given.values[0].base]),
             Primitive::Clobber => {
@@ -224,10 +238,13 @@ pub fn call<'a>(
                 )?;
                 assumed.set(length.is_none());
                 let state = &mut path.state;
-                return number(length.map_or_else(
-                    || between(context, state, Origin::Abstract, Form::ZERO, Form::of(i32::MAX.into())),
-                    Ok,
-                )?);
+                if let Some(length) = length {
+                    return number(length);
+                }
+                let is_short =
+                    is_result_used && formats::leave_to_caller(context, state, given.values[0], given.values[1]);
+                let longest = if is_short { formats::SHORT_OUTPUT } else { i32::MAX.into() };
+                return number(between(context, state, Origin::Abstract, Form::ZERO, Form::of(longest))?);
             }
             Primitive::Unsupported => {
                 let what = formats::known_text(context, state, given.values[0]).unwrap_or_default();
@@ -286,7 +303,10 @@ pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, 
 /// The pointer's root, if the bytes there come from outside the function, rather than having been forgotten.
 fn unknown_data(context: &Context, state: &State, pointer: Term) -> Option<crate::logic::Base> {
     let is_outside = |content| {
-        matches!(content, Content::Entry | Content::Unnamed(Origin::Assumed(_) | Origin::Foreign | Origin::Choice))
+        matches!(
+            content,
+            Content::Entry | Content::Unnamed(Origin::Assumed(_) | Origin::Foreign | Origin::Choice | Origin::Input(_))
+        )
     };
     let root = state.root_of(context.terms, pointer.base)?;
     let object = state.heap.object(root)?;
@@ -315,7 +335,7 @@ fn compare(
     }
     let places = pointers.map(|pointer| state.locate(context, pointer, Access::Read).ok());
     let count = limit.map_or(Some(i128::MAX), |limit| state.known(context).simplify(limit).value());
-    for index in 0..count.unwrap_or(0).min(4096) {
+    for index in 0..count.unwrap_or(0).min(SCANNED_BYTES) {
         let [Some(left), Some(right)] = places.map(|at| state.known_byte(context, at?.plus(index))?.value()) else {
             break;
         };
@@ -335,6 +355,18 @@ fn compare(
         Form::of(-255),
         Form::of(255),
     )
+}
+
+/// The index of the byte, or -1, if the bytes that are known settle it.
+fn find(context: &Context, state: &State, start: Term, count: Form, byte: Term, is_backward: bool) -> Option<i128> {
+    let (start, count) =
+        (state.locate(context, start, Access::Read).ok()?, count.value().filter(|&count| count <= SCANNED_BYTES)?);
+    for index in (0..count).map(|index| if is_backward { count - 1 - index } else { index }) {
+        if state.known_byte(context, start.plus(index))?.value()? == byte.value()? {
+            return Some(index);
+        }
+    }
+    Some(-1)
 }
 
 /// Notes a failed allocation, and returns its null.

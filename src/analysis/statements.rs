@@ -40,10 +40,12 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
     let (operation, lost): (&dyn Fn(&mut Path) -> Outcome, _) = match site.statement.instruction {
         Instruction::Assign { target, value: ref expression } => {
             let is_wide = expression.operands().chain([Operand::Variable(target)]).any(is_wide);
-            if matches!(expression, Expression::Compare(..))
+            if let Expression::Compare(_, left, right) = *expression
+                && !path.history.callee_tested.is_empty()
                 && !frame.function.sites[site.statement.site.0 as usize].is_macro
             {
-                expression.operands().for_each(|operand| path.note_own_test(context, frame, operand));
+                let difference = terms.subtract(value(&path, left).form(), value(&path, right).form());
+                path.note_own_test(terms, frame, difference.base);
             }
             return define(explorer, path, target, &|path| match is_wide {
                 true => Ok(not_kept(context, frame, &mut path.state, expression, target)),
@@ -192,9 +194,12 @@ fn evaluate(
         }
         Expression::PointerDifference(left, right) => return difference(context, state, value(left), value(right)),
     };
-    if terms.weight(result.base) <= HEAVIEST_TERM {
+    let is_light = |term: Term| terms.weight(term.base) <= HEAVIEST_TERM;
+    let result = if is_light(result) { result } else { state.pinned(context, result)? };
+    if is_light(result) {
         return Ok(result);
     }
+
     if terms.traits(result.base).has(crate::logic::Traits::BLOCK) {
         state.lose_track(terms, [result]);
     }

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::path::{Ending, Failure, Leaf, Path};
 use crate::biabduction::{Context, Demand, Need, Outside};
+use crate::ir::{SiteId, SymbolId};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Term, Terms, Traits};
-use crate::results::{Doubt, Fault, FunctionResult, GivenUp};
+use crate::results::{Doubt, Fault, FunctionResult, GivenUp, Place, Reason, Status};
 use crate::solver::{groups, has_model};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -22,6 +23,7 @@ pub struct Summary {
     pub is_sharp: bool,
     /// Otherwise, joined paths that cover every run. `None` if they speak of lists.
     pub cover: Option<Tree>,
+
     /// Whether the search was cut in a loop.
     pub has_loop: bool,
     /// The steps that running the function in place is likely to take.
@@ -73,6 +75,34 @@ pub struct Post {
     pub is_speculative: bool,
     pub is_estimated: bool,
     pub is_unproved: bool,
+}
+
+impl Summary {
+    /// The summary of a function about which nothing is known.
+    pub fn given_up(id: SymbolId, reason: Reason) -> Self {
+        let given_up = GivenUp { place: Place { function: id, site: SiteId(0) }, reason };
+        let mut witnesses = Tree::default();
+        witnesses.root.exits.push(Exit::GivenUp(given_up.clone()));
+        let result = FunctionResult {
+            status: Status::None,
+            given_up: Some(given_up),
+            checked: 0,
+            contracts: Vec::new(),
+            assumptions: Vec::new(),
+        };
+        Self {
+            result,
+            findings: Vec::new(),
+            is_safe: false,
+            witnesses,
+            is_exact: true,
+            is_sharp: false,
+            cover: None,
+
+            has_loop: false,
+            cost: u64::MAX,
+        }
+    }
 }
 
 impl Tree {
@@ -168,6 +198,9 @@ fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>,
             Demand::Text { at, length } => {
                 Demand::Text { at: at.rewritten(rewriter), length: variable(rewriter, length) }
             }
+            Demand::ShortOutput { format, arguments } => {
+                Demand::ShortOutput { format: rewriter.term(format), arguments: rewriter.term(arguments) }
+            }
             Demand::Freeable(at) => Demand::Freeable(at.rewritten(rewriter)),
             Demand::Passed(pointer) => Demand::Passed(rewriter.term(pointer)),
             Demand::UnknownTarget(pointer) => Demand::UnknownTarget(rewriter.term(pointer)),
@@ -202,7 +235,7 @@ fn conditions(context: &Context, leaf: &Leaf, visible: &[Atom]) -> Vec<Fact> {
 fn visible_part(object: &Object) -> Option<Object> {
     let mut part = object.clone();
     match object.storage {
-        Storage::Heap | Storage::Stack => return Some(part),
+        Storage::Heap | Storage::Stack | Storage::Literal => return Some(part),
         _ if !object.is_live() => return Some(part),
         Storage::Assumed | Storage::Inner(_) => return None,
         Storage::Entry | Storage::Global(_) => {}

@@ -65,7 +65,7 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
             state.outside.clobber(root, origin);
         }
         match state.heap.get(root) {
-            Some(Thing::Object(object)) if object.is_live() => {
+            Some(Thing::Object(object)) if object.is_live() && object.storage != Storage::Literal => {
                 let (mut blank, old) = (blanked(object, origin), object.clone());
                 // A value that was tested may be tested again, and the two tests most likely agree.
                 for cell in old.fixed.iter().filter(|_| origin != Origin::Abstract) {

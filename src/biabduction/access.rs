@@ -185,9 +185,7 @@ impl State {
     pub fn access(&mut self, context: &Context, pointer: Term, size: Form, access: Access) -> Outcome<Location> {
         let at = self.reach_live(context, pointer, access)?;
         let (terms, object) = (context.terms, self.object(at.root));
-        if let (Storage::Global(symbol), Access::Write) = (object.storage, access)
-            && context.globals.block(symbol).is_some_and(|block| block.is_constant)
-        {
+        if access == Access::Write && context.is_constant(object.storage) {
             return Err(Interrupt::GiveUp(Reason::Unsupported("a write to a constant".into())));
         }
         let record = context.cursor.borrow().record.filter(|record| Some(record.1.into()) == at.offset.value());
@@ -246,7 +244,7 @@ impl State {
         };
         match object.storage {
             _ if purpose == Purpose::Write && fixed.is_some_and(was_written) => return Ok((at.offset, size)),
-            Storage::Heap | Storage::Stack | Storage::Assumed => return Ok((at.offset, size)),
+            Storage::Heap | Storage::Stack | Storage::Literal | Storage::Assumed => return Ok((at.offset, size)),
             Storage::Global(symbol)
                 if (purpose != Purpose::Write && object.background != Content::Entry)
                     || context.globals.block(symbol).is_some_and(|block| block.is_initial) =>

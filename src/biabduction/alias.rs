@@ -129,7 +129,10 @@ impl State {
         let is_hidden = |root| self.heap.object(root).is_some_and(|object| !object.escaped);
         let differs = |(one, root), other| match (terms.origin(one), terms.origin(other)) {
             (Some(Origin::Block), Some(Origin::Assumed(_))) => is_hidden(root),
-            (Some(Origin::Block), Some(Origin::Abstract | Origin::Choice | Origin::Unwritten(_))) => false,
+            (
+                Some(Origin::Block),
+                Some(Origin::Abstract | Origin::Choice | Origin::Input(_) | Origin::Unwritten(_)),
+            ) => false,
             (Some(Origin::Block), _) | (Some(Origin::Symbol(_)), Some(Origin::Symbol(_))) => true,
             _ => false,
         };

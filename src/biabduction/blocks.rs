@@ -47,7 +47,9 @@ impl State {
         self.touch(context, at.root)?;
         let object = self.object(at.root);
         match object.storage {
-            Storage::Stack | Storage::Global(_) => return fault(FaultKind::InvalidFree, Some(at.root)),
+            Storage::Stack | Storage::Global(_) | Storage::Literal => {
+                return fault(FaultKind::InvalidFree, Some(at.root));
+            }
             _ if !object.is_live() && nullness == Answer::Unknown => return Err(Interrupt::Split(is_null)),
             _ if !object.is_live() => return fault(FaultKind::DoubleFree, Some(at.root)),
             Storage::Heap => {

@@ -1,13 +1,13 @@
 //! What all the paths of one analysis share.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::{Location, Regions};
 use crate::ir::{RecordId, SymbolId};
-use crate::logic::{Atom, Base, Form, Node, Origin, Range, Term, Terms, Trail, Variable};
+use crate::logic::{Atom, Base, Form, Node, Origin, Range, Storage, Term, Terms, Trail, Variable};
 use crate::results::{Access, Event, Place, Step};
 use crate::solver::Solver;
 
@@ -36,6 +36,10 @@ pub trait Globals {
     /// A weak declaration, whose address may be null.
     fn may_be_absent(&self, _symbol: SymbolId) -> bool {
         false
+    }
+    /// The length of a constant that holds just a string.
+    fn text_length(&self, _symbol: SymbolId) -> Option<i128> {
+        None
     }
     /// Whether the initializer holds an address.
     fn holds_addresses(&self, symbol: SymbolId) -> bool;
@@ -70,6 +74,8 @@ pub struct Context<'a> {
     pub strings: RefCell<Vec<Base>>,
     /// Entry values that the case at hand takes to be equal to others.
     pub aliases: RefCell<Vec<(Atom, Form)>>,
+    /// Whether just one case is wanted, so that an entry value may be fixed where it would be lost.
+    pub pins_values: Cell<bool>,
     /// An entry value is named by its place, so all paths agree on it. A width of 0 names a string's length.
     entry_values: RefCell<FxHashMap<(Location, u8), Atom>>,
     entry_places: RefCell<FxHashMap<Atom, Location>>,
@@ -92,6 +98,7 @@ impl<'a> Context<'a> {
             regions: RefCell::default(),
             strings: RefCell::default(),
             aliases: RefCell::default(),
+            pins_values: Cell::new(false),
             entry_values: RefCell::default(),
             entry_places: RefCell::default(),
         }
@@ -115,6 +122,13 @@ impl<'a> Context<'a> {
     pub fn access_trail(&self, access: Access) -> Trail {
         let argument = self.cursor.borrow().argument;
         self.trail(Event::Faulted { access, argument })
+    }
+
+    pub fn is_constant(&self, storage: Storage) -> bool {
+        match storage {
+            Storage::Global(symbol) => self.globals.block(symbol).is_some_and(|block| block.is_constant),
+            storage => storage == Storage::Literal,
+        }
     }
 
     pub fn address_of(&self, symbol: SymbolId) -> Term {

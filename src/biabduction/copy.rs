@@ -110,7 +110,10 @@ impl State {
             self.read_words(context, at, length, &mut cells)?;
         } else {
             self.demand_range(context, at, size, Purpose::Copy)?;
-            if matches!(background, Content::Entry | Content::Initial(_) | Content::Unnamed(Origin::Choice)) {
+            if matches!(
+                background,
+                Content::Entry | Content::Initial(_) | Content::Unnamed(Origin::Choice | Origin::Input(_))
+            ) {
                 background = Content::ABSTRACT;
             }
             self.gather(context, at, size, &mut background, &mut cells)?;

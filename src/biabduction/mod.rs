@@ -30,6 +30,7 @@ pub use lists::{End, ListGuess, Regions};
 pub use precondition::{Demand, Need, Precondition, Purpose};
 pub use read::{clipped, repeated};
 pub use state::{Outside, Slot, State, holds_reference};
+pub use strings::SCANNED_BYTES;
 pub use write::{anchored, replace_fixed};
 
 use crate::logic::{Atom, Base, Fact, Form, Term};

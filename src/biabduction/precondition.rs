@@ -29,6 +29,8 @@ pub enum Demand {
     Range { at: Location, size: Form, purpose: Purpose },
     /// A C string, and the name of its length.
     Text { at: Location, length: Atom },
+    /// A `printf` format and its arguments, whose output is too short to overflow a sum of lengths.
+    ShortOutput { format: Term, arguments: Term },
     /// Null, or the start of a live block on the heap.
     Freeable(Location),
     /// A pointer that goes to code without a body, and so must not dangle.
@@ -82,7 +84,7 @@ impl Demand {
         let own = match self {
             Self::Guard(fact) | Self::Assert(fact, _) => fact.base,
             Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget(term) => term.base,
-            Self::List { start, .. } => start.base,
+            Self::List { start: term, .. } | Self::ShortOutput { format: term, .. } => term.base,
             Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } => size.base,
             Self::Text { .. } | Self::Freeable(_) => Base::EMPTY,
@@ -114,6 +116,12 @@ impl Precondition {
 
     pub fn latest_first(&self) -> impl Iterator<Item = &Need> {
         std::iter::successors(self.0.as_deref(), |entry| entry.earlier.0.as_deref()).map(|entry| &entry.need)
+    }
+
+    /// Whether a guard selects only callers for which the pointer is not null.
+    pub fn excludes_null(&self, pointer: Base) -> bool {
+        let excludes = |fact: Fact| fact.base == pointer && fact.range.contains(0) != fact.inside;
+        self.latest_first().any(|need| matches!(need.demand, Demand::Guard(fact) if excludes(fact)))
     }
 
     /// What follows the first `skipped`, in order.

@@ -1,7 +1,7 @@
 //! Pure demands: `learn-pure`, and the elimination of what no precondition can mention.
 
 use super::{Context, Demand, Interrupt, Outcome, State, Violation};
-use crate::logic::{Atom, Fact, Form, Parts, Range, Traits};
+use crate::logic::{Atom, Fact, Form, Parts, Range, Rewriter, Term, Traits};
 use crate::results::{FaultKind, Reason};
 use crate::solver::{Answer, Knowledge, assume};
 
@@ -43,6 +43,21 @@ impl State {
     /// Adds a fact that is no guard: it was demanded, or it holds of whatever the state describes.
     pub fn add_fact(&mut self, context: &Context, fact: Fact) -> Outcome {
         if assume(context.terms, &mut self.facts, fact) { Ok(()) } else { Err(Interrupt::Infeasible) }
+    }
+
+    /// Where one case is enough, fixes the numbers of the caller's that the term depends on. Returns what is left of it.
+    pub fn pinned(&mut self, context: &Context, term: Term) -> Outcome<Term> {
+        let (terms, mut values) = (context.terms, Rewriter::within(context.terms));
+        let is_number = |atom: Atom| terms.traits(terms.own(atom)).has(Traits::ENTRY) && !terms.is_pointer(atom);
+        for &atom in terms.variables(term.base).iter().filter(|&&atom| context.pins_values.get() && is_number(atom)) {
+            let range = self.known(context).atom_range(atom);
+            let value = Form::of(0.clamp(range.low, range.high));
+            if !self.settle(context, terms.same(terms.own(atom).into(), value))? {
+                break;
+            }
+            values.bind(atom, value);
+        }
+        Ok(values.term(term))
     }
 
     /// The truth of a fact, splitting the path if it is open.

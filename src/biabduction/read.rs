@@ -134,8 +134,7 @@ impl State {
                 if !source.written || self.object(at.root).storage == Storage::Entry && source.size.value().is_none() {
                     self.demand_range(context, at, size, Purpose::Read)?;
                 }
-                let value =
-                    terms.fresh(if origin == Origin::Choice && !is_fixed { Origin::Abstract } else { origin }, bits);
+                let value = terms.fresh(if origin.is_free() && !is_fixed { Origin::Abstract } else { origin }, bits);
                 // The only stack block that is a library's is `argv`, whose one null is a cell of its own.
                 if origin == Origin::Foreign
                     && self.object(at.root).storage == Storage::Stack
@@ -158,9 +157,10 @@ impl State {
         bytes: i128,
     ) -> Outcome<Term> {
         let terms = context.terms;
-        if let Some(offset) = offset.value() {
-            return Ok(context.globals.initial_value(context, symbol, offset, bytes));
+        if let Some(offset) = self.pinned(context, terms.term(offset, terms.pointer_bits))?.value() {
+            return Ok(context.globals.initial_value(context, symbol, offset.into(), bytes));
         }
+
         if bytes == terms.pointer_bytes() && context.globals.holds_addresses(symbol) {
             self.split_index(context, offset)?;
         }

@@ -5,8 +5,8 @@ use crate::logic::{Content, Form, Origin, Range, Storage, Term, Text};
 use crate::results::{Access, FaultKind, Reason};
 use crate::solver::Answer;
 
-/// How many known bytes are looked at for a terminator.
-const SCANNED_BYTES: i128 = 4096;
+/// How many known bytes are looked at  in one string.
+pub const SCANNED_BYTES: i128 = 4096;
 
 impl State {
     /// The length of the string at `address`, or `limit` if that is less.

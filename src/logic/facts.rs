@@ -1,5 +1,7 @@
 //! Pure facts: an integer sum lies inside, or outside, a range.
 
+use std::cell::Cell;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Base, Form, Range, Terms};
@@ -13,14 +15,33 @@ pub struct Fact {
 }
 
 /// A conjunction.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Facts {
+    version: Version,
     /// Bounds on single atoms, sorted.
     bounds: Vec<(Base, Range)>,
     /// Bounds on sums of several atoms, sorted.
     relations: Vec<(Base, Range)>,
     /// Ranges that a sum stays out of.
     holes: Vec<(Base, Range)>,
+}
+
+/// Conjunctions of one version are equal, so what was worked out for one holds for all.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Version(u64);
+
+impl Version {
+    fn new() -> Self {
+        thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });
+        LAST.set(LAST.get() + 1);
+        Self(LAST.get())
+    }
+}
+
+impl PartialEq for Facts {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
 }
 
 impl Fact {
@@ -100,6 +121,10 @@ impl Terms {
 }
 
 impl Facts {
+    pub fn version(&self) -> Version {
+        self.version
+    }
+
     /// What is recorded for exactly this base.
     pub fn recorded(&self, terms: &Terms, base: Base) -> Range {
         let list = if terms.parts(base).len() == 1 { &self.bounds } else { &self.relations };
@@ -107,6 +132,7 @@ impl Facts {
     }
 
     pub fn record(&mut self, terms: &Terms, base: Base, range: Range) {
+        self.version = Version::new();
         let list = if terms.parts(base).len() == 1 { &mut self.bounds } else { &mut self.relations };
         match list.binary_search_by_key(&base, |entry| entry.0) {
             Ok(index) => list[index].1 = list[index].1.meet(range),
@@ -117,6 +143,7 @@ impl Facts {
     pub fn exclude(&mut self, base: Base, range: Range) {
         if let Err(index) = self.holes.binary_search(&(base, range)) {
             self.holes.insert(index, (base, range));
+            self.version = Version::new();
         }
     }
 
@@ -136,6 +163,7 @@ impl Facts {
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(Base) -> bool) {
+        self.version = Version::new();
         for list in [&mut self.bounds, &mut self.relations, &mut self.holes] {
             list.retain(|entry| keep(entry.0));
         }

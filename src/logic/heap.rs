@@ -38,6 +38,8 @@ pub enum Storage {
     Heap,
     Stack,
     Global(SymbolId),
+    /// One of several string constants.
+    Literal,
     /// Memory of the caller's, whose block is not known.
     Entry,
     /// The same, inside a list of the precondition.

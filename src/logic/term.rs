@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use super::facts::Version;
 use super::{Fact, Range};
 use crate::ir::{BinaryOperator, SymbolId, UnaryOperator};
 use crate::results::{Assumption, Place};
@@ -58,10 +59,14 @@ pub enum Origin {
     Inner(RegionId),
     /// Every value is possible, and no caller controls it.
     Choice,
+    /// The same, and delivered by this library function. What the other end really sends is not known.
+    Input(SymbolId),
     /// Returned or written by code without a body.
     Assumed(Assumption),
     /// A pointer into a library's own memory.
     Foreign,
+    /// The address of one of several string constants.
+    Literal,
     /// Stands for a value that was not kept.
     Abstract,
     /// Of a variable or block that came into being at this place.
@@ -99,6 +104,13 @@ pub enum Node {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Traits(u8);
 
+impl Origin {
+    /// Whether each value really occurs, whatever the caller does.
+    pub fn is_free(self) -> bool {
+        matches!(self, Self::Choice | Self::Input(_))
+    }
+}
+
 impl Traits {
     /// A parameter or an entry value.
     pub const ENTRY: Self = Self(1);
@@ -130,7 +142,9 @@ impl Traits {
             Origin::Assumed(_) | Origin::Foreign => Self::LOCAL.or(Self::ASSUMED),
             Origin::Abstract => Self::LOCAL.or(Self::ABSTRACT),
             Origin::Unwritten(_) => Self::LOCAL.or(Self::UNWRITTEN),
-            Origin::Choice | Origin::FailedAllocation(_) | Origin::LatentNull => Self::LOCAL,
+            Origin::Choice | Origin::Input(_) | Origin::Literal | Origin::FailedAllocation(_) | Origin::LatentNull => {
+                Self::LOCAL
+            }
         }
     }
 }
@@ -143,6 +157,8 @@ struct AtomData {
     /// The base that is just this atom.
     own: Base,
     is_pointer: Cell<bool>,
+    /// The range that was last worked out for it, and under which facts.
+    last_range: Cell<Option<(Version, Range)>>,
 }
 
 struct BaseData {
@@ -325,6 +341,19 @@ impl Terms {
         self.atoms[atom.0 as usize].range
     }
 
+    /// The atom's range under facts of this version. `work_out` is asked only if that is not at hand.
+    pub fn range_under(&self, atom: Atom, version: Version, work_out: impl FnOnce() -> Range) -> Range {
+        let last = &self.atoms[atom.0 as usize].last_range;
+        match last.get() {
+            Some((own, range)) if own == version => range,
+            _ => {
+                let range = work_out();
+                last.set(Some((version, range)));
+                range
+            }
+        }
+    }
+
     pub fn alignment(&self, atom: Atom) -> u8 {
         match &self.atoms[atom.0 as usize].node {
             Node::Variable(variable) => variable.alignment,
@@ -470,7 +499,13 @@ impl Terms {
             Node::Test(fact) => compound(&[fact.base]),
         };
         let own = self.push_base(Parts::from_slice(&[(atom, 1)]), variables, traits, weight);
-        self.atoms.push(Box::new(AtomData { node, range, own, is_pointer: Cell::new(false) }));
+        self.atoms.push(Box::new(AtomData {
+            node,
+            range,
+            own,
+            is_pointer: Cell::new(false),
+            last_range: Cell::new(None),
+        }));
         atom
     }
 

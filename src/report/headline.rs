@@ -96,6 +96,7 @@ impl<'a> Headline<'a> {
             Doubt::FailedAllocation(place) => {
                 format!("this happens only if the allocation at {} fails", self.context.location(place))
             }
+            Doubt::Input(id) => format!("this rests on the data that `{}` delivers", self.context.name(id)),
             Doubt::Assumed(assumption) => {
                 let unseen = assumed(self.context, assumption);
                 format!("this rests on a result of {unseen}, whose code Besom cannot see")
@@ -113,7 +114,9 @@ impl<'a> Headline<'a> {
             match *doubt {
                 Doubt::FailedAllocation(_) if self.fault.kind == FaultKind::UncheckedAllocation => {}
                 Doubt::FailedAllocation(place) => allocators.push(self.allocator(Some(place))),
-                Doubt::Assumed(Assumption::Function(id)) => unseen.push(format!("`{}`", self.context.name(id))),
+                Doubt::Assumed(Assumption::Function(id)) | Doubt::Input(id) => {
+                    unseen.push(format!("`{}`", self.context.name(id)))
+                }
                 Doubt::Assumed(Assumption::IndirectCall(_)) => unseen.push("a call through a pointer".to_owned()),
                 Doubt::Assumed(Assumption::Assembly(_)) => unseen.push("inline assembly".to_owned()),
             }

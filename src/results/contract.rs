@@ -53,6 +53,8 @@ pub enum Value {
     Binary(BinaryOperator, Box<Value>, Box<Value>),
     /// 1 if the fact holds, else 0.
     Test(Box<Fact>),
+    /// How many bytes `printf` makes of this format and the arguments that come with it.
+    PrintedLength(Box<Value>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -41,6 +41,8 @@ pub enum Doubt {
     FailedAllocation(Place),
     /// The path needs a certain result of code without a body.
     Assumed(Assumption),
+    /// It needs certain data from this library function.
+    Input(SymbolId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

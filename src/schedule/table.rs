@@ -76,7 +76,7 @@ impl Table<'_> {
             catch_unwind(AssertUnwindSafe(|| analysis::analyze(&environment, id, self.request.wants_contracts)));
         let (summary, statistics) = analyzed.unwrap_or_else(|panic| {
             let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            (analysis::given_up(id, Reason::Internal(message.unwrap_or_default().into())), Statistics::default())
+            (Summary::given_up(id, Reason::Internal(message.unwrap_or_default().into())), Statistics::default())
         });
         let seen: Vec<SymbolId> = environment.into_seen().into_iter().collect();
         let fresh = self.memo.and_then(|memo| {

@@ -24,6 +24,10 @@ const HEAVIEST_LOOKED_INTO: u32 = 14;
 
 impl Knowledge<'_> {
     pub fn atom_range(self, atom: Atom) -> Range {
+        self.terms.range_under(atom, self.facts.version(), || self.work_out_range(atom))
+    }
+
+    fn work_out_range(self, atom: Atom) -> Range {
         let terms = self.terms;
         let known = terms.intrinsic(atom).meet(self.facts.recorded(terms, terms.own(atom)));
         if terms.origin(atom).is_some() || terms.weight(terms.own(atom)) > HEAVIEST_LOOKED_INTO {

@@ -1,9 +1,9 @@
 //! One demand of a callee, put to the caller's state.
 
 use super::mapping::{Mapping, Use};
-use crate::analysis::calls;
 use crate::analysis::path::Path;
 use crate::analysis::summary::Tree;
+use crate::analysis::{calls, formats};
 use crate::biabduction::{Context, Demand, Interrupt, Location, Need, Outcome, Purpose, Violation};
 use crate::logic::{Form, Storage, Term};
 use crate::results::{Access, Event, Reason};
@@ -80,6 +80,10 @@ pub fn meet_demand(
             let own = state.string_length(context, address, None)?;
             let found = state.locate(context, address, Access::Read)?;
             Met::Used(used(at, found, Some(own.plus(1)), false), Some((length, terms.term(own, terms.pointer_bits))))
+        }
+        Demand::ShortOutput { format, arguments } => {
+            let (format, arguments) = (mapping.rewriter.term(format), mapping.rewriter.term(arguments));
+            if formats::require_short(context, state, format, arguments)? { Met::Nothing } else { Met::Unfit }
         }
         Demand::Freeable(at) => match state.demand_freeable(context, mapping.address(context, at))? {
             Some(found) => Met::Used(used(at, found, None, true), None),

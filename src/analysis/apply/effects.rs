@@ -54,7 +54,9 @@ pub fn take_effect(
         Some((start + clock.min(&1000), trail))
     };
     let start = path.state.clock;
-    let is_new = |object: &Object| matches!(object.storage, Storage::Heap | Storage::Stack | Storage::Assumed);
+    let is_new = |object: &Object| {
+        matches!(object.storage, Storage::Heap | Storage::Stack | Storage::Literal | Storage::Assumed)
+    };
     for (root, object) in post.objects.iter().filter(|(_, object)| is_new(object)) {
         let mut own = object.rewritten(&mut mapping.rewriter);
         (own.born, own.died) = (behind(path, &object.born, start), behind(path, &object.died, start));
@@ -122,6 +124,13 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
                 holder != root && object.values().any(|value| terms.variables(value.base) == terms.variables(root))
             })
     };
+    // Whether the callee has left a pointer to a block that it made and ended.
+    let dangles = |path: &Path| {
+        path.state
+            .heap
+            .objects()
+            .any(|(_, object)| !object.is_live() && object.born.as_ref().is_some_and(|born| born.0 > clock))
+    };
     for index in (0..returned.len()).filter(|&index| returned[index].0.history.is_guarded).collect::<Vec<_>>() {
         let (path, result) = &returned[index];
         let mut marks = Vec::new();
@@ -149,6 +158,7 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
                     (just_died && returned.iter().any(|other| survives(&other.0)))
                         || (is_loose(path, root) && returned.iter().any(is_taken))
                 }
+                false if !object.is_live() => !returned.iter().all(|other| dangles(&other.0)),
                 false => is_result && returned.iter().any(is_callers),
             };
             if varies {

@@ -141,25 +141,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         // What an earlier callee settled is still a callee's test.
         let variables = self.explorer.context.terms.variables(fact.base);
         path.history.is_guarded |= variables.iter().any(|atom| path.history.callee_tested.contains(atom));
-        match path.state.known(self.explorer.context).decide(fact) {
-            Answer::Yes => smallvec::smallvec![path],
-            Answer::No => smallvec::SmallVec::new(),
-            Answer::Unknown => {
-                let (context, start) = (self.explorer.context, path.state.replaced.len());
-                let decide = |path: &mut Path| {
-                    let fact = path.state.since(context.terms, start).fact(fact);
-                    Ok((fact, path.state.decide(context, fact)?))
-                };
-                let cases = self.explorer.perform(path, &decide).into_iter();
-                cases
-                    .flat_map(|(path, (fact, answer))| match answer {
-                        Answer::Yes => smallvec::smallvec![path],
-                        Answer::No => smallvec::SmallVec::new(),
-                        Answer::Unknown => self.explorer.branch(path, fact),
-                    })
-                    .collect()
-            }
-        }
+        self.explorer.given(path, fact)
     }
 
     fn meet(

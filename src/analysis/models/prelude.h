@@ -38,6 +38,8 @@ void __besom_write_string(char *to, size_t length);
 size_t __besom_string_length(const char *text, size_t limit);
 int __besom_compare(const void *left, const void *right, size_t size);
 int __besom_compare_strings(const char *left, const char *right, size_t limit);
+long __besom_find(const void *from, size_t size, int byte);
+long __besom_find_last(const void *from, size_t size, int byte);
 void __besom_keep(const void *pointer);
 void __besom_clobber(void *pointer);
 void __besom_use(const void *handle);

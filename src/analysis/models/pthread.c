@@ -47,6 +47,24 @@ TRY(pthread_spin_trylock)
 ESTIMATES(pthread_self, uintptr_t, LONG_MIN, LONG_MAX, void)
 ESTIMATES(pthread_detach, int, 0, EINVAL, uintptr_t thread)
 
+#define EAGAIN 11
+
+int pthread_key_create(unsigned *key, void (*destroy)(void *))
+{
+    if (EITHER())
+        return EAGAIN;
+    WRITE_OPAQUE(key, 4);
+    return 0;
+}
+
+RETURNS(pthread_key_delete, int, 0, 0, unsigned key)
+
+int pthread_setspecific(unsigned key, const void *value)
+{
+    __besom_keep(value);
+    return EITHER() ? ENOMEM : 0;
+}
+
 int pthread_equal(uintptr_t left, uintptr_t right)
 {
     return left == right;

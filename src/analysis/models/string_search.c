@@ -1,24 +1,26 @@
-/* <string.h>: searching. Whether and where something is found is an estimate. */
+/* <string.h>: searching. Where something is found is an estimate, except for a known byte among known bytes. */
 #include "prelude.h"
 
-/* Null, or one of the first `count` places. */
-#define SOMEWHERE(start, count) \
+#define AT(start, index) \
     ({ \
-        long place = __besom_estimate(-1, (long)(count) - 1); \
+        long place = (index); \
         place < 0 ? NULL : (char *)(start) + place; \
     })
 
-#define FIND_CHARACTER(name) \
+/* Null, or one of the first `count` places. */
+#define SOMEWHERE(start, count) AT(start, __besom_estimate(-1, (long)(count) - 1))
+
+#define FIND_CHARACTER(name, find) \
     char *name(const char *text, int character) \
     { \
         size_t length = strlen(text); \
-        return (char)character ? SOMEWHERE(text, length) : (char *)text + length; \
+        return (char)character ? AT(text, find(text, length, character)) : (char *)text + length; \
     }
 
-FIND_CHARACTER(strchr)
-FIND_CHARACTER(strrchr)
-FIND_CHARACTER(index)
-FIND_CHARACTER(rindex)
+FIND_CHARACTER(strchr, __besom_find)
+FIND_CHARACTER(strrchr, __besom_find_last)
+FIND_CHARACTER(index, __besom_find)
+FIND_CHARACTER(rindex, __besom_find_last)
 
 char *strchrnul(const char *text, int character)
 {
@@ -33,13 +35,13 @@ void *memchr(const void *from, int byte, size_t size)
         return length < size ? (char *)from + length : NULL;
     }
     __besom_read(from, size);
-    return SOMEWHERE(from, size);
+    return AT(from, __besom_find(from, size, byte));
 }
 
 void *memrchr(const void *from, int byte, size_t size)
 {
     __besom_read(from, size);
-    return SOMEWHERE(from, size);
+    return AT(from, __besom_find_last(from, size, byte));
 }
 
 void *memmem(const void *from, size_t size, const void *part, size_t part_size)

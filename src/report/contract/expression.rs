@@ -115,6 +115,7 @@ fn show_atom(words: &impl Vocabulary, atom: &Value) -> Text {
         Value::Unary(UnaryOperator::LeadingZeros, operand) => call("clz", operand),
         Value::Unary(UnaryOperator::TrailingZeros, operand) => call("ctz", operand),
         Value::Binary(operator, left, right) => binary(words, *operator, left, right),
+        Value::PrintedLength(format) => call("printed_length", format),
         Value::Test(fact) => Text::new(words.fact(fact), Precedence::Loose),
     }
 }

@@ -38,7 +38,10 @@ impl Rewrite for Value {
             Self::Constant(_) | Self::Address(_) => {}
             Self::Parameter(_) | Self::Logical(_) => replace(self),
             Self::Sum(terms, _) => terms.iter_mut().for_each(|(_, term)| term.rewrite(replace)),
-            Self::LowBits(inner, _) | Self::SignExtended(inner, _) | Self::Unary(_, inner) => inner.rewrite(replace),
+            Self::LowBits(inner, _)
+            | Self::SignExtended(inner, _)
+            | Self::Unary(_, inner)
+            | Self::PrintedLength(inner) => inner.rewrite(replace),
             Self::Binary(_, left, right) => [left, right].into_iter().for_each(|side| side.rewrite(replace)),
             Self::Test(fact) => fact.rewrite(replace),
         }

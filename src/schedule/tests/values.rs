@@ -50,6 +50,7 @@ impl World<'_> {
                 let apply = |bits| operator.apply(truncate(left, bits), truncate(right, bits), bits);
                 if is_bit_field { Some(apply(64) as i128) } else { at_any_width(&apply) }
             }
+            Value::PrintedLength(_) => None,
             Value::Test(fact) => self.truth(fact, bindings).map(i128::from),
         }
     }
@@ -80,6 +81,7 @@ pub fn replaced(value: &Value, replace: &mut dyn FnMut(&Value) -> Value) -> Valu
         Value::SignExtended(of, bits) => Value::SignExtended(inner(of).into(), *bits),
         Value::Unary(operator, of) => Value::Unary(*operator, inner(of).into()),
         Value::Binary(operator, left, right) => Value::Binary(*operator, inner(left).into(), inner(right).into()),
+        Value::PrintedLength(format) => Value::PrintedLength(inner(format).into()),
         Value::Test(fact) => Value::Test(Fact { left: inner(&fact.left), right: inner(&fact.right), ..**fact }.into()),
     }
 }

@@ -1,0 +1,64 @@
+//! Extra contracts for callers whose cells coincide ("Low-Level Bi-Abduction", §7.1).
+
+use super::cases::{self, CONTRACTS, Case};
+use super::explorer::{Harvest, Settings};
+use super::path::Leaf;
+use super::runner::Runner;
+use crate::biabduction::Context;
+use crate::logic::{Atom, Form, Storage, Terms};
+use crate::options::AliasStrategy;
+
+/// The pairs of roots whose cells could coincide: the paper's exhaustive strategy.
+fn all_aliases(terms: &Terms, leaves: &[Leaf]) -> Vec<(Atom, Form)> {
+    let mut aliases = Vec::new();
+    for leaf in leaves {
+        let objects: Vec<_> =
+            leaf.path.state.heap.objects().filter(|(_, object)| object.storage == Storage::Entry).collect();
+        for (index, (root, object)) in objects.iter().enumerate() {
+            let meets = |other: &crate::logic::Object| {
+                object.fixed.iter().any(|cell| !other.overlapping(cell.start(), cell.end()).is_empty())
+            };
+            for (older, _) in objects[..index].iter().filter(|(_, other)| meets(other)) {
+                aliases.extend(
+                    terms.sole(*root).map(|atom| (atom, Form::from(*older))).filter(|alias| !aliases.contains(alias)),
+                );
+            }
+        }
+    }
+    aliases
+}
+
+/// The function's paths under each set of equalities that its own tests asked for, or under all.
+pub fn paths(runner: &mut Runner, search: &Harvest) -> Vec<Vec<Leaf>> {
+    let is_exhaustive = runner.environment.options.alias == AliasStrategy::All;
+    let (limit, mut singles) = (if is_exhaustive { CONTRACTS } else { 3 }, search.aliases.clone());
+    singles.extend(
+        all_aliases(runner.context.terms, &search.leaves)
+            .into_iter()
+            .filter(|alias| is_exhaustive && !search.aliases.contains(alias)),
+    );
+    let mut sets: Vec<Vec<(Atom, Form)>> = singles.iter().map(|&alias| vec![alias]).collect();
+    let (mut cases, budget) =
+        (Vec::new(), runner.steps + runner.environment.options.step_limit / if is_exhaustive { 1 } else { 8 });
+    while let Some(set) = sets.get(cases.len()).filter(|_| cases.len() < limit && runner.steps < budget).cloned() {
+        let later = singles.iter().filter(|alias| is_exhaustive && set.iter().all(|own| own.0 < alias.0));
+        sets.extend(later.map(|&alias| set.iter().copied().chain([alias]).collect::<Vec<_>>()).take(limit));
+        runner.context.aliases.replace(set.clone());
+        let found = runner.pass(Settings { steps: budget - runner.steps, ..runner.budget.search() }).harvest.leaves;
+        let uses_all =
+            |leaf: &Leaf| set.iter().all(|alias| leaf.path.state.solved.iter().any(|solved| solved.0 == alias.0));
+        let is_new = found.iter().any(uses_all) && found.len() <= CONTRACTS;
+        cases.push(if is_new { found } else { Vec::new() });
+    }
+    runner.context.aliases.take();
+    cases
+}
+
+/// Adds the checked cases of one set of equalities that are not among `known`.
+pub fn add_cases<'l>(context: &Context, leaves: &'l [Leaf], known: &mut Vec<Case<'l>>) {
+    let is_aliased =
+        |case: &Case| case.is_checked() && case.leaves.iter().all(|leaf| !leaf.path.state.solved.is_empty());
+    let mut new = cases::group(context, leaves);
+    new.retain(|case| is_aliased(case) && known.iter().all(|known| known.facts != case.facts));
+    known.extend(new);
+}
