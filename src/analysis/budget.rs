@@ -1,9 +1,11 @@
 //! What each pass over a function may spend. `docs/soundness.md` has the same as a table.
 
+use std::collections::BTreeSet;
+
 use super::environment::Environment;
-use super::explorer::{Goal, Settings};
+use super::explorer::{Goal, Harvest, Settings};
 use crate::abstraction::Pinned;
-use crate::ir::SymbolId;
+use crate::ir::{Function, SymbolId};
 use crate::options::AnalysisOptions;
 
 /// How much more a closed program may spend than a function among many.
@@ -19,21 +21,36 @@ const PROMISING: u64 = 5;
 pub struct Budget<'a> {
     options: &'a AnalysisOptions,
     is_closed: bool,
+    /// The statements of a closed program.
+    reach: u64,
     has_loops: bool,
     /// In statements.
     length: u64,
 }
 
+fn length(function: &Function) -> u64 {
+    function.blocks.iter().map(|block| block.statements.len() as u64 + 1).sum()
+}
+
+/// The statements of the function and of those that it may call by name. Counting stops past the step limit.
+fn reach(environment: &Environment, id: SymbolId) -> u64 {
+    let (mut pending, mut seen, mut total) = (vec![id], BTreeSet::from([id]), 0);
+    while let Some(id) = pending.pop().filter(|_| total <= environment.options.step_limit) {
+        let entry = environment.entry(id);
+        if let Some(function) = entry.symbol.function().filter(|_| !entry.symbol.is_model) {
+            total += length(function);
+            pending.extend(entry.called().filter(|&callee| seen.insert(callee)));
+        }
+    }
+    total
+}
+
 impl<'a> Budget<'a> {
     pub fn new(environment: &Environment<'a>, id: SymbolId) -> Self {
         let (function, plan) = environment.code(id).expect("only functions are analyzed");
-        let length = function.blocks.iter().map(|block| block.statements.len() as u64 + 1).sum();
-        Self {
-            options: environment.options,
-            is_closed: environment.is_closed,
-            has_loops: !plan.loops.is_empty(),
-            length,
-        }
+        let (options, is_closed) = (environment.options, environment.is_closed);
+        let reach = if is_closed { reach(environment, id) } else { 0 };
+        Self { options, is_closed, reach, has_loops: !plan.loops.is_empty(), length: length(function) }
     }
 
     /// A short function that spends much does so in its callees, so its budget grows with its length.
@@ -58,10 +75,17 @@ impl<'a> Budget<'a> {
         }
     }
 
-    /// `has_obstacle` is about the search.
-    pub fn proof(&self, has_obstacle: bool) -> Settings {
+    /// Whether a closed program is too large to be proved by running its callees in place. What code without a body may
+    /// have written keeps paths apart, so with such code far fewer statements are too many.
+    pub fn is_large(&self, search: &Harvest) -> bool {
+        self.reach > self.options.step_limit / if search.assumptions.is_empty() { 1 } else { 8 }
+    }
+
+    pub fn proof(&self, search: &Harvest) -> Settings {
+        let (has_obstacle, is_large) = (search.has_obstacle, self.is_large(search));
         let least = self.share(SHORTEST_PROOF);
         let (steps, width) = match (self.is_closed, has_obstacle) {
+            (true, _) if is_large => (self.options.step_limit.saturating_mul(PROMISING), 64),
             (true, _) => (self.options.step_limit.saturating_mul(CLOSED), 1200),
             (false, true) => (least, 40),
             (false, false) => {
@@ -69,17 +93,23 @@ impl<'a> Budget<'a> {
                 (self.share(SHORTEST_SEARCH).saturating_mul(PROMISING).max(least), 64)
             }
         };
-        let is_precise = self.is_closed && !has_obstacle;
+        let is_precise = self.is_closed && !is_large && !has_obstacle;
         Settings { goal: Goal::Proof, steps, width, is_precise, is_all_or_nothing: self.is_closed, ..self.search() }
     }
 
     /// For all guided passes together.
     pub fn guided(&self) -> Settings {
-        Settings { steps: self.options.step_limit / 4, is_all_or_nothing: true, ..self.proof(true) }
+        Settings {
+            steps: self.options.step_limit / 4,
+            is_all_or_nothing: true,
+            goal: Goal::Proof,
+            width: 40,
+            ..self.search()
+        }
     }
 
-    /// Searches with ever wider limits. A long loop is one that no path of the first search has left.
-    pub fn deeper(&self, has_long_loop: bool) -> Vec<Settings> {
+    /// Searches with ever wider limits.
+    pub fn deeper(&self, search: &Harvest) -> Vec<Settings> {
         let first = self.search();
         let deeper = |iterations: u32, width, steps: u64| Settings {
             iterations: first.iterations.saturating_mul(iterations),
@@ -89,8 +119,8 @@ impl<'a> Budget<'a> {
             is_precise: true,
             ..first
         };
-        match self.is_closed {
-            true if has_long_loop => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(1, 2, 1000)],
+        match self.is_closed && !self.is_large(search) {
+            true if search.is_cut_in_long_loop => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(1, 2, 1000)],
             true => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(40, 4, 2)],
             false => vec![deeper(5, 24, 1)],
         }

@@ -395,7 +395,7 @@ pub fn come_back<'a>(
     mut path: Path,
 ) {
     let (context, terms) = (explorer.context, explorer.context.terms);
-    if path.history.is_guarded && !frame.is_model() {
+    if path.history.circumstances.is_guarded() && !frame.is_model() {
         // What the callee did may depend on its own tests of entry values.
         let call = caller.frame.place(caller.site);
         let died_here = |object: &crate::logic::Object| {
@@ -429,7 +429,7 @@ pub fn latent_if_null(context: &Context, path: &mut Path, value: Term) -> Term {
         return value;
     }
     let null = terms.variable(Variable { origin: Origin::LatentNull, range: Range::point(0), alignment: 0 });
-    path.history.callee_tested.push(null);
+    path.history.circumstances.callee_tested.push(null);
     terms.atom_term(null, value.bits)
 }
 

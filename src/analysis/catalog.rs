@@ -38,6 +38,13 @@ pub struct Entry<'p> {
     plan: OnceLock<Plan>,
 }
 
+impl Entry<'_> {
+    /// All that it calls by name.
+    pub fn called(&self) -> impl Iterator<Item = SymbolId> {
+        self.uses.called.iter().copied()
+    }
+}
+
 pub struct Catalog<'p> {
     pub program: &'p Program,
     /// Whether some function runs before or after `main`.
@@ -77,7 +84,7 @@ impl<'p> Catalog<'p> {
     /// The functions with a body that this one calls by name. Models are run in place, so their callees count.
     pub fn callees(&self, id: SymbolId) -> impl Iterator<Item = SymbolId> {
         let has_summary = |symbol: &Symbol| symbol.function().is_some() && !symbol.is_model;
-        self.entry(id).uses.called.iter().copied().filter(move |&callee| has_summary(self.entry(callee).symbol))
+        self.entry(id).called().filter(move |&callee| has_summary(self.entry(callee).symbol))
     }
 
     fn classify_globals(&mut self) {

@@ -16,16 +16,23 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
     match frame.function.blocks[block.0 as usize].terminator {
         Terminator::Jump(target) => jump(explorer, frame, from, target, path),
         Terminator::Branch { condition, nonzero, zero } => {
-            let is_macro = frame.function.sites[frame.function.blocks[block.0 as usize].site.0 as usize].is_macro;
-            if !is_macro {
+            let is_defensive = frame.is_model()
+                || frame.function.sites[frame.function.blocks[block.0 as usize].site.0 as usize].is_macro;
+            if !is_defensive {
                 let (terms, tested) =
                     (explorer.context.terms, frame.value(explorer.context, &path.state, condition).base);
-                path.note_own_test(terms, frame, tested);
-                path.history.defensive_nulls.retain(|atom| !terms.variables(tested).contains(atom));
+                if frame.depth == 0 {
+                    path.history.circumstances.note_own_test(terms, tested);
+                }
+                path.history.circumstances.defensive_nulls.retain(|atom| !terms.variables(tested).contains(atom));
             }
-            for (path, is_true) in
-                branch(explorer, frame, condition, Fork { targets: [nonzero, zero], position: from, is_macro }, path)
-            {
+            for (path, is_true) in branch(
+                explorer,
+                frame,
+                condition,
+                Fork { targets: [nonzero, zero], position: from, is_defensive },
+                path,
+            ) {
                 jump(explorer, frame, from, if is_true { nonzero } else { zero }, path);
             }
         }
@@ -61,14 +68,15 @@ struct Fork {
     /// Where it goes if the condition is true, and if it is false.
     targets: [BlockId; 2],
     position: u32,
-    is_macro: bool,
+    /// Whether it lies in a macro or in a library function.
+    is_defensive: bool,
 }
 
 fn branch<'a>(
     explorer: &mut Explorer<'a>,
     frame: &Frame,
     condition: Operand,
-    Fork { targets, position, is_macro }: Fork,
+    Fork { targets, position, is_defensive }: Fork,
     path: Path,
 ) -> Vec<(Path, bool)> {
     let context = explorer.context;
@@ -99,9 +107,9 @@ fn branch<'a>(
             let finds_null =
                 fact.inside && fact.range == Range::point(0) && context.terms.sole(fact.base).is_some_and(is_pointer);
             let skips_loop = explorer.loops.is_left_at_once(frame, position, targets[usize::from(!side)]);
-            path.history.has_skipped_loop |= skips_loop && context.terms.traits(fact.base).has(Traits::ENTRY);
-            if finds_null && is_macro {
-                path.history.defensive_nulls.extend(context.terms.sole(fact.base));
+            path.history.circumstances.has_skipped |= skips_loop && context.terms.traits(fact.base).has(Traits::ENTRY);
+            if finds_null && is_defensive {
+                path.history.circumstances.defensive_nulls.extend(context.terms.sole(fact.base));
             }
             results.extend(take(explorer, frame, path, fact, side).map(|path| (path, side)));
         }
@@ -151,12 +159,14 @@ fn switch<'a>(
         hole.high = if touches { next.high } else { hole.high };
         touches
     });
+    let is_choice = cases.len() > 1 && terms.traits(number.base).has(Traits::ENTRY);
     let outside = holes.into_iter().map(|hole| terms.within(number, hole).negated()).collect();
     let ways = ranges.into_iter().map(|(range, target)| (vec![terms.within(number, range)], target));
     let mut ways: Vec<(Vec<Fact>, BlockId)> = ways.chain([(outside, default)]).collect();
     ways.sort_by_key(|way| explorer.distance(frame, way.1));
     for (facts, target) in ways {
         let mut paths = vec![path.clone()];
+        paths[0].history.circumstances.has_skipped |= is_choice && target == default;
         for fact in facts {
             paths = paths.into_iter().flat_map(|path| explorer.given(path, fact)).collect();
         }

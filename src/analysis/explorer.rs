@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::environment::Environment;
 use super::frame::{Frame, Key, Point};
 use super::guide::Guide;
+use super::latent::Latency;
 use super::loops::Loops;
 use super::path::{Ending, Leaf, Path, Tester};
 use super::plan::Position;
@@ -211,7 +212,9 @@ impl<'a> Explorer<'a> {
     pub fn finish_statement(&mut self, frame: &Frame, block: BlockId, point: Point, path: &mut Path) {
         frame.finish_statement(self.context.terms, &mut path.state, block, point.statement as usize);
         path.state.replaced.clear();
-        path.history.is_guarded &= frame.tester() == Tester::Callee;
+        if frame.tester() == Tester::Own {
+            path.history.circumstances.guard = Latency::Manifest;
+        }
         leaks::check(self, path);
     }
 

@@ -1,11 +1,12 @@
-//! From a refuted demand to a finding: is the path feasible, does the fault depend on a caller, and how did it happen.
+//! From a refuted demand to a finding: is the path feasible, and how did it happen.
 
 use std::sync::Arc;
 
 use super::explorer::Explorer;
+use super::latent::{self, Latency};
 use super::path::{Ending, Failure, Path};
-use crate::biabduction::{Demand, Violation};
-use crate::logic::{Atom, Base, Object, Origin, Status, Storage, Trail, Traits};
+use crate::biabduction::Violation;
+use crate::logic::{Object, Origin, Trail, Traits};
 use crate::results::{Assumption, Doubt, Event, Fault, FaultKind, Place, Reason, Step};
 use crate::solver::{Answer, Effort};
 
@@ -66,99 +67,20 @@ pub fn violated(explorer: &mut Explorer, mut path: Path, violation: &Violation) 
     }
     fault.doubts.sort_unstable();
     fault.doubts.dedup();
-    // A test such as `container_of(p) == NULL` leaves room for a pointer that is small and not null.
-    let is_small = |&atom: &Atom| terms.is_pointer(atom) && path.state.known(context).atom_range(atom).low > 0;
-    let is_latent = (violation.kind == FaultKind::NullDereference && culprits.iter().any(is_small))
-        || path.history.is_guarded
-        || path.history.has_missed_write
-        || (violation.kind == FaultKind::NullDereference
-            && path.history.defensive_nulls.iter().any(|tested| culprits.is_empty() || culprits.contains(tested)))
-        || object.is_some_and(|object| object.status == Status::LatentlyDead)
-        || (object.is_none_or(Object::is_live)
-            && culprits.iter().any(|atom| path.history.callee_tested.contains(atom)))
-        || (violation.kind == FaultKind::AssertionFailure && is_contract(explorer, &path, violation.culprit))
-        || missed_a_write(explorer, &path, violation);
+    let latency = latent::of_violation(explorer, &path, violation);
     // A bound that was demanded for a whole range of values refutes nothing about one of them.
     path.history.is_speculative |=
         violation.kind == FaultKind::OutOfBounds && terms.traits(violation.culprit).has(Traits::ABSTRACT);
-    let is_unlikely = !is_latent && needs_unlikely_entry(explorer, &path, violation);
+    let is_unlikely = latency == Latency::Manifest && latent::needs_unlikely_entry(explorer, &path, violation);
     let (count, copy) = (explorer.harvest.confirmed.len(), is_unlikely.then(|| fault.clone()));
-    fail(explorer, path, fault, is_latent || is_unlikely);
+    fail(explorer, path, fault, latency.or_if(is_unlikely));
     if explorer.harvest.confirmed.len() > count {
         explorer.harvest.unlikely.extend(copy);
     }
 }
 
-/// Whether a bad value needs two conditions on the caller's data to meet, or a loop over it to run no time. Programs
-/// keep invariants that rule out most such cases, so they are left to the caller that brings one about.
-fn needs_unlikely_entry(explorer: &Explorer, path: &Path, violation: &Violation) -> bool {
-    let (terms, culprit) = (explorer.context.terms, violation.culprit);
-    let outside = Traits::ENTRY.or(Traits::ASSUMED);
-    let is_about_value = match violation.kind {
-        FaultKind::NullDereference => {
-            terms.intrinsic_range(culprit.into()).single().is_some() || terms.traits(culprit).has(outside)
-        }
-        FaultKind::UninitializedPointer => true,
-        FaultKind::OutOfBounds => {
-            terms.traits(culprit).has(outside) || (culprit == Base::EMPTY && !path.history.callee_tested.is_empty())
-        }
-        _ => false,
-    };
-    let guards = path.state.precondition.after(0).into_iter().filter_map(|need| match need.demand {
-        Demand::Guard(fact) if terms.traits(fact.base).has(Traits::ENTRY) => Some(terms.variables(fact.base)),
-        _ => None,
-    });
-    let is_before = |tested: &&[Atom]| {
-        !path.history.has_looped
-            && terms.traits(culprit).has(Traits::ENTRY)
-            && !tested.iter().any(|atom| terms.variables(culprit).contains(atom))
-    };
-    is_about_value && (path.history.has_skipped_loop || guards.skip_while(is_before).count() > 1)
-}
-
-/// An assertion that fails only for some callers, or some answers of the world outside, states what they must not do.
-/// Only a whole program has to live with every answer.
-fn is_contract(explorer: &Explorer, path: &Path, culprit: Base) -> bool {
-    let conditional = if explorer.environment.is_closed { Traits::ASSUMED } else { Traits::ENTRY.or(Traits::LOCAL) };
-    let is_conditional = |base| explorer.context.terms.traits(base).has(conditional);
-    let mut needs = path.state.precondition.latest_first();
-    is_conditional(culprit)
-        || path.state.facts.iter().any(|fact| is_conditional(fact.base) && !explorer.context.terms.is_rigid(fact.base))
-        || needs.any(|need| matches!(need.demand, Demand::Guard(fact) if is_conditional(fact.base)))
-}
-
-/// Whether the dangling pointer was loaded again from a cell that a write through one of the freed object's own links
-/// would have updated, had the two coincided. In a well-formed list they do.
-fn missed_a_write(explorer: &mut Explorer, path: &Path, violation: &Violation) -> bool {
-    let (context, terms, state) = (explorer.context, explorer.context.terms, &path.state);
-    let reloaded = path.history.reloaded.filter(|pointer| Some(pointer.base) == violation.root);
-    if reloaded.is_some_and(|pointer| terms.traits(pointer.base).has(Traits::ASSUMED)) {
-        let holds_link = |object: &Object| {
-            object.fixed.iter().any(|cell| cell.written && cell.size.constant == terms.pointer_bytes())
-        };
-        return state.heap.objects().any(|(_, object)| object.storage == Storage::Assumed && holds_link(object));
-    }
-    let Some(holder) = reloaded.and_then(|pointer| context.entry_place(terms.sole(pointer.base)?)) else {
-        return false;
-    };
-    let mut found = false;
-    for (root, object) in state.heap.objects().filter(|(_, object)| object.storage == Storage::Entry) {
-        let Some(link) = terms
-            .sole(root)
-            .filter(|&link| context.entry_place(link).is_some_and(|place| Some(place.root) == violation.root))
-        else {
-            continue;
-        };
-        for cell in object.fixed.iter().filter(|cell| cell.written && cell.size.constant == terms.pointer_bytes()) {
-            explorer.propose_alias(link, holder.address(terms).plus(-cell.start()).form());
-            found = true;
-        }
-    }
-    found
-}
-
 /// A fault of the callee at the cursor, as this function sees it.
-pub fn inherited(explorer: &Explorer, path: &Path, callee: crate::ir::SymbolId, failure: &Failure) -> (Fault, bool) {
+pub fn inherited(explorer: &Explorer, path: &Path, callee: crate::ir::SymbolId, failure: &Failure) -> (Fault, Latency) {
     let ending = explorer
         .context
         .trail(Event::Call(callee))
@@ -169,15 +91,8 @@ pub fn inherited(explorer: &Explorer, path: &Path, callee: crate::ir::SymbolId, 
     let mut fault = describe(path, failure.fault.kind, None, ending);
     fault.extent = failure.fault.extent;
     fault.doubts.extend(failure.fault.doubts.iter().filter(|doubt| !path.history.doubts().contains(doubt)));
-    let is_defensive = fault.kind == FaultKind::NullDereference && !path.history.defensive_nulls.is_empty();
-    let is_contract = fault.kind == FaultKind::AssertionFailure
-        && (!explorer.environment.is_closed || is_contract(explorer, path, Base::EMPTY));
-    // No caller brings about a value that comes from code without a body.
-    let is_unseen = !explorer.environment.is_closed
-        && is_about_values(fault.kind)
-        && failure.fault.doubts.iter().any(|doubt| matches!(doubt, Doubt::Assumed(_)));
-    let is_avoidable = path.history.is_guarded || path.history.has_missed_write || is_contract || is_defensive;
-    (fault, failure.is_latent && (is_avoidable || is_unseen))
+    let latency = latent::of_inherited(explorer, path, failure);
+    (fault, latency)
 }
 
 /// Whether the fault hangs on a number or a pointer, rather than on what happened to a block.
@@ -192,8 +107,8 @@ fn is_about_values(kind: FaultKind) -> bool {
 }
 
 /// Ends the path in the fault.
-pub fn fail(explorer: &mut Explorer, mut path: Path, fault: Fault, is_latent: bool) {
-    match judge(explorer, &mut path, fault, is_latent) {
+pub fn fail(explorer: &mut Explorer, mut path: Path, fault: Fault, latency: Latency) {
+    match judge(explorer, &mut path, fault, latency) {
         Some(failure) => explorer.end(path, Ending::Fails(failure)),
         None => drop(path),
     }
@@ -202,7 +117,7 @@ pub fn fail(explorer: &mut Explorer, mut path: Path, fault: Fault, is_latent: bo
 pub fn leaked(explorer: &mut Explorer, path: &mut Path, block: &Object) {
     let fault =
         describe(path, FaultKind::MemoryLeak, Some(block), explorer.context.trail(Event::Lost).steps().collect());
-    carry(explorer, path, fault, block.latent_leak || path.history.is_guarded || path.history.has_missed_write);
+    carry(explorer, path, fault, path.history.circumstances.latency().or_if(block.latent_leak));
 }
 
 /// An allocation of 0 bytes on this path. It stays a finding only if no other path gives it a size.
@@ -213,20 +128,20 @@ pub fn empty_allocation(explorer: &mut Explorer, path: &Path) {
             explorer,
             &mut path.clone(),
             describe(path, FaultKind::ZeroSizeAllocation, None, ending),
-            path.history.is_guarded,
+            path.history.circumstances.guard,
         );
     }
 }
 
 /// Records a fault after which the path goes on.
-pub fn carry(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: bool) {
-    if let Some(failure) = judge(explorer, path, fault, is_latent) {
+pub fn carry(explorer: &mut Explorer, path: &mut Path, fault: Fault, latency: Latency) {
+    if let Some(failure) = judge(explorer, path, fault, latency) {
         path.history.add_leak(&failure);
     }
 }
 
 /// `None` if the path is infeasible, or was given up because that cannot be told.
-fn judge(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: bool) -> Option<Failure> {
+fn judge(explorer: &mut Explorer, path: &mut Path, fault: Fault, latency: Latency) -> Option<Failure> {
     let (context, harvest, id) = (explorer.context, &mut explorer.harvest, identity(&fault));
     // A skipped function of the program keeps invariants that overwriting its memory does not. Only what a path does
     // with blocks is worth reporting after it, and in a whole program, where running it was affordable, nothing.
@@ -243,8 +158,9 @@ fn judge(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: bool
         // The path may be infeasible, so callers must not take it for a witness.
         path.history.is_speculative |= fault.kind != FaultKind::MemoryLeak
             && context.solver.satisfiable(path.state.known(context), Effort::Fast) != Answer::Yes;
-        return Some(Failure { fault: Arc::new(fault), is_latent: false });
+        return Some(Failure { fault: Arc::new(fault), latency: Latency::Manifest });
     }
+    let is_latent = latency != Latency::Manifest;
     // Z3 is for findings, and for the proof of a whole program.
     let effort = if (is_exact && !is_latent) || explorer.environment.is_closed { Effort::Full } else { Effort::Fast };
     match context.solver.satisfiable(path.state.known(context), effort) {
@@ -265,5 +181,5 @@ fn judge(explorer: &mut Explorer, path: &mut Path, fault: Fault, is_latent: bool
             return None;
         }
     }
-    Some(Failure { fault: Arc::new(fault), is_latent })
+    Some(Failure { fault: Arc::new(fault), latency })
 }

@@ -86,6 +86,13 @@ pub fn check(explorer: &mut Explorer, path: &mut Path) {
     }
 }
 
+/// Excuses the blocks from before `clock` that are lost now. A callee that was not followed to its end may have kept them.
+pub fn forgive(terms: &Terms, state: &mut State, clock: u32) {
+    for root in lost(terms, state) {
+        state.change_nodes(root, &|object| object.escaped |= object.born.as_ref().is_some_and(|born| born.0 <= clock));
+    }
+}
+
 /// Drops a dead variable, unless it is all that keeps a block from leaking.
 pub fn unset_unless_last(terms: &Terms, state: &mut State, slot: Slot) {
     let Some(value) = state.get(slot) else { return };

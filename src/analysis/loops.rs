@@ -96,7 +96,7 @@ pub fn repeat<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usi
     let shape = &frame.plan.loops[index];
     let mut run = explorer.loops.take(frame, shape);
     run.iterations += 1;
-    paths.iter_mut().for_each(|path| path.history.has_looped = true);
+    paths.iter_mut().for_each(|path| path.history.circumstances.has_looped = true);
     frame.point_at(explorer.context, frame.function.blocks[shape.head.0 as usize].site);
     go_round(explorer, frame, shape, run, paths);
 }

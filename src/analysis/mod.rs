@@ -19,6 +19,7 @@ mod frame;
 mod guess;
 mod guide;
 mod guided;
+mod latent;
 mod leaks;
 mod leaves;
 mod loops;

@@ -89,7 +89,7 @@ impl Analysis<'_> {
     /// Searches again with wider limits. Returns whether that found a fault, or left no path out.
     fn search_deeper(&mut self) -> bool {
         let known = self.search.findings.len();
-        for settings in self.runner.budget.deeper(self.search.is_cut_in_long_loop) {
+        for settings in self.runner.budget.deeper(&self.search) {
             let harvest = self.runner.pass(settings).harvest;
             self.runner.confirmed = harvest.confirmed;
             self.search.findings.extend(harvest.findings);
@@ -106,7 +106,7 @@ impl Analysis<'_> {
     }
 
     fn searched(&mut self) -> Cover {
-        let mut explorer = self.runner.explorer(self.runner.budget.proof(self.search.has_obstacle));
+        let mut explorer = self.runner.explorer(self.runner.budget.proof(&self.search));
         let found = self.search.leaves.clone();
         let leaves = leaves::compact(&mut explorer, found);
         self.runner.steps += explorer.harvest.steps;
@@ -136,13 +136,13 @@ impl Analysis<'_> {
         }
         let strings =
             if self.search.is_cut_in_loop { guess::strings(context, &self.search.leaves) } else { Vec::new() };
-        let mut settings = self.runner.budget.proof(self.search.has_obstacle);
+        let mut settings = self.runner.budget.proof(&self.search);
         settings.is_all_or_nothing |= !wants_contract;
         if self.search.has_obstacle || !self.search.findings.is_empty() {
             settings.steps = settings.steps.min(self.runner.environment.options.step_limit) / 2;
         }
         let (mut cover, harvest) = self.prove(settings, &regions, &strings);
-        let is_hopeful = is_closed && self.search.findings.is_empty() && !self.search.has_obstacle;
+        let is_hopeful = settings.is_precise && self.search.findings.is_empty();
         // Running every callee in place may be too much where their joined contracts would do.
         if is_hopeful && !cover.is_complete() && harvest.steps >= settings.steps / 4 {
             let (second, _) =

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::frame::Frame;
+use super::latent::{Circumstances, Latency};
 use crate::biabduction::{Context, Precondition, State};
 
-use crate::logic::{Atom, Base, Cell, Fact, Node, Origin, Rewriter, Term, Terms, Trail, Traits};
+use crate::logic::{Atom, Base, Fact, Origin, Rewriter, Term, Trail, Traits};
 use crate::results::{Doubt, Fault, GivenUp};
 use crate::solver::Answer;
 
@@ -24,8 +24,7 @@ pub struct Path {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Failure {
     pub fault: Arc<Fault>,
-    /// It needs something of a caller, and is reported at the caller that provides it.
-    pub is_latent: bool,
+    pub latency: Latency,
 }
 
 #[derive(Clone)]
@@ -67,10 +66,6 @@ pub struct History {
     pub is_speculative: bool,
     /// It went on after being given up. It can show faults, and proves nothing.
     pub is_unproved: bool,
-    /// The variables that callees have tested and the function has not.
-    pub callee_tested: Vec<Atom>,
-    /// Whether the current call has taken a branch on entry values.
-    pub is_guarded: bool,
     /// What code without a body may have overwritten: the new value, and the old one.
     pub overwritten: Vec<(Atom, Term)>,
     /// Estimates of what depends on data that the function does not know, so that either side of a test can happen.
@@ -81,16 +76,7 @@ pub struct History {
     pub is_estimated: bool,
     /// The root of such data, if the model that is running has read some.
     pub reads_unknown: Option<Base>,
-    /// The pointers that macros found to be null. Macros test defensively, so that is no sign that it can be.
-    pub defensive_nulls: Vec<Atom>,
-    /// It left a loop at once because of an entry value.
-    pub has_skipped_loop: bool,
-    /// It has been round a loop.
-    pub has_looped: bool,
-    /// It needs a write through a back link to have missed the cell that leads to the node.
-    pub has_missed_write: bool,
-    /// A dangling pointer from code without a body that was loaded again.
-    pub reloaded: Option<Term>,
+    pub circumstances: Circumstances,
     pub leaks: Vec<Failure>,
     /// For each loop, the stored state that the path came from.
     pub ancestors: SmallVec<[(u32, u32); 2]>,
@@ -148,46 +134,11 @@ impl Path {
     }
 
     pub fn rely_on(&mut self, doubt: Doubt, fact: Option<Fact>) {
+        /// Past this many, a doubt is kept only once.
         const KEPT: usize = 12;
-        if self.history.reliances.len() < KEPT {
+        if self.history.reliances.len() < KEPT || self.history.reliances.iter().all(|known| known.doubt != doubt) {
             self.history.reliances.push(Reliance { doubt, position: self.state.precondition.len(), fact });
         }
-    }
-
-    /// What the function tests itself counts as possible, even if a callee has settled it.
-    pub fn note_own_test(&mut self, terms: &Terms, frame: &Frame, tested: Base) {
-        if self.history.callee_tested.is_empty() || frame.depth > 0 {
-            return;
-        }
-        for &(atom, _) in terms.parts(tested) {
-            let variables = terms.variables(terms.own(atom));
-            match terms.node(atom) {
-                Node::Test(fact) => self.note_own_test(terms, frame, fact.base),
-                // Comparing some bits with another value says nothing of the bits that a callee tested.
-                _ if terms.traits(tested).has(Traits::COMPOUND) && terms.variables(tested) != variables => {}
-                _ => self.history.callee_tested.retain(|atom| !variables.contains(atom)),
-            }
-        }
-    }
-
-    /// Notes a pointer that was loaded. If its node was unlinked before, the list of the precondition is ill-formed: in
-    /// a sound one, the write through the node's back link would have changed the cell that was just read.
-    pub fn note_load(&mut self, context: &Context, loaded: Term) {
-        let (terms, heap) = (context.terms, &self.state.heap);
-        let Some(node) =
-            heap.object(loaded.base).filter(|node| node.is_open() && (self.history.has_looped || !node.is_live()))
-        else {
-            return;
-        };
-        if !node.is_live() {
-            self.history.reloaded = Some(loaded);
-        }
-        let is_link = |base| {
-            terms.sole(base).and_then(|atom| context.entry_place(atom)).is_some_and(|place| place.root == loaded.base)
-        };
-        let is_bypass = |cell: &Cell| cell.written && cell.content.term().is_some_and(|value| is_link(value.base));
-        self.history.has_missed_write |=
-            node.is_live() && heap.objects().any(|(root, object)| is_link(root) && object.fixed.iter().any(is_bypass));
     }
 
     /// Notes that the path is about to take an open condition as true.
@@ -220,15 +171,8 @@ impl Path {
                 }
             }
         }
-        // That a freed pointer was not null is no condition worth the name.
-        let is_about_freed = self.state.heap.object(fact.base).is_some_and(|object| !object.is_live());
-        if tester == Tester::Callee && traits.has(Traits::ENTRY.or(Traits::ASSUMED)) && !is_about_freed {
-            self.history.is_guarded = true;
-            for &atom in terms.variables(fact.base) {
-                if !self.history.callee_tested.contains(&atom) {
-                    self.history.callee_tested.push(atom);
-                }
-            }
+        if tester == Tester::Callee {
+            self.history.circumstances.note_callee_test(terms, &self.state, fact.base);
         }
     }
 }

@@ -41,11 +41,12 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
         Instruction::Assign { target, value: ref expression } => {
             let is_wide = expression.operands().chain([Operand::Variable(target)]).any(is_wide);
             if let Expression::Compare(_, left, right) = *expression
-                && !path.history.callee_tested.is_empty()
+                && frame.depth == 0
+                && !path.history.circumstances.callee_tested.is_empty()
                 && !frame.function.sites[site.statement.site.0 as usize].is_macro
             {
                 let difference = terms.subtract(value(&path, left).form(), value(&path, right).form());
-                path.note_own_test(terms, frame, difference.base);
+                path.history.circumstances.note_own_test(terms, difference.base);
             }
             return define(explorer, path, target, &|path| match is_wide {
                 true => Ok(not_kept(context, frame, &mut path.state, expression, target)),
@@ -59,7 +60,7 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
                     return load_wide(context, &mut path.state, address, bytes);
                 }
                 let loaded = path.state.load(context, address, bytes)?;
-                path.note_load(context, loaded);
+                path.history.circumstances.note_load(context, &path.state, loaded);
                 Ok(loaded)
             });
         }

@@ -95,6 +95,15 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
     reached
 }
 
+/// A callee has its own name for what code without a body left in a cell. What was there before is still remembered.
+pub fn rename_overwritten(terms: &Terms, path: &mut Path, root: Base, cell: &Cell) {
+    let own = cell.offset.value().and_then(|offset| path.state.object(root).value_at(offset));
+    let names = own.zip(cell.content.term()).filter(|(own, new)| own.bits == new.bits);
+    if let Some((own, new)) = names.and_then(|(own, new)| terms.sole(own.base).zip(terms.sole(new.base))) {
+        path.history.overwritten.iter_mut().filter(|entry| entry.0 == own).for_each(|entry| entry.0 = new);
+    }
+}
+
 fn blanked(object: &Object, origin: Origin) -> Object {
     let background = if object.storage == Storage::Assumed && origin == Origin::Abstract {
         object.background

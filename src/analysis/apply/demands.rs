@@ -35,7 +35,7 @@ pub fn meet_demand(
             let size = Form::of(value.bytes());
             let found = state.access(context, mapping.address(context, at), size, Access::Read)?;
             let own = state.read(context, found, value.bytes())?;
-            path.note_load(context, own);
+            path.history.circumstances.note_load(context, state, own);
             Met::Used(used(at, found, Some(size), false), Some((tree.terms.parts(value.base)[0].0, own)))
         }
         Demand::Range { at, size: Form::ZERO, purpose: Purpose::Copy } => {

@@ -89,7 +89,7 @@ pub fn take_effect(
         let at = path.state.reach_live(context, pointer, Access::Write)?;
         let object = object.rewritten(&mut mapping.rewriter);
         let moved = |form| path.state.known(context).simplify(terms.add(at.offset, form));
-        let cells = object
+        let cells: Vec<Cell> = object
             .cells()
             .map(|cell| Cell {
                 offset: moved(cell.offset),
@@ -98,6 +98,10 @@ pub fn take_effect(
             })
             .collect();
         let text = object.text.map(|text| Text { start: moved(text.start), end: moved(text.end) });
+        cells
+            .iter()
+            .filter(|cell| !cell.written)
+            .for_each(|cell| unknown::rename_overwritten(terms, path, at.root, cell));
         path.state.put_all(context, at.root, cells)?;
         if text.is_some() {
             path.state.object_mut(at.root).text = text;
@@ -110,11 +114,11 @@ pub fn take_effect(
 
 /// Where only the callee's own tests of entry values tell outcomes apart, what differs between them is no ground for
 /// a finding in this function.
-pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
-    if !returned.iter().any(|(path, _)| path.history.is_guarded) {
+pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path) {
+    if !returned.iter().any(|(path, _)| path.history.circumstances.is_guarded()) {
         return;
     }
-    let terms = context.terms;
+    let (terms, clock) = (context.terms, before.state.clock);
     let sign = |path: &Path, result: Option<Term>| {
         result.map(|result| path.state.known(context).range(result.form()).single().map(|value| value != 0))
     };
@@ -131,7 +135,9 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
             .objects()
             .any(|(_, object)| !object.is_live() && object.born.as_ref().is_some_and(|born| born.0 > clock))
     };
-    for index in (0..returned.len()).filter(|&index| returned[index].0.history.is_guarded).collect::<Vec<_>>() {
+    for index in
+        (0..returned.len()).filter(|&index| returned[index].0.history.circumstances.is_guarded()).collect::<Vec<_>>()
+    {
         let (path, result) = &returned[index];
         let mut marks = Vec::new();
         for (root, object) in path.state.heap.objects() {
@@ -156,7 +162,7 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
             let varies = match is_old {
                 true => {
                     (just_died && returned.iter().any(|other| survives(&other.0)))
-                        || (is_loose(path, root) && returned.iter().any(is_taken))
+                        || (is_loose(path, root) && (!is_loose(before, root) || returned.iter().any(is_taken)))
                 }
                 false if !object.is_live() => !returned.iter().all(|other| dangles(&other.0)),
                 false => is_result && returned.iter().any(is_callers),
@@ -176,6 +182,6 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, clock: u32) {
         let nulls = values
             .filter_map(|value| terms.sole(value.base))
             .filter(|&atom| terms.origin(atom) == Some(Origin::LatentNull));
-        path.history.callee_tested.extend(nulls);
+        path.history.circumstances.callee_tested.extend(nulls);
     }
 }

@@ -10,10 +10,11 @@ use self::effects::{mark_latent, take_effect};
 use self::mapping::{Mapping, Misfit};
 use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
-use super::faults;
 use super::frame::resized;
+use super::latent::Latency;
 use super::path::{Ending, Failure, Path, Tester};
 use super::summary::{Exit, Fork, Summary, Tree};
+use super::{faults, leaks};
 use crate::biabduction::{Demand, Interrupt, Need, Purpose, Violation};
 use crate::logic::{Fact, Form, Node, Rewriter, Term};
 use crate::results::Event;
@@ -36,7 +37,6 @@ struct Application<'s, 'a> {
     has_ended: bool,
     /// Faults that a test of the callee's stands before.
     guarded: Vec<(Path, Box<Violation>, Option<crate::logic::Trail>)>,
-    clock: u32,
 }
 
 /// `None` if the contracts do not fit.
@@ -57,7 +57,7 @@ pub fn apply<'a>(
     let arguments = invocation.arguments(context, path);
     let is_variadic = explorer.environment.code(invocation.callee)?.0.variadic.is_some();
     let fixed = tree.parameters.len().checked_sub(is_variadic.into())?;
-    let mut path = path.clone();
+    let (before_call, mut path) = (path, path.clone());
     let packed =
         is_variadic.then(|| calls::pack(context, invocation.site.frame, arguments.get(fixed..)?, &mut path).ok());
     for (&parameter, argument) in
@@ -76,7 +76,7 @@ pub fn apply<'a>(
         harvest.has_obstacle,
     );
     let tester = std::mem::replace(&mut explorer.tester, Tester::Callee);
-    let (is_exact, clock) = (std::ptr::eq(tree, &summary.witnesses), path.state.clock);
+    let is_exact = std::ptr::eq(tree, &summary.witnesses);
     let mut application = Application {
         explorer,
         invocation,
@@ -85,10 +85,9 @@ pub fn apply<'a>(
         returned: Vec::new(),
         has_ended: false,
         guarded: Vec::new(),
-        clock,
     };
     let walked = application.walk(&tree.root, path, mapping);
-    let applied = walked.ok().map(|()| application.finish(packed.flatten()));
+    let applied = walked.ok().map(|()| application.finish(before_call, packed.flatten()));
     explorer.tester = tester;
     context.cursor.borrow_mut().replayed = None;
     if applied.is_none() {
@@ -138,9 +137,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
 
     /// The cases of the path in which the fact holds.
     fn given(&mut self, mut path: Path, fact: Fact) -> smallvec::SmallVec<[Path; 1]> {
-        // What an earlier callee settled is still a callee's test.
-        let variables = self.explorer.context.terms.variables(fact.base);
-        path.history.is_guarded |= variables.iter().any(|atom| path.history.callee_tested.contains(atom));
+        path.history.circumstances.note_repeated_test(self.explorer.context.terms, fact.base);
         self.explorer.given(path, fact)
     }
 
@@ -190,7 +187,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 false => meet_demand(context, self.tree, need, path, &mut shared.borrow_mut()),
             };
             match met {
-                Err(Interrupt::Fault(violation)) if is_exact && path.history.is_guarded => {
+                Err(Interrupt::Fault(violation)) if is_exact && path.history.circumstances.is_guarded() => {
                     guarded.borrow_mut().push((path.clone(), violation, need.trail.clone()));
                     Err(Interrupt::Infeasible)
                 }
@@ -237,9 +234,9 @@ impl<'s, 'a: 's> Application<'s, 'a> {
     fn inherit_leaks(&mut self, leaks: &[Failure], path: &mut Path) {
         let is_reported_again = self.explorer.environment.is_closed;
         for leak in leaks {
-            if leak.is_latent || is_reported_again {
-                let (fault, is_latent) = faults::inherited(self.explorer, path, self.invocation.callee, leak);
-                faults::carry(self.explorer, path, fault, is_latent);
+            if leak.latency != Latency::Manifest || is_reported_again {
+                let (fault, latency) = faults::inherited(self.explorer, path, self.invocation.callee, leak);
+                faults::carry(self.explorer, path, fault, latency);
             } else {
                 path.history.add_leak(leak);
             }
@@ -264,10 +261,12 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 self.has_ended = true;
                 path.history.is_speculative |= is_speculative;
                 if self.explorer.environment.is_closed
-                    || (failure.is_latent && !path.history.is_speculative && self.explorer.is_search())
+                    || (failure.latency != Latency::Manifest
+                        && !path.history.is_speculative
+                        && self.explorer.is_search())
                 {
-                    let (fault, is_latent) = faults::inherited(self.explorer, &path, self.invocation.callee, failure);
-                    faults::fail(self.explorer, path, fault, is_latent);
+                    let (fault, latency) = faults::inherited(self.explorer, &path, self.invocation.callee, failure);
+                    faults::fail(self.explorer, path, fault, latency);
                 } else {
                     self.explorer.end(path, Ending::Fails(failure.clone()));
                 }
@@ -281,11 +280,15 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 path.history.is_unproved |= post.is_unproved;
                 post.doubts.iter().for_each(|&doubt| path.rely_on(doubt, None));
                 self.inherit_leaks(&post.leaks, &mut path);
+                let clock = path.state.clock;
                 let result = match take_effect(context, self.invocation, post, &mut path, &mut mapping) {
                     Ok(Ok(result)) => result,
                     Err(Interrupt::Infeasible) => return Ok(()),
                     Ok(Err(Misfit)) | Err(_) => return Err(Misfit),
                 };
+                if post.is_unproved {
+                    leaks::forgive(context.terms, &mut path.state, clock);
+                }
                 if path.state.conceded.take().is_none_or(|reason| self.explorer.give_up_here(&mut path, reason)) {
                     self.returned.push((path, result));
                 }
@@ -294,12 +297,14 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         Ok(())
     }
 
-    fn finish(mut self, packed: Option<Term>) -> Applied {
+    fn finish(mut self, before: &Path, packed: Option<Term>) -> Applied {
         let context = self.explorer.context;
         // A fault on every way through the callee does not depend on which way is taken.
         let is_inevitable = self.returned.is_empty() && self.invocation.site.frame.tester() == Tester::Own;
         for (mut path, violation, trail) in std::mem::take(&mut self.guarded) {
-            path.history.is_guarded &= !is_inevitable;
+            if is_inevitable {
+                path.history.circumstances.guard = Latency::Manifest;
+            }
             context.cursor.borrow_mut().replayed = trail.map(|trail| (self.invocation.callee, trail));
             faults::violated(self.explorer, path, &violation);
             self.has_ended = true;
@@ -308,7 +313,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         if self.returned.is_empty() && !self.has_ended {
             return Applied::Stuck;
         }
-        mark_latent(context, &mut self.returned, self.clock);
+        mark_latent(context, &mut self.returned, before);
         for (path, _) in &mut self.returned {
             packed.into_iter().for_each(|block| path.state.end_life(context, block.base, Event::ScopeEnded));
         }
