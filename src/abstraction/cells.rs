@@ -1,8 +1,8 @@
 //! The join of two objects, byte range by byte range.
 
 use super::Effort;
-use super::join::{Attempt, Joiner, Mismatch, ensure, pointers};
-use crate::biabduction::{anchored, clipped, repeated};
+use super::join::{Attempt, Joiner, Mismatch, Side, ensure, pointers};
+use crate::biabduction::{Location, anchored, clipped, repeated};
 use crate::logic::{Cell, Content, Form, Object, Origin, Storage, Term, Text};
 
 pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attempt<Object> {
@@ -35,14 +35,26 @@ pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
         start: joiner.numbers.form(own.start, other.start),
         end: joiner.numbers.form(own.end, other.end),
     });
-    // A string of the caller's stays one on a side that has not asked for it.
+    // A string of the caller's stays one on a side that has not asked for it, and so does its terminator.
     let is_unchanged = |object: &Object| {
         object.storage == Storage::Entry
             && object.background == Content::Entry
             && object.cells().all(|cell| !cell.written)
     };
-    let text = text
-        .or(left.text.or(right.text).filter(|_| is_unchanged(left) && is_unchanged(right) && !joiner.policy.is_hint));
+    let callers_text = |side: Side, object: &Object, other: &Object| {
+        object.text.filter(|text| {
+            let place = joiner.context.terms.sole(text.end.base).and_then(|length| joiner.context.entry_string(length));
+            let is_own = |at: Location| {
+                at.offset == Form::of(text.end.constant)
+                    && side.heap.object(at.root).is_some_and(|own| std::ptr::eq(own, object))
+            };
+            is_unchanged(other)
+                && !joiner.policy.is_hint
+                && (is_unchanged(object) || (text.start == text.end && place.is_some_and(is_own)))
+        })
+    };
+    let text =
+        text.or_else(|| callers_text(joiner.left, left, right)).or_else(|| callers_text(joiner.right, right, left));
     joiner.changed |= left.text.is_some() && text.is_none();
     let mut result = Object { size, background, text, record: left.record.or(right.record), ..left.clone() };
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Policy;
 use super::join::{Attempt, Side, ensure};
-use crate::logic::{Atom, Base, Facts, Form, Origin, Range, Rewriter, Sign, Term, Terms, Variable};
+use crate::logic::{Atom, Base, Facts, Form, Node, Origin, Range, Rewriter, Sign, Term, Terms, Variable};
 use crate::solver::Knowledge;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -256,10 +256,10 @@ impl<'a> Numbers<'a> {
                 }
             }
         }
-        // A value that keeps its distance to one that was just generalized follows it.
-        for atom in self.fresh.clone() {
-            let start = self.on_left.atom(atom);
-            let result = finish(terms.add(terms.own(atom).into(), terms.subtract(pair.left.form(), start)));
+        // A value that keeps its distance to one that was just generalized, or its sum with it, follows it.
+        for (atom, direction) in self.fresh.clone().into_iter().flat_map(|atom| [(atom, 1), (atom, -1)]) {
+            let moved = terms.subtract(terms.own(atom).into(), self.on_left.atom(atom));
+            let result = finish(terms.combine(pair.left.form(), direction, moved));
             if terms.weight(result.base) <= 2
                 && pair.mode != Mode::Forgotten
                 && Some(atom) != self.counter
@@ -376,6 +376,16 @@ impl<'a> Numbers<'a> {
         let addresses =
             self.cursors.iter().map(|(root, offset)| terms.add((*root).into(), self.results[offset].base.into()).base);
         candidates.extend(addresses.filter(|&base| is_new(base)).map(|base| (base, false)));
+        // What is known of where a moving pointer started may hold of where it is.
+        for &(root, offset) in &self.cursors {
+            for &(relation, _) in self.left.facts.relations().iter().filter(|_| is_new(self.results[&offset].base)) {
+                let times = terms.parts(relation).iter().find(|part| terms.own(part.0) == root).map(|part| part.1);
+                let moved = times
+                    .filter(|_| terms.is_rigid(relation))
+                    .map(|times| terms.combine(relation.into(), times, self.results[&offset].base.into()));
+                candidates.extend(moved.map(|moved| (terms.primitive(moved.base).0, true)));
+            }
+        }
         // What the right side has learned since tells which numbers the code compares.
         let learned = self
             .right
@@ -389,7 +399,12 @@ impl<'a> Numbers<'a> {
                 .iter()
                 .all(|&atom| self.on_right.binding(atom).is_none_or(|form| form == terms.own(atom).into()))
         };
-        let is_number = |&base: &Base| !terms.variables(base).iter().any(|&atom| terms.is_pointer(atom));
+        let has_pointer = |base| terms.variables(base).iter().any(|&atom| terms.is_pointer(atom));
+        // The number of elements between two pointers.
+        let is_count = |base| {
+            has_pointer(base) && terms.sole(base).is_some_and(|atom| matches!(terms.node(atom), Node::Binary(..)))
+        };
+        let is_number = |&base: &Base| !has_pointer(base) || is_count(base);
         let mut peers: Vec<Base> = Vec::new();
         let atoms = still.iter().flat_map(|&base| terms.parts(base)).map(|part| terms.own(part.0));
         let is_kept = |&base: &Base| {
@@ -412,6 +427,7 @@ impl<'a> Numbers<'a> {
         }
         for &base in moving.iter().take(PEERS / 2) {
             for &peer in &peers {
+                let base = if is_count(peer) { terms.primitive(base).0 } else { base };
                 let sum = self.is_sum_bounded(base, peer).then(|| terms.add(base.into(), peer.into()));
                 for form in [terms.subtract(base.into(), peer.into())].into_iter().chain(sum) {
                     let (relation, _) = terms.primitive(form.base);

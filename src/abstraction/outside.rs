@@ -26,7 +26,7 @@ fn unseen_clobberer(context: &Context, state: &State, root: Base) -> Option<Orig
     if let Some(Origin::Symbol(symbol)) = terms.origin(atom) {
         return state.outside.globals.filter(|_| context.globals.block(symbol).is_some_and(|block| block.is_exposed));
     }
-    let holder = context.entry_place(atom)?.root;
+    let holder = context.entry_place(atom).filter(|_| !state.outside.follows_write)?.root;
     let origin = state.outside.clobberer(holder).or_else(|| unseen_clobberer(context, state, holder))?;
     let mut is_held = false;
     let mut visit = |base| is_held |= terms.variables(base).contains(&atom);
@@ -41,6 +41,7 @@ fn unseen_clobberer(context: &Context, state: &State, root: Base) -> Option<Orig
 
 pub fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effort) -> Attempt<Outside> {
     let mut outside = left.clone();
+    outside.follows_write |= right.follows_write;
     outside.kept.retain(|kept| right.kept.contains(kept));
     let mut differs = outside.kept.len() != left.kept.len().max(right.kept.len());
     // Where only one side was overwritten, the bytes are neither the caller's nor assumed valid.

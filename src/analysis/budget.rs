@@ -23,7 +23,7 @@ pub struct Budget<'a> {
     is_closed: bool,
     /// The statements of a closed program.
     reach: u64,
-    has_loops: bool,
+    pub has_loops: bool,
     /// In statements.
     length: u64,
 }
@@ -71,6 +71,7 @@ impl<'a> Budget<'a> {
             certain_iterations: self.options.loop_limit.saturating_mul(certain),
             is_precise: self.is_closed,
             pinned: Pinned::Folds,
+            bounds_counters: false,
             is_all_or_nothing: false,
         }
     }

@@ -205,6 +205,10 @@ fn with_contracts<'a>(
         }
         return Ok(match returned {
             apply::Applied::Returned(returned) => returned,
+            // The arguments ask for more iterations than the callee's own search ran.
+            apply::Applied::Stuck if explorer.is_search() && summary.has_loop && is_steered => {
+                enter(explorer, invocation, path)
+            }
             apply::Applied::Stuck => {
                 let mut path = path;
                 path.history.is_unproved = true;

@@ -1,10 +1,12 @@
 //! Groups paths into contracts. A precondition selects some paths by its guards, and must serve them all: those that
 //! differ only in what no caller controls share it.
 
+use rustc_hash::FxHashSet;
+
 use super::leaves::is_finished;
 use super::path::Leaf;
-use crate::biabduction::{Context, Demand, Need};
-use crate::logic::{Fact, Facts, Range};
+use crate::biabduction::{Context, Demand, Location, Need};
+use crate::logic::{Fact, Facts, Form, Range};
 use crate::solver::{Answer, Effort, Knowledge, assume};
 
 /// The most contracts that are counted and shown.
@@ -25,6 +27,11 @@ impl Case<'_> {
     }
 }
 
+/// Whether it stands for any number of iterations of some loop.
+fn is_general(leaf: &Leaf) -> bool {
+    !leaf.path.history.ancestors.is_empty()
+}
+
 struct Conditions<'l> {
     leaf: &'l Leaf,
     needs: Vec<&'l Need>,
@@ -43,7 +50,7 @@ fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
             Demand::Assert(fact, _) => demanded.push((fact, index)),
             Demand::Cell { at, .. }
             | Demand::Text { at, .. }
-            | Demand::Range { at, size: crate::logic::Form { constant: 1.., .. }, .. } => {
+            | Demand::Range { at, size: Form { constant: 1.., .. }, .. } => {
                 let is_valid = terms.within(at.root.into(), Range::at_least(1));
                 demanded.extend(
                     (terms.sole(at.root).is_some() && demanded.iter().all(|known: &(Fact, usize)| known.0 != is_valid))
@@ -60,7 +67,10 @@ fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
 pub fn group<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<Case<'l>> {
     let mut paths: Vec<Conditions> =
         leaves.iter().filter(|leaf| !leaf.path.history.is_unproved).map(|leaf| conditions(context, leaf)).collect();
-    paths.sort_by_key(|path| !is_finished(path.leaf));
+    // The most general path out of a loop comes first, or a special one would narrow its case.
+    paths.sort_by_key(|path| {
+        (!is_finished(path.leaf), if is_general(path.leaf) { path.guards.len() } else { usize::MAX })
+    });
     let mut cases: Vec<Case> = Vec::new();
     for seed in &paths {
         let is_covered = cases.iter().flat_map(|case| &case.leaves).any(|&leaf| std::ptr::eq(leaf, seed.leaf));
@@ -127,7 +137,7 @@ fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>]) 
     }
     for path in paths.iter().filter(|path| !std::ptr::eq(*path, seed)) {
         let Some(facts) = admitting(context, &case.facts, path) else { continue };
-        let is_unlike = is_finished(path.leaf) != is_finished(seed.leaf);
+        let is_unlike = is_finished(path.leaf) != is_finished(seed.leaf) || is_general(seed.leaf);
         match open_guards(context, &case, path).first().filter(|_| is_unlike) {
             Some(&guard) => case = excluding(context, &case, path, guard)?,
             None => {
@@ -137,7 +147,7 @@ fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>]) 
             }
         }
     }
-    is_separated(context, &case).then_some(case)
+    (is_separated(context, &case) && agrees(context, &mut case)).then_some(case)
 }
 
 /// The one case that has all of `leaves`. Each of `avoided` ends in a guard, which the case denies.
@@ -154,8 +164,50 @@ pub fn single<'l>(context: &Context, leaves: &'l [Leaf], avoided: &'l [Leaf]) ->
             case = excluding(context, &case, &path, *path.guards.last()?)?;
         }
     }
+    agrees(context, &mut case).then_some(())?;
     let known = Knowledge { terms: context.terms, facts: &case.facts };
     (is_separated(context, &case) && context.solver.satisfiable(known, Effort::Fast) == Answer::Yes).then_some(case)
+}
+
+/// Paths name the caller's memory each in their own way. Returns whether some memory fits all the names.
+fn agrees(context: &Context, case: &mut Case) -> bool {
+    let terms = context.terms;
+    let needs = case.leaves.iter().flat_map(|leaf| leaf.path.state.precondition.latest_first());
+    let mut places: Vec<(Location, Demand)> = Vec::new();
+    let mut seen = FxHashSet::default();
+    for demand in needs.filter(|need| need.gate.is_none()).map(|need| need.demand) {
+        if let Demand::Cell { at, .. } | Demand::Text { at, .. } | Demand::Freeable(at) = demand
+            && seen.insert(demand)
+        {
+            places
+                .push((Location { offset: Knowledge { terms, facts: &case.facts }.simplify(at.offset), ..at }, demand));
+        }
+    }
+    places.sort_by_key(|(at, demand)| (at.root, !matches!(demand, Demand::Freeable(_)), at.offset));
+    places.iter().zip(places.iter().skip(1)).filter(|(first, second)| first.0.root == second.0.root).all(
+        |(first, second)| {
+            let known = Knowledge { terms, facts: &case.facts };
+            let fact = match (first.1, second.1) {
+                (Demand::Freeable(_), Demand::Freeable(_)) => terms.same(first.0.offset, second.0.offset),
+                _ if first.0 != second.0 => return true,
+                (Demand::Cell { value: own, .. }, Demand::Cell { value: other, .. }) => {
+                    let [own, other] =
+                        [own, other].map(|value| terms.substring(value, 0, own.bytes().min(other.bytes())));
+                    known.equal(own, other)
+                }
+                (Demand::Cell { value, .. }, Demand::Text { length, .. })
+                | (Demand::Text { length, .. }, Demand::Cell { value, .. }) => {
+                    match known.decide(terms.same(terms.own(length).into(), Form::ZERO)) {
+                        Answer::Unknown => return true,
+                        is_empty => known.is_zero(terms.substring(value, 0, 1)).if_true(is_empty == Answer::Yes),
+                    }
+                }
+                _ => return true,
+            };
+            assume(terms, &mut case.facts, fact)
+                && context.solver.satisfiable(Knowledge { terms, facts: &case.facts }, Effort::Fast) != Answer::No
+        },
+    )
 }
 
 /// An alias on one path must not make cells coincide that another path holds apart.

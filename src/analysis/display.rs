@@ -268,7 +268,11 @@ impl Printer<'_> {
         }
         kept.into_iter().rev().for_each(|fact| self.add_fact(&mut formula.facts, fact));
         for &(atom, value) in case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved) {
-            if matches!(terms.origin(atom), Some(Origin::Parameter(_))) && terms.is_rigid(value.base) {
+            let equation = terms.same(terms.own(atom).into(), value);
+            if matches!(terms.origin(atom), Some(Origin::Parameter(_)))
+                && terms.is_rigid(value.base)
+                && !(Knowledge { terms, facts: &shown }).holds(equation)
+            {
                 let (left, right) = (self.atom(atom), self.term(terms.term(value, terms.pointer_bits)));
                 if !formula
                     .facts
@@ -537,7 +541,14 @@ impl Printer<'_> {
         for cell in
             object.cells().filter(|cell| cell.content.term().is_some() || text.is_none() && object.floating.is_empty())
         {
-            add(cell.offset, cell.size, self.content(cell.content));
+            // What a loop may have written is only known to end with the block.
+            let open_size =
+                object.size.filter(|size| size.value().is_none() && cell.content == logic::Content::ABSTRACT);
+            add(
+                cell.offset,
+                open_size.map_or(cell.size, |size| terms.subtract(size, cell.offset)),
+                self.content(cell.content),
+            );
         }
     }
 }

@@ -85,14 +85,12 @@ impl Globals for Environment<'_> {
             alignment: global.alignment,
             is_constant,
             is_initial,
-            is_defined: global.initializer.is_some(),
+            is_defined: global.is_defined,
             is_zero: global.initializer.as_ref().is_some_and(|own| {
                 own.relocations.is_empty() && own.chunks.iter().all(|chunk| chunk.bytes.iter().all(|&byte| byte == 0))
             }),
             is_exposed: entry.properties.is_exposed,
-            is_foreign: self.is_closed
-                && global.initializer.is_none()
-                && entry.symbol.linkage != crate::ir::Linkage::Internal,
+            is_foreign: self.is_closed && !global.is_defined && entry.symbol.linkage != crate::ir::Linkage::Internal,
         })
     }
 
@@ -135,7 +133,8 @@ impl Globals for Environment<'_> {
             _ => return None,
         };
         let length = bytes.iter().take_while(|&&byte| byte != 0).count() as u64;
-        (global.size? == length + 1).then_some(length.into())
+        // A format must stay known, or its arguments would be taken on trust.
+        (global.size? == length + 1 && !bytes.contains(&b'%')).then_some(length.into())
     }
 
     fn holds_addresses(&self, symbol: SymbolId) -> bool {

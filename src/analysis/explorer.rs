@@ -42,6 +42,8 @@ pub struct Settings {
     /// Whether a callee is run in place whenever its contracts are not exact.
     pub is_precise: bool,
     pub pinned: Pinned,
+    /// Whether the precondition may ask that counters neither overflow nor miss their bounds.
+    pub bounds_counters: bool,
     /// Whether the pass is of no use once a path has been given up.
     pub is_all_or_nothing: bool,
 }

@@ -128,11 +128,16 @@ pub fn strings(context: &Context, leaves: &[Leaf]) -> Vec<Base> {
     const BYTES: i128 = 3;
     let (terms, mut roots) = (context.terms, Vec::new());
     for leaf in leaves {
-        let mut run: Option<(Base, i128, i128)> = None;
+        let (mut run, mut last_read): (Option<(Base, i128, i128)>, _) = (None, None);
         for need in leaf.path.state.precondition.after(0) {
+            if let Demand::Cell { at, value } = need.demand {
+                last_read = (value.bits == 8).then_some(at);
+            }
             let Demand::Guard(fact) = need.demand else { continue };
             let is_byte = |atom: &&Atom| terms.intrinsic(**atom).high == 255;
             let byte = terms.variables(fact.base).iter().find(is_byte).and_then(|&atom| context.entry_place(atom));
+            // A table lookup, as in `isspace`, hides which byte is tested.
+            let byte = byte.or(last_read.filter(|_| !terms.is_rigid(fact.base)));
             run = match (byte.and_then(|at| Some((at.root, at.offset.value()?))), run) {
                 (Some((root, offset)), Some((own, first, _))) if root == own => Some((root, first, offset)),
                 (Some((root, offset)), None) => Some((root, offset, offset)),

@@ -84,11 +84,20 @@ pub fn compact(explorer: &mut Explorer, leaves: Vec<Leaf>) -> Vec<Leaf> {
     }
     let (mut lost, mut ends): (Vec<Leaf>, Vec<Leaf>) =
         std::mem::take(&mut rest).into_iter().partition(|leaf| given_up(leaf).is_some());
-    let excess =
-        returning.split_off(returning.len().min(RETURNS)).into_iter().chain(ends.split_off(ends.len().min(ENDS)));
+    // With more, callers run the function in place. That is worth it only if nothing was given up.
+    let slack = if lost.is_empty() { 4 } else { 1 };
+    let excess = returning
+        .split_off(returning.len().min(slack * RETURNS))
+        .into_iter()
+        .chain(ends.split_off(ends.len().min(slack * ENDS)));
     let ending = Ending::GivenUp(GivenUp { place: context.place(), reason: Reason::PathLimit });
     lost.extend(excess.map(|leaf| Leaf { ending: ending.clone(), ..leaf }));
     returning.into_iter().chain(ends).chain(merge_given_up(lost)).collect()
+}
+
+/// Whether callers can afford to replay them.
+pub fn are_few(leaves: &[Leaf]) -> bool {
+    leaves.iter().filter(|leaf| returns(leaf)).count() <= RETURNS && leaves.len() <= RETURNS + ENDS + GIVEN_UP
 }
 
 pub fn merge_given_up(leaves: Vec<Leaf>) -> Vec<Leaf> {

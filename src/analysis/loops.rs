@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use super::explorer::Explorer;
 use super::frame::{Frame, Key, Point};
-use super::merging;
+use super::loop_shape::{Loop, TYPE_LIMITS};
 use super::path::Path;
-use super::plan::{Loop, TYPE_LIMITS};
+use super::{counters, merging};
 use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, tidy};
-use crate::ir::{BlockId, Operand};
+use crate::ir::BlockId;
 use crate::logic::{Heap, Object, Sign, Storage, Terms, Thing};
 use crate::results::Reason;
 
@@ -83,8 +83,11 @@ impl Loops {
     }
 }
 
-pub fn enter<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usize, paths: Vec<Path>) {
-    let shape = &frame.plan.loops[index];
+pub fn enter<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usize, mut paths: Vec<Path>) {
+    let (context, shape) = (explorer.context, &frame.plan.loops[index]);
+    if explorer.settings.bounds_counters {
+        paths.retain_mut(|path| counters::reach_bound(context, frame, shape, &mut path.state).is_ok());
+    }
     let mut run = explorer.loops.take(frame, shape);
     (run.iterations, run.uncertain, run.was_left, run.is_abstract) = (0, 0, false, false);
     run.steps_at_entry = explorer.harvest.steps;
@@ -125,12 +128,9 @@ fn go_round<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, shape: &Loop
 /// Whether the loop's counter is a known, small way from its bound.
 fn is_short(explorer: &Explorer, frame: &Frame, shape: &Loop, path: &Path) -> bool {
     let known = path.state.known(explorer.context);
-    let value = |operand| match operand {
-        Operand::Variable(variable) => path.state.get(frame.slot(variable)),
-        _ => Some(frame.value(explorer.context, &path.state, operand)),
-    };
-    let distance = shape.counter.and_then(|(counter, bound)| {
-        let (counter, bound) = (value(Operand::Variable(counter))?, value(bound)?);
+
+    let distance = shape.counter.and_then(|counter| {
+        let (counter, bound) = counter.values(explorer.context, frame, &path.state)?;
         let (counter, bound) = (known.reading(counter, Sign::Signed), known.reading(bound, Sign::Signed));
         let is_pointer =
             explorer.context.terms.variables(counter.base).iter().any(|&atom| explorer.context.terms.is_pointer(atom));

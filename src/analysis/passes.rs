@@ -3,7 +3,7 @@
 use super::environment::Environment;
 use super::explorer::{Harvest, Settings};
 use super::leaves::is_budget;
-use super::path::{Ending, Leaf, Path};
+use super::path::{Leaf, Path};
 use super::runner::Runner;
 use super::summary::{Summary, Tree};
 use super::{aliasing, cases, display, guess, guided, leaves};
@@ -11,7 +11,7 @@ use crate::abstraction::Pinned;
 use crate::biabduction::{Context, Demand, Regions};
 use crate::ir::{SiteId, SymbolId};
 use crate::logic::{Base, Terms};
-use crate::results::{FunctionResult, GivenUp, Place, Reason, Statistics, Status};
+use crate::results::{FaultKind, FunctionResult, GivenUp, Place, Reason, Statistics, Status};
 use crate::solver::Solver;
 
 struct Analysis<'a> {
@@ -73,7 +73,7 @@ impl Analysis<'_> {
         self.runner.context.strings.borrow_mut().clear();
         let has_lists =
             !regions.is_empty() || leaves.iter().any(|leaf| leaves::returns(leaf) && leaf.path.state.heap.has_lists());
-        let is_applicable = !has_lists && !explorer.recursion.was_used;
+        let is_applicable = !has_lists && !explorer.recursion.was_used && leaves::are_few(&leaves);
         (
             Cover {
                 leaves,
@@ -111,10 +111,10 @@ impl Analysis<'_> {
         let leaves = leaves::compact(&mut explorer, found);
         self.runner.steps += explorer.harvest.steps;
         Cover {
+            is_applicable: leaves::are_few(&leaves),
             leaves,
             coinciding: self.search.coinciding.clone(),
             regions: Regions::default(),
-            is_applicable: true,
             reason: None,
         }
     }
@@ -151,6 +151,17 @@ impl Analysis<'_> {
         }
         if is_hopeful && !cover.is_complete() && harvest.steps < settings.steps / 4 {
             let (second, _) = self.prove(Settings { pinned: Pinned::Stays, ..settings }, &regions, &strings);
+            cover = if second.is_complete() { second } else { cover };
+        }
+        let is_about_numbers = |given_up: &GivenUp| {
+            matches!(given_up.reason, Reason::PossibleFault(FaultKind::OutOfBounds) | Reason::Loop)
+        };
+        if !is_closed
+            && self.runner.budget.has_loops
+            && cover.leaves.iter().filter_map(leaves::given_up).any(is_about_numbers)
+        {
+            let (second, _) =
+                self.prove(Settings { bounds_counters: true, is_all_or_nothing: true, ..settings }, &regions, &strings);
             cover = if second.is_complete() { second } else { cover };
         }
         let is_suspect = !harvest.suspected.is_empty() || is_hopeful;
@@ -209,9 +220,8 @@ impl Analysis<'_> {
             let is_safe = cover.leaves.iter().all(is_clean);
             return Summary { result, findings, is_safe, ..Summary::given_up(self.runner.id, Reason::Recursion) };
         }
-        // In open code a caller can avoid a failing case, unless every precondition has one.
-        let is_safe = result.status == Status::Complete
-            && (result.checked > 0 || cover.leaves.iter().all(|leaf| !matches!(leaf.ending, Ending::Fails(_))));
+        // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
+        let is_safe = result.status == Status::Complete && (result.checked > 0 || cover.leaves.is_empty());
         let found = std::mem::take(&mut self.search.leaves);
         let (lost, found): (Vec<Leaf>, Vec<Leaf>) =
             found.into_iter().partition(|leaf| leaves::given_up(leaf).is_some());

@@ -5,10 +5,11 @@ use fixedbitset::FixedBitSet;
 use petgraph::graphmap::DiGraphMap;
 use smallvec::SmallVec;
 
+use super::loop_shape::{self, Loop};
 use super::primitives::Primitive;
 use crate::ir::{
     ArgumentKind, BinaryOperator, BlockId, Callee, Comparison, Expression, Function, Instruction, Operand, Program,
-    RecordId, Terminator, Type, VariableId, sign_extend,
+    RecordId, Terminator, Type, VariableId,
 };
 
 /// A place where paths wait for each other. In this order, a loop is finished before what follows it.
@@ -19,16 +20,6 @@ pub enum Position {
     Entry(usize),
     /// The way back to its head: the paper's cut point.
     Latch(usize),
-}
-
-pub struct Loop {
-    pub head: BlockId,
-    pub entry: u32,
-    pub latch: u32,
-    /// The constants that it compares with, and the limits of types.
-    pub stops: Vec<i128>,
-    /// A variable that moves by a constant, and what an exit compares it with.
-    pub counter: Option<(VariableId, Operand)>,
 }
 
 pub struct Plan {
@@ -44,8 +35,6 @@ pub struct Plan {
     /// The blocks that do nothing but fail an assertion.
     pub assertions: FixedBitSet,
 }
-
-pub const TYPE_LIMITS: [i128; 4] = [i32::MIN as i128, 0, i32::MAX as i128, u32::MAX as i128];
 
 fn variable(operand: Operand) -> Option<usize> {
     if let Operand::Variable(variable) = operand { Some(variable.0 as usize) } else { None }
@@ -65,7 +54,7 @@ impl Plan {
             assertions: FixedBitSet::with_capacity(function.blocks.len()),
         };
         let order = reverse_postorder(&successors);
-        plan.arrange(function, &successors, &order);
+        plan.arrange(program, function, &successors, &order);
         plan.find_liveness(function, &successors, &order);
         for (index, block) in function.blocks.iter().enumerate() {
             for statement in &block.statements {
@@ -105,7 +94,7 @@ impl Plan {
     }
 
     /// Bourdoncle's weak topological order of `blocks`, which are in reverse postorder.
-    fn arrange(&mut self, function: &Function, successors: &[Vec<BlockId>], blocks: &[BlockId]) {
+    fn arrange(&mut self, program: &Program, function: &Function, successors: &[Vec<BlockId>], blocks: &[BlockId]) {
         let rank: rustc_hash::FxHashMap<BlockId, usize> =
             blocks.iter().enumerate().map(|(rank, &block)| (block, rank)).collect();
         let edges = || {
@@ -129,10 +118,10 @@ impl Plan {
                 continue;
             }
             let (index, entry) = (self.loops.len(), self.positions.len() as u32);
-            self.loops.push(describe_loop(function, &members, entry));
+            self.loops.push(loop_shape::describe(program, function, &members, entry));
             self.positions.push(Position::Entry(index));
             self.place(members[0]);
-            self.arrange(function, successors, &members[1..]);
+            self.arrange(program, function, successors, &members[1..]);
             self.loops[index].latch = self.positions.len() as u32;
             self.positions.push(Position::Latch(index));
         }
@@ -191,55 +180,6 @@ fn reverse_postorder(successors: &[Vec<BlockId>]) -> Vec<BlockId> {
     }
     order.reverse();
     order
-}
-
-fn describe_loop(function: &Function, members: &[BlockId], entry: u32) -> Loop {
-    let blocks = || members.iter().map(|block| &function.blocks[block.0 as usize]);
-    let assignments = |block: &'_ crate::ir::BasicBlock| -> Vec<(VariableId, Expression)> {
-        let assignment = |instruction: &Instruction| match instruction {
-            Instruction::Assign { target, value } => Some((*target, value.clone())),
-            _ => None,
-        };
-        block.statements.iter().filter_map(|statement| assignment(&statement.instruction)).collect()
-    };
-    let (mut stops, mut stepped) = (TYPE_LIMITS.to_vec(), Vec::new());
-    for (target, value) in blocks().flat_map(assignments) {
-        match value {
-            Expression::Binary(BinaryOperator::Add | BinaryOperator::Subtract, _, Operand::Constant { .. })
-            | Expression::PointerAdd(_, Operand::Constant { .. }) => stepped.push(target),
-            Expression::Compare(..) => stops.extend(value.operands().flat_map(|operand| match operand {
-                Operand::Constant { value, size } => {
-                    [-1, 0, 1].map(|near| sign_extend(value, u32::from(size) * 8) + near).to_vec()
-                }
-                _ => Vec::new(),
-            })),
-            _ => {}
-        }
-    }
-    stops.sort_unstable();
-    stops.dedup();
-    let counter = blocks().find_map(|block| {
-        let Terminator::Branch { condition, nonzero, zero } = block.terminator else { return None };
-        (!members.contains(&nonzero) || !members.contains(&zero)).then_some(())?;
-        let own = assignments(block);
-        let source = |mut operand: Operand| {
-            for (target, value) in own.iter().rev() {
-                if let (true, Expression::Use(inner) | Expression::Convert(_, inner)) =
-                    (operand == Operand::Variable(*target), value)
-                {
-                    operand = *inner;
-                }
-            }
-            operand
-        };
-        let (left, right) = match own.iter().rfind(|assignment| Operand::Variable(assignment.0) == condition) {
-            Some((_, Expression::Compare(_, left, right))) => (source(*left), source(*right)),
-            _ => (source(condition), Operand::Constant { value: 0, size: 8 }),
-        };
-        let moves = |operand| stepped.iter().copied().find(|&target| operand == Operand::Variable(target));
-        moves(left).map(|counter| (counter, right)).or(moves(right).map(|counter| (counter, left)))
-    });
-    Loop { head: members[0], entry, latch: 0, stops, counter }
 }
 
 fn field_is_pointer(program: &Program, record: RecordId, offset: u64) -> bool {

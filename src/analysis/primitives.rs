@@ -198,10 +198,8 @@ pub fn call<'a>(
                 state.pinned(context, given.values[1])?;
                 let (start, count) = (given.pointer(0, false), given.size(state, 1));
                 let byte = state.known(context).simplify_term(terms.substring(given.values[2], 0, 1));
-                if let Some(place) = find(context, state, start, count, byte, is_backward) {
-                    return number(Form::of(place));
-                }
-                let place = between(context, state, Origin::Abstract, Form::of(-1), count.plus(-1))?;
+                let (first, last) = find(context, state, start, count, byte, is_backward);
+                let place = between(context, state, Origin::Abstract, first, last)?;
                 path.history.open_estimates.extend(terms.sole(place.base).zip(path.history.reads_unknown));
                 return number(place);
             }
@@ -357,16 +355,18 @@ fn compare(
     )
 }
 
-/// The index of the byte, or -1, if the bytes that are known settle it.
-fn find(context: &Context, state: &State, start: Term, count: Form, byte: Term, is_backward: bool) -> Option<i128> {
-    let (start, count) =
-        (state.locate(context, start, Access::Read).ok()?, count.value().filter(|&count| count <= SCANNED_BYTES)?);
-    for index in (0..count).map(|index| if is_backward { count - 1 - index } else { index }) {
-        if state.known_byte(context, start.plus(index))?.value()? == byte.value()? {
-            return Some(index);
-        }
+/// The indices at which a search may find the byte, as far as the known bytes tell. -1 stands for none.
+fn find(context: &Context, state: &State, start: Term, count: Form, byte: Term, is_backward: bool) -> (Form, Form) {
+    let (known, start) = (state.known(context), state.locate(context, start, Access::Read).ok());
+    let byte_at = |index| known.simplify_term(state.known_byte(context, start?.plus(index))?).value();
+    let prefix: Vec<u64> = (0..known.range(count).low.min(SCANNED_BYTES)).map_while(byte_at).collect();
+    let is_whole = count.value() == Some(prefix.len() as i128) && byte.value().is_some();
+    let mut matches = (0..).zip(prefix).filter(|entry| Some(entry.1) == byte.value()).map(|entry| Form::of(entry.0));
+    match if is_backward { matches.last() } else { matches.next() } {
+        Some(index) if is_whole || !is_backward => (index, index),
+        None if is_whole => (Form::of(-1), Form::of(-1)),
+        index => (index.unwrap_or(Form::of(-1)), count.plus(-1)),
     }
-    Some(-1)
 }
 
 /// Notes a failed allocation, and returns its null.

@@ -4,8 +4,8 @@
 use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
 use super::frame::Frame;
+use super::loop_shape::TYPE_LIMITS;
 use super::path::{Ending, Leaf, Path};
-use super::plan::TYPE_LIMITS;
 use crate::abstraction::{Effort, Joined, Policy, fold, join, tidy};
 use crate::biabduction::{Context, Demand, Slot, State};
 use crate::ir::SymbolId;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::explorer::Explorer;
 use super::frame::{Frame, Point};
 use super::path::Path;
-use super::{calls, unknown};
+use super::{calls, counters, unknown};
 use crate::biabduction::{Context, Outcome, Purpose, State, Violation};
 use crate::ir::{BlockId, Conversion, Expression, Instruction, Operand, Statement, VariableId};
 use crate::logic::{Content, Form, Origin, Sign, Storage, Term};
@@ -29,7 +29,7 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
     let value = |path: &Path, operand| frame.value(context, &path.state, operand);
     let length = |path: &Path, operand| path.state.known(context).reading(value(path, operand), Sign::Unsigned);
     let is_wide = |operand| frame.size(terms, operand) > 8;
-    let strict = explorer.environment.options.strict_pointers;
+    let (strict, bounds_counters) = (explorer.environment.options.strict_pointers, explorer.settings.bounds_counters);
     let mut define = |explorer: &mut Explorer<'a>, path, target, operation: &dyn Fn(&mut Path) -> Outcome<Term>| {
         for (mut path, result) in explorer.attempt(path, &operation) {
             let result = result.unwrap_or_else(|| terms.fresh(Origin::Abstract, frame.bits(target)));
@@ -50,7 +50,12 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
             }
             return define(explorer, path, target, &|path| match is_wide {
                 true => Ok(not_kept(context, frame, &mut path.state, expression, target)),
-                false => evaluate(context, frame, &mut path.state, expression, target, strict),
+                false => {
+                    if bounds_counters {
+                        counters::avoid_overflow(context, frame, &mut path.state, target, expression)?;
+                    }
+                    evaluate(context, frame, &mut path.state, expression, target, strict)
+                }
             });
         }
         Instruction::Load { target, address } => {

@@ -2,7 +2,7 @@
 
 use super::path::Path;
 use crate::biabduction::{Context, State, replace_fixed};
-use crate::ir::ArgumentKind;
+use crate::ir::{ArgumentKind, SymbolId};
 use crate::logic::{Base, Cell, Content, Object, Origin, Range, Storage, Term, Terms, Thing, Traits};
 use crate::results::Reason;
 
@@ -12,6 +12,13 @@ pub enum Reach {
     Arguments,
     ExposedGlobals,
     AllGlobals,
+}
+
+impl Reach {
+    pub fn includes(self, context: &Context, global: SymbolId) -> bool {
+        self == Self::AllGlobals
+            || (self == Self::ExposedGlobals && context.globals.block(global).is_some_and(|block| block.is_exposed))
+    }
 }
 
 /// How many overwritten values a path remembers.
@@ -33,6 +40,26 @@ pub fn hand_over(context: &Context, path: &mut Path, arguments: &[(Term, Argumen
     overwrite(context, path, writable, origin, reach);
 }
 
+/// The roots that code can get at without being handed them.
+pub fn ambient_roots(context: &Context, state: &State, reach: Reach) -> Vec<Base> {
+    let is_reached = |object: &Object| match object.storage {
+        Storage::Global(symbol) => reach.includes(context, symbol),
+        // Earlier code without a body has overwritten it, and may have kept it.
+        _ => {
+            !object.is_open()
+                && object.born.is_some()
+                && matches!(object.background, Content::Unnamed(Origin::Assumed(_)))
+                && (object.escaped || object.storage == Storage::Stack)
+        }
+    };
+    state
+        .heap
+        .objects()
+        .filter(|(_, object)| reach > Reach::Arguments && is_reached(object))
+        .map(|(root, _)| root)
+        .collect()
+}
+
 /// Overwrites all that the values and the globals lead to. Returns its roots.
 pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, origin: Origin, reach: Reach) -> Vec<Base> {
     let (terms, state) = (context.terms, &mut path.state);
@@ -41,17 +68,7 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
         _ => None,
     };
     if reach > Reach::Arguments {
-        let is_reached =
-            |root| global(root).flatten().is_some_and(|block| block.is_exposed || reach == Reach::AllGlobals);
-        values.extend(state.heap.iter().map(|(root, _)| root).filter(|&root| is_reached(root)));
-        // So is a block that earlier code without a body has overwritten, and may have kept.
-        let was_handed_over = |object: &Object| {
-            !object.is_open()
-                && object.born.is_some()
-                && matches!(object.background, Content::Unnamed(Origin::Assumed(_)))
-                && (object.escaped || object.storage == Storage::Stack)
-        };
-        values.extend(state.heap.objects().filter(|(_, object)| was_handed_over(object)).map(|(root, _)| root));
+        values.extend(ambient_roots(context, state, reach));
         state.outside.globals.get_or_insert(origin);
         state.outside.statics |= reach == Reach::AllGlobals;
     }

@@ -259,10 +259,11 @@ impl State {
             Storage::Entry | Storage::Global(_) => {}
         }
         let (known, end) = (self.known(context), terms.add(at.offset, size));
-        let within_text =
-            object.text.filter(|text| known.at_most(text.start, at.offset) && known.at_most(end, text.end.plus(1)));
-        let whole =
-            object.size.map(|size| (Form::ZERO, size)).or(within_text.map(|text| (text.start, text.end.plus(1))));
+        let within_text = object.text.filter(|text| known.at_most(end, text.end.plus(1))).and_then(|text| {
+            let start = if known.at_most(text.start, at.offset) { text.start } else { lower_bound(known, at.offset)? };
+            Some((start, text.end.plus((!known.at_most(end, text.end)).into())))
+        });
+        let whole = object.size.map(|size| (Form::ZERO, size)).or(within_text);
         let whole = whole.filter(|whole| terms.is_rigid(whole.0.base) && terms.is_rigid(whole.1.base));
         let bounds = lower_bound(known, at.offset).zip(upper_bound(known, end));
         let (low, high) = if within_text.is_some() && !terms.is_rigid(end.base) { whole } else { bounds.or(whole) }

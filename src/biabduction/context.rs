@@ -37,7 +37,7 @@ pub trait Globals {
     fn may_be_absent(&self, _symbol: SymbolId) -> bool {
         false
     }
-    /// The length of a constant that holds just a string.
+    /// The length of a constant that holds just a string, and no format.
     fn text_length(&self, _symbol: SymbolId) -> Option<i128> {
         None
     }
@@ -124,6 +124,14 @@ impl<'a> Context<'a> {
         self.trail(Event::Faulted { access, argument })
     }
 
+    /// The length of the string constant that starts at the address.
+    pub fn literal_length(&self, address: Term) -> Option<i128> {
+        match self.terms.origin(self.terms.sole(address.base)?)? {
+            Origin::Symbol(symbol) if address.constant == 0 => self.globals.text_length(symbol),
+            _ => None,
+        }
+    }
+
     pub fn is_constant(&self, storage: Storage) -> bool {
         match storage {
             Storage::Global(symbol) => self.globals.block(symbol).is_some_and(|block| block.is_constant),
@@ -153,6 +161,11 @@ impl<'a> Context<'a> {
 
     pub fn length(&self, origin: Origin) -> Atom {
         self.terms.variable(Variable { origin, range: Range::new(0, self.terms.largest_size() - 1), alignment: 0 })
+    }
+
+    /// Where the string starts that has this length on entry.
+    pub fn entry_string(&self, length: Atom) -> Option<Location> {
+        self.entry_place(length).filter(|&at| self.entry_values.borrow().get(&(at, 0)) == Some(&length))
     }
 
     /// Where an entry value was read.

@@ -2,7 +2,7 @@
 
 use super::{Context, Demand, Interrupt, Outcome, State, Violation};
 use crate::logic::{Atom, Fact, Form, Parts, Range, Rewriter, Term, Traits};
-use crate::results::{FaultKind, Reason};
+use crate::results::{Access, FaultKind, Reason};
 use crate::solver::{Answer, Knowledge, assume};
 
 /// Values that are open only because they were not kept, or came from elsewhere.
@@ -38,6 +38,20 @@ impl State {
             self.concede(Reason::PossibleFault(violation.kind));
         }
         self.add_fact(context, fact)
+    }
+
+    /// Learns a fact that the path can do without, if a caller can provide it. Returns whether it holds now.
+    pub fn ask_for(&mut self, context: &Context, fact: Fact) -> Outcome<bool> {
+        let known = self.known(context);
+        let answer = known.decide(fact);
+        let stronger =
+            (answer == Answer::Unknown).then(|| sufficient_on_entry(known, known.simplify_fact(fact))).flatten();
+        let Some(stronger) = stronger.filter(|&stronger| known.decide(stronger) != Answer::No) else {
+            return Ok(answer == Answer::Yes);
+        };
+        self.learn(context, Demand::Assert(stronger, FaultKind::OutOfBounds), Access::Arithmetic, false);
+        self.add_fact(context, stronger)?;
+        self.add_fact(context, fact).map(|()| true)
     }
 
     /// Adds a fact that is no guard: it was demanded, or it holds of whatever the state describes.
@@ -133,7 +147,12 @@ fn eliminate_by_relation(known: Knowledge, form: Form, atom: Atom, times: i128) 
         let rest = terms.combine(form, -factor, base.into());
         // Only older variables may come in, so elimination ends.
         let descends = terms.parts(base).iter().all(|part| part.0 <= atom || terms.is_rigid(terms.own(part.0)));
-        (highest.abs() < 1 << 24 && descends).then(|| rest.plus(highest))
+        // That an address is not negative would demand all memory from 0.
+        let is_wide =
+            |atom: Atom| terms.is_rigid(terms.own(atom)) && terms.intrinsic(atom).high >> (terms.pointer_bits - 2) != 0;
+        let mut wide = terms.parts(base).iter().map(|part| part.0).filter(|&atom| is_wide(atom));
+        let is_address = matches!((wide.next(), wide.next()), (Some(only), None) if terms.is_pointer(only));
+        (highest.abs() < 1 << 24 && descends && !is_address).then(|| rest.plus(highest))
     });
     let constant = known.atom_range(atom).times(times).high;
     let best = candidates.min_by_key(|&bound| local(bound))?;

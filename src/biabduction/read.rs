@@ -82,7 +82,8 @@ impl State {
         }
         let known = self.known(context);
         let text = self.object(at.root).text.filter(|_| bytes == 1);
-        let text = text.filter(|text| known.at_most(text.start, at.offset) && known.at_most(at.offset, text.end));
+        let text = text.filter(|text| known.at_most(at.offset, text.end));
+        let is_inside = text.is_some_and(|text| known.at_most(text.start, at.offset));
         if let Some(text) = text
             && self.settle(context, terms.at_most(text.end, at.offset))?
         {
@@ -92,7 +93,7 @@ impl State {
             Some(start) => self.read_fixed(context, at.root, start, start + bytes)?,
             None => self.read_piece(context, at, bytes)?,
         };
-        if text.is_some() {
+        if is_inside {
             self.add_fact(context, self.known(context).is_zero(value).negated())?;
         }
         Ok(value)
@@ -163,6 +164,9 @@ impl State {
 
         if bytes == terms.pointer_bytes() && context.globals.holds_addresses(symbol) {
             self.split_index(context, offset)?;
+            if let Some(pointer) = self.read_table_of_strings(context, symbol, offset)? {
+                return Ok(pointer);
+            }
         }
         let is_aligned =
             offset.constant % bytes == 0 && terms.parts(offset.base).iter().all(|part| part.1 % bytes == 0);
@@ -171,6 +175,39 @@ impl State {
         let atom = terms.variable(variable);
         self.add_fact(context, terms.within(terms.own(atom).into(), elements.unwrap_or(Range::ALL)))?;
         Ok(terms.atom_term(atom, bits))
+    }
+
+    /// An entry of a long table in which each that can be meant is null or a string constant.
+    fn read_table_of_strings(
+        &mut self,
+        context: &Context,
+        symbol: crate::ir::SymbolId,
+        offset: Form,
+    ) -> Outcome<Option<Term>> {
+        const LONGEST_TABLE: i128 = 1024;
+        let (terms, word) = (context.terms, context.terms.pointer_bytes());
+        let (index, stride) = terms.primitive(offset.base);
+        let last = context.globals.block(symbol).and_then(|block| block.size).map_or(0, i128::from) - word;
+        let indices = self
+            .known(context)
+            .tight_range(index.into())
+            .meet(Range::new(0, last).shifted(-offset.constant).divided(stride));
+        if indices.is_empty() || indices.high - indices.low >= LONGEST_TABLE {
+            return Ok(None);
+        }
+        let (null, mut lengths) = (Term::of(0, terms.pointer_bits), None::<Range>);
+        for position in indices.low..=indices.high {
+            let entry = context.globals.initial_value(context, symbol, offset.constant + position * stride, word);
+            let length = context.literal_length(entry).map(Range::point);
+            if length.is_none() && entry != null {
+                return Ok(None);
+            }
+            if position > indices.low && length.is_some() != lengths.is_some() {
+                return Err(Interrupt::Split(terms.within(index.into(), Range::at_most(position - 1))));
+            }
+            lengths = length.map(|length| lengths.unwrap_or(length).hull(length));
+        }
+        Ok(Some(lengths.map_or(null, |lengths| self.some_literal(context, lengths))))
     }
 
     /// Splits on the value of an offset that has only a few.

@@ -1,7 +1,7 @@
 //! C strings: ranges of symbolic size with a known terminator.
 
 use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State};
-use crate::logic::{Content, Form, Origin, Range, Storage, Term, Text};
+use crate::logic::{Content, Form, Object, Origin, Range, Storage, Term, Text, Variable};
 use crate::results::{Access, FaultKind, Reason};
 use crate::solver::Answer;
 
@@ -171,6 +171,18 @@ impl State {
             .chain(in_cells)
             .chain(final_byte)
             .find(|&end| known.at_most(at.offset, end))
+    }
+
+    /// A pointer to some string constant whose length is in the range.
+    pub fn some_literal(&mut self, context: &Context, lengths: Range) -> Term {
+        let terms = context.terms;
+        let address = terms.variable(Variable { origin: Origin::Literal, range: terms.addresses(), alignment: 0 });
+        let length = terms.own(context.length(Origin::Abstract));
+        self.facts.record(terms, length, lengths);
+        let object = Object::new(Storage::Literal, Some(Form::from(length).plus(1)), Content::ABSTRACT);
+        let text = Some(Text { start: Form::ZERO, end: length.into() });
+        self.heap.insert_object(terms.own(address), Object { text, ..object });
+        terms.atom_term(address, terms.pointer_bits)
     }
 
     /// Writes `length` bytes that are not 0, and a 0.

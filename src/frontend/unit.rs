@@ -122,7 +122,7 @@ fn variable<'u>(
     let initializer = syntax::read_initializer(context, declaration)?;
     let mut global = lower::global(context, Entity::of(context, declaration), initializer);
     if definition.is_none() {
-        global.initializer = None;
+        (global.is_defined, global.initializer) = (false, None);
     }
     let linkage = linkage(entity, declaration, definition.is_some() && proper.is_none());
     Ok(symbols::symbol(entity.link_name, linkage, span, Definition::Global(global)))

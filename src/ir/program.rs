@@ -90,6 +90,7 @@ pub struct Global {
     /// Never written: `const` and not `volatile`, or a literal.
     pub is_constant: bool,
     pub declared: Type,
+    pub is_defined: bool,
     /// `None` if it is only declared, or if its initializer could not be lowered.
     pub initializer: Option<Initializer>,
 }

@@ -173,9 +173,10 @@ impl<'a> Rewriter<'a> {
             Node::Variable(variable) => self.unbound(atom, variable),
             Node::Bits { of, shift } => target.extract(self.term(of), shift, of.bits - shift),
             Node::Unary(operator, of) => target.reading(target.unary(operator, self.term(of)), Sign::Unsigned),
-            Node::Binary(operator, left, right) => {
-                target.reading(target.binary(operator, self.term(left), self.term(right)), Sign::Unsigned)
-            }
+            Node::Binary(operator, left, right) => match (self.term(left), self.term(right)) {
+                same if matches!(self.source, Source::Same) && same == (left, right) => target.own(atom).into(),
+                (left, right) => target.reading(target.binary(operator, left, right), Sign::Unsigned),
+            },
             Node::Test(fact) => target.test(self.fact(fact)),
         }
     }

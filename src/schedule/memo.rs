@@ -80,8 +80,11 @@ fn symbol_key(catalog: &Catalog, id: SymbolId) -> Key {
     let definition = match &symbol.definition {
         Definition::Function(function) => {
             let records: Vec<_> = function.sites.iter().map(|site| (site.record, site.is_macro)).collect();
-            let pointers = catalog.code(id).map(|code| &code.1.pointers);
-            Key::of((&function.parameters, function.variadic, &function.variables, &function.blocks, records, pointers))
+            // What the plan takes from other symbols.
+            let plan = catalog
+                .code(id)
+                .map(|(_, plan)| (&plan.pointers, plan.loops.iter().map(|shape| &shape.stops).collect::<Vec<_>>()));
+            Key::of((&function.parameters, function.variadic, &function.variables, &function.blocks, records, plan))
         }
         other => Key::of(other),
     };

@@ -93,9 +93,13 @@ pub fn meet_demand(
             let own = mapping.rewriter.term(pointer);
             state.pass(context, own)?;
             let freed = |used: &Use| used.size.is_none() && Some(used.at.root) == state.root_of(terms, own.base);
-            // Only the format tells whether a dangling variadic argument is followed.
+            // Only the format tells whether a variadic argument is followed that dangles, or that the callee has changed.
             let packed = state.heap.object(own.base).filter(|object| object.background == calls::PACKED);
-            let dangles = |value: Term| state.heap.object(value.base).is_some_and(|object| !object.is_live());
+            let is_changed =
+                |value: Term| mapping.footprint.iter().any(|used| used.changes && used.at.root == value.base);
+            let dangles = |value: Term| {
+                is_changed(value) || state.heap.object(value.base).is_some_and(|object| !object.is_live())
+            };
             if mapping.footprint.iter().any(freed) || packed.is_some_and(|block| block.values().any(dangles)) {
                 Met::Unfit
             } else {

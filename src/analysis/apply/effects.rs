@@ -1,10 +1,11 @@
 //! A callee's postcondition, made true of the caller's state.
 
-use super::mapping::{Mapping, Misfit, Use};
+use super::mapping::{Mapping, Misfit};
+use super::outside;
 use crate::analysis::calls::{self, Invocation, Returned};
 use crate::analysis::path::Path;
 use crate::analysis::summary::Post;
-use crate::analysis::unknown::{self, Reach};
+use crate::analysis::unknown;
 use crate::biabduction::{Context, Outcome};
 use crate::logic::{Base, Cell, Object, Origin, Status, Storage, Term, Text, Traits};
 use crate::results::{Access, Event};
@@ -19,31 +20,8 @@ pub fn take_effect(
 ) -> Outcome<Result<Option<Term>, Misfit>> {
     let terms = context.terms;
     let kept: Vec<Base> = post.outside.kept.iter().map(|&root| mapping.pointer(context, root.into()).base).collect();
-    path.state.escape(terms, kept.iter().copied());
-    if !post.outside.clobbered.is_empty() || post.outside.globals.is_some() {
-        let origins = post.outside.clobbered.iter().map(|entry| entry.1).chain(post.outside.globals);
-        let origin = origins
-            .reduce(|first, other| if other == Origin::Abstract { other } else { first })
-            .unwrap_or(Origin::Abstract);
-        let values = post.outside.clobbered.iter().map(|entry| mapping.pointer(context, entry.0.into()).base).collect();
-        let reach = match post.outside.globals {
-            None => Reach::Arguments,
-            Some(_) if post.outside.statics => Reach::AllGlobals,
-            Some(_) => Reach::ExposedGlobals,
-        };
-        let reached = unknown::overwrite(context, path, values, origin, reach);
-        let is_seen = |used: &Use| {
-            post.outside.clobbered.iter().any(|entry| entry.0 == used.root)
-                || matches!(path.state.heap.object(used.at.root).map(|object| object.storage), Some(Storage::Global(_)))
-        };
-        if !post.is_unproved
-            && mapping
-                .footprint
-                .iter()
-                .any(|used| used.size.is_some() && reached.contains(&used.at.root) && !is_seen(used))
-        {
-            return Ok(Err(Misfit));
-        }
+    if outside::repeat(context, post, &kept, path, mapping).is_err() {
+        return Ok(Err(Misfit));
     }
     let behind = |path: &mut Path, event: &Option<(u32, crate::logic::Trail)>, start: u32| {
         let (clock, trail) = event.as_ref()?;

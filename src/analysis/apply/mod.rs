@@ -4,6 +4,7 @@
 mod demands;
 mod effects;
 mod mapping;
+mod outside;
 
 use self::demands::{Met, meet_demand};
 use self::effects::{mark_latent, take_effect};

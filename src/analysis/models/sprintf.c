@@ -24,7 +24,7 @@ UNBOUNDED(__vsprintf_chk, GIVEN, int level, size_t room, const char *format, va_
     { \
         size_t length = __besom_format(format, arguments); \
         if (size) { \
-            __besom_write(to, size); \
+            __besom_write_string(to, size - 1); \
             __besom_write_string(to, __besom_estimate(0, size - 1)); \
         } \
         return length > INT_MAX ? -1 : (int)length; \

@@ -106,6 +106,7 @@ fn object<'u>(cx: &mut Lowering<'u>, ty: Type<'u>, initializer: Option<Tree<'u>>
     let ends = parts.iter().flatten().filter(|part| part.slot.width.is_none());
     let end = ends.filter_map(|it| Some(it.slot.bit_offset / 8 + it.slot.ty.size.or(it.value.ty.size)?)).max();
     Global {
+        is_defined: true,
         size: ty.size.map(|size| size.max(end.unwrap_or(0))),
         alignment: ty.alignment(),
         is_constant: ty.is_const,

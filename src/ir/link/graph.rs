@@ -41,7 +41,7 @@ impl Node {
         match &self.symbol.definition {
             Definition::Function(_) => true,
             Definition::Declared => false,
-            Definition::Global(global) => global.initializer.is_some(),
+            Definition::Global(global) => global.is_defined,
         }
     }
 
