@@ -91,7 +91,14 @@ impl<'a> Budget<'a> {
             (false, true) => (least, 40),
             (false, false) => {
                 let least = least.saturating_mul(if self.has_loops { 3 } else { 1 });
-                (self.share(SHORTEST_SEARCH).saturating_mul(PROMISING).max(least), 64)
+                let steps = self.share(SHORTEST_SEARCH).saturating_mul(PROMISING).max(least);
+                // Past this, paths that code without a body keeps apart hardly ever come together again.
+                let cap = if search.assumptions.is_empty() {
+                    u64::MAX
+                } else {
+                    self.options.step_limit.saturating_mul(3) / 2
+                };
+                (steps.min(cap), 64)
             }
         };
         let is_precise = self.is_closed && !is_large && !has_obstacle;

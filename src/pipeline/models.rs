@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use include_dir::{Dir, File, include_dir};
+use rayon::iter::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
 use super::Error;
 use crate::frontend::Source;
@@ -14,6 +15,8 @@ static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/analysis/models");
 
 /// Where embedded files seem to be. Nothing is read from there.
 const FOLDER: &str = "/besom-models";
+/// So few files are parsed sooner than another parsing process starts.
+const FEW: usize = 3;
 const FLAGS: [&str; 4] = ["-std=gnu17", "-ffreestanding", "-fno-builtin", "-nostdinc"];
 
 /// A library file is parsed only if something needs a function that it defines, which keeps small runs quick.
@@ -21,7 +24,7 @@ pub fn add(
     units: &mut Vec<(Role, Unit)>,
     configuration: &Configuration,
     target: &[String],
-    parse: impl Fn(&Source) -> Result<Unit, Error>,
+    parse: impl Fn(&Source) -> Result<Unit, Error> + Sync,
 ) -> Result<(), Error> {
     if let Some(text) = configured(units, configuration)? {
         units.push((Role::Override, parse(&source(Path::new("besom.toml.c"), text, target))?));
@@ -35,8 +38,13 @@ pub fn add(
         let needed: Vec<_> =
             unused.extract_if(.., |(.., names)| names.iter().any(|name| wanted.contains(name))).collect();
         examined = units.len();
-        for (name, text, _) in needed {
-            units.push((Role::Library, parse(&source(name, with_headers(text), target))?));
+        let parsed: Vec<_> = needed
+            .into_par_iter()
+            .with_min_len(FEW)
+            .map(|(name, text, _)| parse(&source(name, with_headers(text), target)))
+            .collect();
+        for unit in parsed {
+            units.push((Role::Library, unit?));
         }
     }
     Ok(())

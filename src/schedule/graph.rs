@@ -14,6 +14,8 @@ pub struct Node {
     pub level: u32,
     /// The number of functions in its cycle of calls, or 1.
     pub cycle: usize,
+    /// The blocks on the longest chain of functions that wait for it, its own included.
+    pub urgency: usize,
     /// The callees on lower levels.
     pub callees: Vec<usize>,
     pub callers: Vec<usize>,
@@ -36,7 +38,7 @@ impl Graph {
         let (mut index, mut nodes) = (FxHashMap::default(), Vec::new());
         for id in program.listed.iter().copied().chain(others) {
             index.entry(id).or_insert_with(|| {
-                nodes.push(Node { id, level: 0, cycle: 1, callees: Vec::new(), callers: Vec::new() });
+                nodes.push(Node { id, level: 0, cycle: 1, urgency: 0, callees: Vec::new(), callers: Vec::new() });
                 nodes.len() - 1
             });
         }
@@ -60,6 +62,13 @@ impl Graph {
                 (nodes[node].level, nodes[node].cycle, nodes[node].callees, is_placed[node]) =
                     (level, component.len(), callees, true);
             }
+        }
+        let mut order: Vec<usize> = (0..nodes.len()).collect();
+        order.sort_unstable_by_key(|&node| std::cmp::Reverse(nodes[node].level));
+        for node in order {
+            let own = program.symbol(nodes[node].id).function().map_or(0, |function| function.blocks.len());
+            nodes[node].urgency =
+                own + nodes[node].callers.iter().map(|&caller| nodes[caller].urgency).max().unwrap_or(0);
         }
         Self { nodes, index }
     }

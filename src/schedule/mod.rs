@@ -8,8 +8,9 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::sync::OnceLock;
+use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
 
 use self::graph::Graph;
 use self::memo::Memo;
@@ -41,6 +42,7 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
     let run = Run {
         table: &table,
         waiting: graph.nodes.iter().map(|node| node.callees.len().into()).collect(),
+        ready: Mutex::default(),
         done: 0.into(),
     };
     rayon::scope_fifo(|scope| {
@@ -78,12 +80,17 @@ struct Run<'a> {
     table: &'a Table<'a>,
     /// For each function, how many of its callees are not done.
     waiting: Vec<AtomicUsize>,
+    /// The functions that can start, the most urgent on top.
+    ready: Mutex<BinaryHeap<(usize, usize)>>,
     done: AtomicUsize,
 }
 
 impl Run<'_> {
     fn spawn<'s>(&'s self, scope: &rayon::ScopeFifo<'s>, node: usize) {
+        let ready = || self.ready.lock().expect("nothing panics while it is locked");
+        ready().push((self.table.graph.nodes[node].urgency, node));
         scope.spawn_fifo(move |scope| {
+            let (_, node) = ready().pop().expect("each task comes with a function");
             self.table.get(node);
             (self.table.request.progress)(self.done.fetch_add(1, Ordering::Relaxed) + 1, self.waiting.len());
             let callers = self.table.graph.nodes[node].callers.iter();
