@@ -42,6 +42,13 @@ fn unseen_clobberer(context: &Context, state: &State, root: Base) -> Option<Orig
 pub fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effort) -> Attempt<Outside> {
     let mut outside = left.clone();
     outside.follows_write |= right.follows_write;
+    right.missed.iter().for_each(|&(root, has_new_links)| outside.miss(root, has_new_links));
+    for (value, kind, origin) in &mut outside.lent {
+        if right.lender(*value, *kind).is_none_or(|other| other == Origin::Abstract) {
+            *origin = Origin::Abstract;
+        }
+    }
+    right.lent.iter().for_each(|&(value, kind, _)| outside.lend(value, kind, Origin::Abstract));
     outside.kept.retain(|kept| right.kept.contains(kept));
     let mut differs = outside.kept.len() != left.kept.len().max(right.kept.len());
     // Where only one side was overwritten, the bytes are neither the caller's nor assumed valid.

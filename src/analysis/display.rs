@@ -256,6 +256,10 @@ impl Printer<'_> {
         required
             .iter()
             .for_each(|entry| _ = assume(terms, &mut shown, terms.within(entry.at.root.into(), Range::at_least(1))));
+        // A quotient implies bounds that its printed form does not show.
+        facts.sort_by_key(|fact| {
+            !terms.parts(fact.base).iter().any(|part| matches!(terms.node(part.0), Node::Binary(..)))
+        });
         for fact in facts.into_iter().rev() {
             let is_on_parameters = terms
                 .variables(fact.base)

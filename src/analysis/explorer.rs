@@ -133,9 +133,12 @@ impl<'a> Explorer<'a> {
         self.guide.is_some()
     }
 
+    fn steps_spent(&self) -> u64 {
+        self.harvest.steps + (self.context.terms.work.get() - self.work_at_start) / WORK_PER_STEP
+    }
+
     pub fn steps_left(&self) -> u64 {
-        let solving = (self.context.terms.work.get() - self.work_at_start) / WORK_PER_STEP;
-        self.settings.steps.saturating_sub(self.harvest.steps + solving)
+        self.settings.steps.saturating_sub(self.steps_spent())
     }
 
     pub fn wait(&mut self, frame: &Rc<Frame<'a>>, point: Point, path: Path) {
@@ -148,6 +151,7 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn run(&mut self) {
+        let mut reserve = self.is_search().then_some(self.settings.steps / 8);
         while let Some((_, (frame, point, paths))) = self.worklist.pop_first() {
             let position = frame.plan.positions[point.position as usize];
             let block = match position {
@@ -159,6 +163,15 @@ impl<'a> Explorer<'a> {
                 self.context,
                 code.statements.get(point.statement as usize).map_or(code.site, |statement| statement.site),
             );
+            // Paths that wait further on in the function itself get a little more, or one loop or callee would starve them.
+            let is_ahead = frame.depth == 0
+                && !frame.plan.loops.iter().any(|shape| (shape.entry..=shape.latch).contains(&point.position));
+            if self.steps_left() == 0
+                && is_ahead
+                && let Some(reserve) = reserve.take()
+            {
+                self.settings.steps = self.steps_spent() + reserve;
+            }
             let is_lost = self.settings.is_all_or_nothing && self.harvest.has_obstacle;
             if self.steps_left() == 0 || is_lost {
                 paths.into_iter().for_each(|path| self.leave_out(path, Reason::StepLimit));

@@ -276,6 +276,19 @@ fn exit(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> Exit {
         outside: Outside {
             clobbered: clobbered.map(|&(root, origin)| (rewriter.root(root), origin)).collect(),
             kept: state.outside.kept.iter().map(|&root| rewriter.root(root)).collect(),
+            lent: state
+                .outside
+                .lent
+                .iter()
+                .map(|&(value, kind, origin)| (rewriter.root(value), kind, origin))
+                .collect(),
+            missed: state
+                .outside
+                .missed
+                .iter()
+                .filter(|entry| state.outside.clobberer(entry.0).is_some())
+                .map(|&(root, has_new_links)| (rewriter.root(root), has_new_links))
+                .collect(),
             ..state.outside
         },
         doubts: history.doubts(),

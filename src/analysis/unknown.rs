@@ -1,7 +1,7 @@
 //! Code without a body. It may overwrite and keep what it can reach, frees nothing, and is listed as an assumption.
 
 use super::path::Path;
-use crate::biabduction::{Context, State, replace_fixed};
+use crate::biabduction::{Context, State, may_point, replace_fixed};
 use crate::ir::{ArgumentKind, SymbolId};
 use crate::logic::{Base, Cell, Content, Object, Origin, Range, Storage, Term, Terms, Thing, Traits};
 use crate::results::Reason;
@@ -26,18 +26,38 @@ const REMEMBERED: usize = 24;
 
 /// Hands the arguments to code whose writes have the given origin.
 pub fn hand_over(context: &Context, path: &mut Path, arguments: &[(Term, ArgumentKind)], origin: Origin, reach: Reach) {
-    let of_kind = |kind| arguments.iter().filter(move |argument| argument.1 == kind).map(|argument| argument.0.base);
-    let hidden = of_kind(ArgumentKind::Scalar)
-        .filter(|&base| context.terms.traits(base).has(Traits::BLOCK) && context.terms.sole(base).is_some());
-    // `const` protects the object that is pointed at, and not what that points at.
-    let protected = of_kind(ArgumentKind::PointerToConstant).filter_map(|base| path.state.heap.object(base));
-    let behind = protected
-        .flat_map(Object::values)
-        .map(|value| value.base)
-        .filter(|&base| context.terms.traits(base).has(Traits::BLOCK));
-    let writable: Vec<Base> = of_kind(ArgumentKind::Pointer).chain(hidden).chain(behind).collect();
-    path.state.escape(context.terms, of_kind(ArgumentKind::PointerToConstant));
+    let state = &mut path.state;
+    let writable =
+        arguments.iter().flat_map(|&(value, kind)| writable(context, state, value.base, kind, origin)).collect();
     overwrite(context, path, writable, origin, reach);
+}
+
+/// What an argument lets the code overwrite. What only a caller can tell is noted for it.
+pub fn writable(context: &Context, state: &mut State, value: Base, kind: ArgumentKind, origin: Origin) -> Vec<Base> {
+    let terms = context.terms;
+    let is_callers = |base| terms.is_rigid(base) && terms.traits(base).has(Traits::ENTRY);
+    match (kind, terms.sole(value)) {
+        (ArgumentKind::Pointer, _) => vec![value],
+        (ArgumentKind::Scalar, Some(atom)) if terms.is_pointer(atom) => vec![value],
+        (ArgumentKind::Scalar, Some(atom)) if may_point(terms, atom) => {
+            state.outside.lend(value, kind, origin);
+            Vec::new()
+        }
+        (ArgumentKind::Scalar, _) => Vec::new(),
+        // `const` protects the object that is pointed at, and not what that points at.
+        (ArgumentKind::PointerToConstant, _) => {
+            let Some(root) = state.root_of(terms, value) else { return Vec::new() };
+            state.escape(terms, [value]);
+            if is_callers(root)
+                || (terms.is_rigid(root)
+                    && state.untouched(context, root).is_some_and(|object| !context.is_constant(object.storage)))
+            {
+                state.outside.lend(root, kind, origin);
+            }
+            let behind = state.heap.object(root).into_iter().flat_map(Object::values).map(|value| value.base);
+            behind.filter(|&base| state.root_of(terms, base) != Some(root)).collect()
+        }
+    }
 }
 
 /// The roots that code can get at without being handed them.
@@ -67,6 +87,7 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
         Some(Origin::Symbol(symbol)) => Some(context.globals.block(symbol)),
         _ => None,
     };
+    let had_globals = state.outside.globals.is_some();
     if reach > Reach::Arguments {
         values.extend(ambient_roots(context, state, reach));
         state.outside.globals.get_or_insert(origin);
@@ -77,6 +98,17 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
     }
     let mut reached = state.reach(terms, values);
     reached.retain(|&root| global(root).is_none_or(|block| block.is_some_and(|block| !block.is_constant)));
+    let is_new =
+        |&root: &Base| terms.is_rigid(root) && global(root).is_none() && state.outside.clobberer(root).is_none();
+    let has_new_links = had_globals != state.outside.globals.is_some() || reached.iter().any(is_new);
+    let is_missed = |root, object: &Object| {
+        terms.is_rigid(root) && !reached.contains(&root) && (object.cells().next().is_some() || object.text.is_some())
+    };
+    state
+        .heap
+        .objects()
+        .filter(|&(root, object)| is_missed(root, object))
+        .for_each(|(root, _)| state.outside.miss(root, has_new_links));
     for &root in &reached {
         if terms.is_rigid(root) || terms.traits(root).has(Traits::INNER) {
             state.outside.clobber(root, origin);

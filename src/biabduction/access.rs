@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use super::pure::{lower_bound, upper_bound};
 use super::{Context, Demand, Interrupt, Outcome, Purpose, State, Violation, holds_reference};
+use crate::ir::ArgumentKind;
 use crate::logic::{Atom, Base, Content, Form, Object, Origin, Range, Sign, Storage, Term, Terms, Thing, Traits};
 use crate::results::{Access, FaultKind, Reason};
 
@@ -119,7 +120,12 @@ impl State {
     /// The object of a root that the path has not looked at yet.
     pub fn untouched(&self, context: &Context, root: Base) -> Option<Object> {
         let terms = context.terms;
-        let clobberer = terms.variables(root).iter().find_map(|&atom| self.outside.clobberer(terms.own(atom)));
+        let through_constant =
+            |atom| self.outside.lender(context.entry_place(atom)?.root, ArgumentKind::PointerToConstant);
+        let clobberer = terms
+            .variables(root)
+            .iter()
+            .find_map(|&atom| self.outside.clobberer(terms.own(atom)).or_else(|| through_constant(atom)));
         let unless_clobbered = |by: Option<_>, content| by.map_or(content, Content::Unnamed);
         let origins = || terms.variables(root).iter().filter_map(|&atom| terms.origin(atom));
         match terms.sole(root).and_then(|atom| terms.origin(atom)) {

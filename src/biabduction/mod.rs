@@ -29,7 +29,7 @@ pub use context::{Context, GlobalBlock, Globals};
 pub use lists::{End, ListGuess, Regions};
 pub use precondition::{Demand, Need, Precondition, Purpose};
 pub use read::{clipped, repeated};
-pub use state::{Outside, Slot, State, holds_reference};
+pub use state::{Outside, Slot, State, holds_reference, may_point};
 pub use strings::SCANNED_BYTES;
 pub use write::{anchored, replace_fixed};
 

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Context, Demand, Need, Precondition};
+use crate::ir::ArgumentKind;
 use crate::logic::{Atom, Base, Cell, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Traits};
 use crate::results::{Access, Reason};
 use crate::solver::Knowledge;
@@ -42,6 +43,11 @@ pub struct Outside {
     pub statics: bool,
     /// Entry values that it may keep, sorted.
     pub kept: Vec<Base>,
+    /// Entry values that it got as a pointer to `const` or as an integer. Only a caller knows what they lead to.
+    pub lent: Vec<(Base, ArgumentKind, Origin)>,
+    /// Roots that the function had looked at, and that some call of such code was taken not to reach. With each,
+    /// whether such a call got at memory that no earlier one had, whose links a caller may know.
+    pub missed: Vec<(Base, bool)>,
     /// Whether the function had written to what it handed over, and so may have cut links that the caller knows.
     pub follows_write: bool,
 }
@@ -60,6 +66,23 @@ impl Outside {
     pub fn keep(&mut self, value: Base) {
         if let Err(index) = self.kept.binary_search(&value) {
             self.kept.insert(index, value);
+        }
+    }
+
+    pub fn miss(&mut self, root: Base, has_new_links: bool) {
+        match self.missed.binary_search_by_key(&root, |entry| entry.0) {
+            Ok(index) => self.missed[index].1 |= has_new_links,
+            Err(index) => self.missed.insert(index, (root, has_new_links)),
+        }
+    }
+
+    pub fn lender(&self, value: Base, kind: ArgumentKind) -> Option<Origin> {
+        self.lent.iter().find(|entry| (entry.0, entry.1) == (value, kind)).map(|entry| entry.2)
+    }
+
+    pub fn lend(&mut self, value: Base, kind: ArgumentKind, to: Origin) {
+        if self.lender(value, kind).is_none() {
+            self.lent.push((value, kind, to));
         }
     }
 }
@@ -184,10 +207,10 @@ impl State {
 }
 
 /// Whether the variable could be, or could turn out in a caller to be, an address.
-fn may_point(terms: &Terms, atom: Atom) -> bool {
-    terms.is_pointer(atom)
-        || (matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Entry))
-            && terms.intrinsic(atom).high >> (terms.pointer_bits - 1) != 0)
+pub fn may_point(terms: &Terms, atom: Atom) -> bool {
+    let range = terms.intrinsic(atom);
+    let is_wide = (range.high - range.low) >> (terms.pointer_bits - 1) != 0;
+    terms.is_pointer(atom) || (is_wide && matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Entry)))
 }
 
 /// Whether forgetting the value could make a block look leaked, here or in a caller.

@@ -4,7 +4,7 @@ use super::mapping::{Mapping, Misfit, Use};
 use crate::analysis::path::Path;
 use crate::analysis::summary::Post;
 use crate::analysis::unknown::{self, Reach};
-use crate::biabduction::{Context, State};
+use crate::biabduction::{Context, State, may_point};
 use crate::logic::{Base, Cell, Origin, Storage};
 
 /// `kept` is what the code may keep, in the caller's names.
@@ -16,21 +16,35 @@ pub fn repeat(
     mapping: &mut Mapping,
 ) -> Result<(), Misfit> {
     let (terms, outside) = (context.terms, &post.outside);
-    let clobbered: Vec<Base> =
+    let mut clobbered: Vec<Base> =
         outside.clobbered.iter().map(|entry| mapping.pointer(context, entry.0.into()).base).collect();
     let reach = match outside.globals {
         None => Reach::Arguments,
         Some(_) if outside.statics => Reach::AllGlobals,
         Some(_) => Reach::ExposedGlobals,
     };
-    let origins = outside.clobbered.iter().map(|entry| entry.1).chain(outside.globals);
-    let origin = origins.reduce(|first, other| if other == Origin::Abstract { other } else { first });
+    let mut origins: Vec<Origin> = outside.clobbered.iter().map(|entry| entry.1).chain(outside.globals).collect();
+    for &(value, kind, origin) in &outside.lent {
+        let value = mapping.pointer(context, value.into()).base;
+        // The callee may have changed the links of an object before it lent it.
+        let is_changed = |used: &Use| used.changes && Some(used.at.root) == path.state.root_of(terms, value);
+        let was_changed = mapping.footprint.iter().any(is_changed);
+        let behind = unknown::writable(context, &mut path.state, value, kind, origin);
+        if behind.iter().any(|&base| terms.variables(base).iter().any(|&atom| may_point(terms, atom))) {
+            if was_changed && !post.is_unproved {
+                return Err(Misfit);
+            }
+            clobbered.extend(behind);
+            origins.push(origin);
+        }
+    }
+    let origin = origins.into_iter().reduce(|first, other| if other == Origin::Abstract { other } else { first });
     if origin.is_none() && kept.is_empty() {
         return Ok(());
     }
     // Whether the callee knew that the code could reach the memory.
     let is_seen = |state: &State, used: &Use| {
-        outside.clobberer(used.root).is_some()
+        outside.clobbered.iter().any(|entry| entry.0 == used.root)
             || matches!(state.heap.object(used.at.root).map(|object| object.storage), Some(Storage::Global(symbol)) if reach.includes(context, symbol))
     };
     let may_come_first =
@@ -45,6 +59,24 @@ pub fn repeat(
         // The summary does not say whether a link was cut before the code ran, or after.
         if differs(&overwritten) || differs(&[&overwritten, kept].concat()) {
             return Err(Misfit);
+        }
+    }
+    // One call may have overwritten an object as the callee thought, and another by a route that it did not see.
+    for &(root, has_new_links) in outside.missed.iter().filter(|_| !post.is_unproved) {
+        let Some(root) = mapping.footprint.iter().find(|used| used.root == root).map(|used| used.at.root) else {
+            continue;
+        };
+        let state = &mut path.state;
+        let is_own = reach > Reach::Arguments && state.heap.object(root).is_some_and(|object| object.born.is_some());
+        let others = clobbered.iter().copied().filter(|&other| state.root_of(terms, other) != Some(root));
+        if is_own
+            || (has_new_links
+                && state.reach(terms, others.chain(unknown::ambient_roots(context, state, reach))).contains(&root))
+        {
+            return Err(Misfit);
+        }
+        if terms.is_rigid(root) {
+            state.outside.miss(root, has_new_links);
         }
     }
     // A caller of this function has the same doubt about the links that it knows.
