@@ -6,7 +6,7 @@ use super::explorer::Explorer;
 use super::frame::{Frame, Point};
 use super::path::{Ending, Path};
 use super::{calls, leaks};
-use crate::biabduction::{Outcome, Violation};
+use crate::biabduction::Violation;
 use crate::ir::{BlockId, Case, Operand, Terminator};
 use crate::logic::{Fact, Range, Sign, Storage, Term, Traits};
 use crate::results::{Access, Event, FaultKind, Reason};
@@ -89,12 +89,9 @@ fn branch<'a>(
         let operation = |path: &mut Path| path.state.require(context, is_true(path).if_true(fails[1]), violation);
         return explorer.perform(path, &operation).into_iter().map(|(path, ())| (path, fails[1])).collect();
     }
-    let decide = |path: &mut Path| -> Outcome<(Fact, Answer)> {
-        let fact = is_true(path);
-        Ok((fact, path.state.decide(context, fact)?))
-    };
+    let fact = is_true(&path);
     let mut results = Vec::new();
-    for (path, (fact, answer)) in explorer.perform(path, &decide) {
+    for (path, (fact, answer)) in explorer.decide(path, fact) {
         if answer != Answer::Unknown {
             results.push((path, answer == Answer::Yes));
             continue;

@@ -151,12 +151,8 @@ impl<'a> Frame<'a> {
     /// Assigns a value, which an old-style declaration may have given another size.
     pub fn assign(&self, terms: &Terms, state: &mut State, variable: VariableId, value: Term) {
         let value = resized(terms, value, self.bits(variable));
-        if value.bits == terms.pointer_bits && self.plan.pointers.contains(variable.0 as usize) {
-            terms
-                .sole(value.base)
-                .filter(|&atom| terms.intrinsic(atom).high >> (value.bits - 1) != 0)
-                .into_iter()
-                .for_each(|atom| terms.mark_pointer(atom));
+        if self.plan.pointers.contains(variable.0 as usize) {
+            terms.use_as_pointer(value);
         }
         state.set(terms, self.slot(variable), value);
     }

@@ -366,6 +366,16 @@ impl Terms {
         self.atoms[atom.0 as usize].is_pointer.get()
     }
 
+    /// Marks the variable that a value consists of, if it is wide enough to be an address.
+    pub fn use_as_pointer(&self, value: Term) {
+        if let Some(atom) = self.sole(value.base)
+            && value.bits == self.pointer_bits
+            && self.intrinsic(atom).high >> (value.bits - 1) != 0
+        {
+            self.mark_pointer(atom);
+        }
+    }
+
     pub fn mark_pointer(&self, atom: Atom) {
         self.atoms[atom.0 as usize].is_pointer.set(true);
     }

@@ -79,12 +79,8 @@ impl Mapping<'_> {
     pub fn bind(&mut self, context: &Context, tree: &Tree, path: &Path, atom: crate::logic::Atom, value: Term) {
         let terms = context.terms;
         let Node::Variable(variable) = tree.terms.node(atom) else { return };
-        if tree.terms.is_pointer(atom) && value.bits == terms.pointer_bits {
-            terms
-                .sole(value.base)
-                .filter(|&own| terms.intrinsic(own).high >> (value.bits - 1) != 0)
-                .into_iter()
-                .for_each(|own| terms.mark_pointer(own));
+        if tree.terms.is_pointer(atom) {
+            terms.use_as_pointer(value);
         }
         let sign = crate::logic::Sign::of(variable.range);
         let plain = terms.reading(value, sign);

@@ -1,0 +1,39 @@
+//! Cases as contracts for people to read.
+
+mod ensures;
+mod printer;
+mod requires;
+
+use std::cell::RefCell;
+
+use self::printer::Printer;
+use crate::analysis::cases::Case;
+use crate::biabduction::{Context, Demand, Need};
+use crate::logic::Rewriter;
+use crate::results::Contract;
+
+pub fn contract(context: &Context, case: &Case) -> Contract {
+    let terms = context.terms;
+    let mut aliases = Rewriter::within(terms);
+    for &(atom, value) in
+        case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved).filter(|entry| terms.is_rigid(entry.1.base))
+    {
+        aliases.bind(atom, value);
+    }
+    let printer = Printer { context, aliases: RefCell::new(aliases), names: RefCell::default() };
+    let own = case.leaves.iter().flat_map(|leaf| leaf.path.state.precondition.after(0));
+    let is_read = |need: &&Need| {
+        matches!(need.demand, Demand::Cell { .. } | Demand::Text { .. } | Demand::Assert(..) | Demand::Guard(_))
+    };
+    let needs: Vec<&Need> =
+        own.chain(case.exclusions.iter().flat_map(|exclusion| exclusion.1.iter().copied().filter(is_read))).collect();
+    let (requires, required) = requires::precondition(&printer, case, &needs);
+    let mut outcomes = Vec::new();
+    for leaf in &case.leaves {
+        let outcome = ensures::outcome(&printer, leaf, &requires, &required);
+        if !outcomes.contains(&outcome) {
+            outcomes.push(outcome);
+        }
+    }
+    Contract { requires, outcomes }
+}
