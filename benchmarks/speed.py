@@ -28,6 +28,7 @@ PARTS = ["files", "projects", "analyzer", "workers", "cache", "growth", "kernel"
 PARSE = ["-fsyntax-only"]
 ANALYZE = ["--analyze", "-o", "/dev/null"]
 FILE_REPEATS = 7
+WORKER_REPEATS = 3
 SMALL_PROJECT_FILES = 50
 
 
@@ -89,7 +90,8 @@ class Bench:
     def workers(self, projects: list[Project]) -> None:
         rows = []
         for project in projects:
-            one, two = self.check(project.folder, 1), self.check(project.folder, 2)
+            pairs = [[self.check(project.folder, jobs) for jobs in (1, 2)] for _ in range(WORKER_REPEATS)]
+            one, two = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs, strict=True))
             require_same_report(project, one, two, "the number of workers")
             rows.append((project.name, seconds(one.seconds), seconds(two.seconds), ratio(one.seconds, two.seconds)))
         print_table("Workers", ["Project", "One", "Two", "Speed-up"], rows)

@@ -112,22 +112,24 @@ pub fn may_join(terms: &Terms, left: &State, right: &State, effort: Effort) -> b
             && terms.sole(value.base).is_some_and(|atom| terms.is_pointer(atom))
             && state.facts.recorded(terms, value.base).high != 0
     };
-    let pairs_up = |(&(slot, own), &(other_slot, other)): (&(Slot, Term), &(Slot, Term))| {
-        slot == other_slot
-            && (effort == Effort::Pointers
-                || own.base == other.base
-                || !(is_callers(left, own) || is_callers(right, other))
-                || [own, other].iter().any(|value| terms.parts(value.base).len() > 1))
-            && may_pair(terms, (left, own), (right, other))
+    // Only the last effort forgets which of the caller's pointers a variable holds, or whether globals were overwritten.
+    let forgets = effort == Effort::Pointers;
+    let differ = |own: Term, other: Term| {
+        own.base != other.base
+            && [own, other].iter().all(|value| terms.parts(value.base).len() <= 1)
+            && (is_callers(left, own) || is_callers(right, other))
     };
+    let pairs_up = |(&(slot, own), &(other_slot, other)): (&(Slot, Term), &(Slot, Term))| {
+        slot == other_slot && (forgets || !differ(own, other)) && may_pair(terms, (left, own), (right, other))
+    };
+    let (own, other) = (left.outside.globals, right.outside.globals);
     left.stack.len() == right.stack.len()
         && left.solved.iter().map(|entry| entry.0).eq(right.solved.iter().map(|entry| entry.0))
-        && (effort == Effort::Pointers
-            || left.outside.globals.is_some() == right.outside.globals.is_some()
-            || left.outside.globals == Some(Origin::Abstract))
+        && (forgets || own.is_some() == other.is_some() || own == Some(Origin::Abstract))
         && left.stack.iter().zip(&right.stack).all(pairs_up)
 }
 
+/// Compares what two variables point at.
 fn may_pair(terms: &Terms, (left, own): (&State, Term), (right, other): (&State, Term)) -> bool {
     let Some((own, other)) = left.heap.object(own.base).zip(right.heap.object(other.base)) else { return true };
     let is_block = |value: Term| terms.traits(value.base).has(Traits::BLOCK);
@@ -155,12 +157,13 @@ fn share_preconditions(
     let (mut needs, mut grew): (Vec<Need>, bool) = (Vec::new(), false);
     for (index, suffix) in suffixes.iter().enumerate().take(if policy.is_hint { 1 } else { 2 }) {
         let (other, is_left) = (&suffixes[1 - index], index == 0);
-        // Values that exist only if a pointer is not null, and that pointer.
-        let is_gate =
-            |&&root: &&Base| sides[index].heap.contains(root) && sides[index].precondition.excludes_null(root);
-        let mut gated: Vec<(Base, Base)> = optional.iter().filter(is_gate).map(|&root| (root, root)).collect();
+        // Values that exist only if a pointer is not null, and that pointer. That holds from where the side tested it.
+        let gates = optional.iter().filter(|&&root| sides[index].heap.contains(root)).map(|&root| (root, root));
+        let (mut gated, mut untested): (Vec<(Base, Base)>, Vec<_>) =
+            gates.partition(|gate| shared.excludes_null(gate.0));
         for &need in suffix {
             if let Demand::Guard(fact) = need.demand {
+                gated.extend(untested.extract_if(.., |gate| need.excludes_null(gate.0)));
                 if is_left && terms.is_rigid(fact.base) {
                     let is_common = other.iter().any(|theirs| theirs.demand == need.demand);
                     let holds = is_common || sides[1].known(context).holds(fact);

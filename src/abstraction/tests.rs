@@ -1,8 +1,8 @@
 //! Folding, covering and joining at work, in the notation of the rules' tests.
 
 use super::{Effort, Joined, Pinned, Policy, fold, join, tidy};
-use crate::biabduction::State;
 use crate::biabduction::testing::{Notation, given};
+use crate::biabduction::{Demand, State};
 use crate::logic::Range;
 
 const TWO: &str = "a[8] * b[8] * a ↦ b * b ↦ 0 * hold(a)";
@@ -144,4 +144,29 @@ fn tidy_keeps_a_freed_block_only_while_it_is_pointed_at() {
         tidy(text.context, state);
         assert_eq!(text.heap(state), "freed(a)");
     });
+}
+
+/// The gates of the cells that are demanded once a path that reads `x` is joined with one on which it is null.
+fn gates_after_reading(is_tested: bool) -> Vec<Option<String>> {
+    let mut gates = Vec::new();
+    given("emp", |text, null| {
+        let (context, mut reading) = (text.context, null.clone());
+        null.suppose(context, text.fact("x = 0")).unwrap();
+        if is_tested {
+            reading.suppose(context, text.fact("x = 0").negated()).unwrap();
+        }
+        reading.load(context, text.term("x"), 4).unwrap();
+        let Some(Joined::Wider(state)) = join(context, &reading, null, Policy::merging(Effort::Layout)) else {
+            panic!("neither state covers the other");
+        };
+        let cells = state.precondition.latest_first().filter(|need| matches!(need.demand, Demand::Cell { .. }));
+        gates = cells.map(|need| need.gate.map(|gate| text.value(gate))).collect();
+    });
+    gates
+}
+
+#[test]
+fn join_excuses_null_only_after_a_test() {
+    assert_eq!(gates_after_reading(true), [Some("x".to_owned())]);
+    assert_eq!(gates_after_reading(false), [None]);
 }

@@ -134,16 +134,13 @@ fn dispatch<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
     {
         _ if frame.depth >= DEEPEST => Reason::Recursion,
         // A guide keeps a callee to one case, so running it is cheap, and it needs no contracts.
-        Availability::Ready(summary) if explorer.is_guided() && !summary.is_sharp => match summary.result.status {
-            results::Status::None => Reason::NoContract(callee),
-            _ if nesting > 1 => Reason::Recursion,
-            _ => return enter(explorer, invocation, path),
-        },
-        Availability::Missing | Availability::InPlace if explorer.is_guided() => {
-            if nesting > 1 {
-                Reason::Recursion
-            } else {
-                return enter(explorer, invocation, path);
+        ref known if explorer.is_guided() && !matches!(known, Availability::Ready(summary) if summary.is_sharp) => {
+            match known {
+                Availability::Ready(summary) if summary.result.status == results::Status::None => {
+                    Reason::NoContract(callee)
+                }
+                _ if nesting > 1 => Reason::Recursion,
+                _ => return enter(explorer, invocation, path),
             }
         }
         _ if !explorer.is_search() && explorer.recursion.is_solving(callee) => {

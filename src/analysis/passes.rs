@@ -119,6 +119,25 @@ impl Analysis<'_> {
         }
     }
 
+    /// How a proof that has failed may yet succeed. `is_hopeful` is for a closed program that may well be safe.
+    fn second_try(&self, settings: Settings, is_hopeful: bool, cover: &Cover, harvest: &Harvest) -> Option<Settings> {
+        let is_about_numbers = |given_up: &GivenUp| {
+            matches!(given_up.reason, Reason::PossibleFault(FaultKind::OutOfBounds) | Reason::Loop)
+        };
+        let has_counters = !self.runner.environment.is_closed && self.runner.budget.has_loops;
+        if cover.is_complete() {
+            None
+        } else if is_hopeful && harvest.steps >= settings.steps / 4 {
+            // Running every callee in place may be too much where their joined contracts would do.
+            Some(Settings { is_precise: false, steps: settings.steps / 8, ..settings })
+        } else if is_hopeful {
+            Some(Settings { pinned: Pinned::Stays, ..settings })
+        } else {
+            (has_counters && cover.leaves.iter().filter_map(leaves::given_up).any(is_about_numbers))
+                .then_some(Settings { bounds_counters: true, is_all_or_nothing: true, ..settings })
+        }
+    }
+
     fn cover(&mut self) -> Cover {
         let (context, is_closed) = (self.runner.context, self.runner.environment.is_closed);
         let wants_lists = self.search.is_cut_in_loop || !self.search.aliases.is_empty();
@@ -143,25 +162,8 @@ impl Analysis<'_> {
         }
         let (mut cover, harvest) = self.prove(settings, &regions, &strings);
         let is_hopeful = settings.is_precise && self.search.findings.is_empty();
-        // Running every callee in place may be too much where their joined contracts would do.
-        if is_hopeful && !cover.is_complete() && harvest.steps >= settings.steps / 4 {
-            let (second, _) =
-                self.prove(Settings { is_precise: false, steps: settings.steps / 8, ..settings }, &regions, &strings);
-            cover = if second.is_complete() { second } else { cover };
-        }
-        if is_hopeful && !cover.is_complete() && harvest.steps < settings.steps / 4 {
-            let (second, _) = self.prove(Settings { pinned: Pinned::Stays, ..settings }, &regions, &strings);
-            cover = if second.is_complete() { second } else { cover };
-        }
-        let is_about_numbers = |given_up: &GivenUp| {
-            matches!(given_up.reason, Reason::PossibleFault(FaultKind::OutOfBounds) | Reason::Loop)
-        };
-        if !is_closed
-            && self.runner.budget.has_loops
-            && cover.leaves.iter().filter_map(leaves::given_up).any(is_about_numbers)
-        {
-            let (second, _) =
-                self.prove(Settings { bounds_counters: true, is_all_or_nothing: true, ..settings }, &regions, &strings);
+        if let Some(other) = self.second_try(settings, is_hopeful, &cover, &harvest) {
+            let (second, _) = self.prove(other, &regions, &strings);
             cover = if second.is_complete() { second } else { cover };
         }
         let is_suspect = !harvest.suspected.is_empty() || is_hopeful;

@@ -98,6 +98,11 @@ impl Need {
         Self { demand: Demand::Guard(fact), gate: None, exact: true, trail: None }
     }
 
+    /// Whether it is a guard that selects only callers for which the pointer is not null.
+    pub fn excludes_null(&self, pointer: Base) -> bool {
+        matches!(self.demand, Demand::Guard(fact) if fact.base == pointer && fact.range.contains(0) != fact.inside)
+    }
+
     /// Whether `other` asks for nothing more.
     pub fn covers(&self, other: &Self) -> bool {
         self.demand == other.demand && (self.gate.is_none() || self.gate == other.gate)
@@ -118,10 +123,8 @@ impl Precondition {
         std::iter::successors(self.0.as_deref(), |entry| entry.earlier.0.as_deref()).map(|entry| &entry.need)
     }
 
-    /// Whether a guard selects only callers for which the pointer is not null.
     pub fn excludes_null(&self, pointer: Base) -> bool {
-        let excludes = |fact: Fact| fact.base == pointer && fact.range.contains(0) != fact.inside;
-        self.latest_first().any(|need| matches!(need.demand, Demand::Guard(fact) if excludes(fact)))
+        self.latest_first().any(|need| need.excludes_null(pointer))
     }
 
     /// What follows the first `skipped`, in order.

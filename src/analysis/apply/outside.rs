@@ -1,11 +1,24 @@
 //! What code without a body did during a call, repeated on the caller's state, where it may reach further.
+//!
+//! A summary does not say in which order that and the callee's own accesses came. Where the order could matter for
+//! this caller, the summary does not fit.
 
 use super::mapping::{Mapping, Misfit, Use};
 use crate::analysis::path::Path;
 use crate::analysis::summary::Post;
 use crate::analysis::unknown::{self, Reach};
-use crate::biabduction::{Context, State, may_point};
+use crate::biabduction::{Context, Outside, State, may_point};
 use crate::logic::{Base, Cell, Origin, Storage};
+
+struct Intrusion<'i> {
+    context: &'i Context<'i>,
+    /// In the callee's names.
+    outside: &'i Outside,
+    footprint: &'i [Use],
+    reach: Reach,
+    /// In the caller's names.
+    clobbered: Vec<Base>,
+}
 
 /// `kept` is what the code may keep, in the caller's names.
 pub fn repeat(
@@ -16,24 +29,17 @@ pub fn repeat(
     mapping: &mut Mapping,
 ) -> Result<(), Misfit> {
     let (terms, outside) = (context.terms, &post.outside);
+    let fits = |is_exact: bool| if is_exact || post.is_unproved { Ok(()) } else { Err(Misfit) };
     let mut clobbered: Vec<Base> =
         outside.clobbered.iter().map(|entry| mapping.pointer(context, entry.0.into()).base).collect();
-    let reach = match outside.globals {
-        None => Reach::Arguments,
-        Some(_) if outside.statics => Reach::AllGlobals,
-        Some(_) => Reach::ExposedGlobals,
-    };
     let mut origins: Vec<Origin> = outside.clobbered.iter().map(|entry| entry.1).chain(outside.globals).collect();
     for &(value, kind, origin) in &outside.lent {
         let value = mapping.pointer(context, value.into()).base;
-        // The callee may have changed the links of an object before it lent it.
-        let is_changed = |used: &Use| used.changes && Some(used.at.root) == path.state.root_of(terms, value);
-        let was_changed = mapping.footprint.iter().any(is_changed);
         let behind = unknown::writable(context, &mut path.state, value, kind, origin);
         if behind.iter().any(|&base| terms.variables(base).iter().any(|&atom| may_point(terms, atom))) {
-            if was_changed && !post.is_unproved {
-                return Err(Misfit);
-            }
+            // The callee may have changed the links of an object before it lent it.
+            let root = path.state.root_of(terms, value);
+            fits(!mapping.footprint.iter().any(|used| used.changes && Some(used.at.root) == root))?;
             clobbered.extend(behind);
             origins.push(origin);
         }
@@ -42,51 +48,71 @@ pub fn repeat(
     if origin.is_none() && kept.is_empty() {
         return Ok(());
     }
-    // Whether the callee knew that the code could reach the memory.
-    let is_seen = |state: &State, used: &Use| {
-        outside.clobbered.iter().any(|entry| entry.0 == used.root)
-            || matches!(state.heap.object(used.at.root).map(|object| object.storage), Some(Storage::Global(symbol)) if reach.includes(context, symbol))
+    let reach = match outside.globals {
+        None => Reach::Arguments,
+        Some(_) if outside.statics => Reach::AllGlobals,
+        Some(_) => Reach::ExposedGlobals,
     };
-    let may_come_first =
-        |used: &&Use| used.changes && (outside.follows_write || used.size.is_none() || !is_seen(&path.state, used));
-    if !post.is_unproved
-        && let Some(cut) = without_links(context, &path.state, mapping.footprint.iter().filter(may_come_first))
-    {
-        let overwritten = [unknown::ambient_roots(context, &path.state, reach), clobbered.clone()].concat();
-        let differs = |roots: &[Base]| {
-            cut.reach(terms, roots.iter().copied()).len() != path.state.reach(terms, roots.iter().copied()).len()
-        };
-        // The summary does not say whether a link was cut before the code ran, or after.
-        if differs(&overwritten) || differs(&[&overwritten, kept].concat()) {
+    let intrusion = Intrusion { context, outside, footprint: &mapping.footprint, reach, clobbered };
+    if !post.is_unproved {
+        if intrusion.follows_cut_link(&path.state, kept) {
             return Err(Misfit);
         }
-    }
-    // One call may have overwritten an object as the callee thought, and another by a route that it did not see.
-    for &(root, has_new_links) in outside.missed.iter().filter(|_| !post.is_unproved) {
-        let Some(root) = mapping.footprint.iter().find(|used| used.root == root).map(|used| used.at.root) else {
-            continue;
-        };
-        let state = &mut path.state;
-        let is_own = reach > Reach::Arguments && state.heap.object(root).is_some_and(|object| object.born.is_some());
-        let others = clobbered.iter().copied().filter(|&other| state.root_of(terms, other) != Some(root));
-        if is_own
-            || (has_new_links
-                && state.reach(terms, others.chain(unknown::ambient_roots(context, state, reach))).contains(&root))
-        {
-            return Err(Misfit);
-        }
-        if terms.is_rigid(root) {
-            state.outside.miss(root, has_new_links);
-        }
+        intrusion.take_over_missed(&mut path.state)?;
     }
     // A caller of this function has the same doubt about the links that it knows.
     path.state.outside.follows_write |= outside.follows_write;
     path.state.escape(terms, kept.iter().copied());
     let Some(origin) = origin else { return Ok(()) };
-    let reached = unknown::overwrite(context, path, clobbered, origin, reach);
+    let reached = unknown::overwrite(context, path, intrusion.clobbered.clone(), origin, reach);
     let is_surprise =
-        |used: &Use| used.size.is_some() && reached.contains(&used.at.root) && !is_seen(&path.state, used);
-    if !post.is_unproved && mapping.footprint.iter().any(is_surprise) { Err(Misfit) } else { Ok(()) }
+        |used: &Use| used.size.is_some() && reached.contains(&used.at.root) && !intrusion.is_seen(&path.state, used);
+    fits(!mapping.footprint.iter().any(is_surprise))
+}
+
+impl Intrusion<'_> {
+    /// Whether the callee knew that the code could reach the memory.
+    fn is_seen(&self, state: &State, used: &Use) -> bool {
+        match state.heap.object(used.at.root).map(|object| object.storage) {
+            Some(Storage::Global(symbol)) if self.reach.includes(self.context, symbol) => true,
+            _ => self.outside.clobbered.iter().any(|entry| entry.0 == used.root),
+        }
+    }
+
+    /// Whether the code gets somewhere only by a link that the callee may have cut before it ran.
+    fn follows_cut_link(&self, state: &State, kept: &[Base]) -> bool {
+        let may_come_first = |used: &&Use| {
+            used.changes && (self.outside.follows_write || used.size.is_none() || !self.is_seen(state, used))
+        };
+        without_links(self.context, state, self.footprint.iter().filter(may_come_first)).is_some_and(|cut| {
+            let overwritten =
+                [unknown::ambient_roots(self.context, state, self.reach), self.clobbered.clone()].concat();
+            let count = |state: &State, roots: &[Base]| state.reach(self.context.terms, roots.iter().copied()).len();
+            [&overwritten, &[&overwritten, kept].concat()].iter().any(|roots| count(&cut, roots) != count(state, roots))
+        })
+    }
+
+    /// One call may have overwritten an object as the callee thought, and another by a route that it did not see.
+    fn take_over_missed(&self, state: &mut State) -> Result<(), Misfit> {
+        let terms = self.context.terms;
+        for &(root, has_new_links) in &self.outside.missed {
+            let Some(root) = self.footprint.iter().find(|used| used.root == root).map(|used| used.at.root) else {
+                continue;
+            };
+            let is_own = state.heap.object(root).is_some_and(|object| object.born.is_some());
+            let others = self.clobbered.iter().copied().filter(|&other| state.root_of(terms, other) != Some(root));
+            let others = others.chain(unknown::ambient_roots(self.context, state, self.reach));
+            if (is_own && self.reach > Reach::Arguments)
+                || (has_new_links && state.reach(terms, others).contains(&root))
+            {
+                return Err(Misfit);
+            }
+            if terms.is_rigid(root) {
+                state.outside.miss(root, has_new_links);
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The state without the values that the changes may replace. `None` if there are none.
