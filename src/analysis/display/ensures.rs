@@ -207,7 +207,8 @@ fn add_object(printer: &Printer, root: Base, object: &Object, is_node: bool, for
         object.cells().filter(|cell| cell.content.term().is_some() || text.is_none() && object.floating.is_empty())
     {
         // What a loop may have written is only known to end with the block.
-        let open_size = object.size.filter(|size| size.value().is_none() && cell.content == logic::Content::ABSTRACT);
+        let is_last = cell.content == logic::Content::ABSTRACT && object.fixed.last() == Some(cell);
+        let open_size = object.size.filter(|size| is_last && size.value().is_none_or(|size| size < cell.end()));
         add(
             cell.offset,
             open_size.map_or(cell.size, |size| terms.subtract(size, cell.offset)),
