@@ -7,7 +7,7 @@ use crate::biabduction::{Context, Demand, Interrupt, Outcome, State, Violation};
 use crate::logic::{Content, Form, Origin, Sign, Term};
 use crate::results::{Access, Assumption, FaultKind, Reason};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
     Print,
     Scan,

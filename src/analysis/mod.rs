@@ -34,6 +34,7 @@ mod recursion;
 mod runner;
 mod statements;
 mod summary;
+mod text;
 mod unknown;
 
 pub use catalog::Catalog;

@@ -5,8 +5,8 @@ use super::explorer::Explorer;
 use super::frame::resized;
 use super::path::{Ending, Path};
 use super::unknown::{self, Reach};
-use super::{faults, formats};
-use crate::biabduction::{Context, Interrupt, Outcome, Purpose, SCANNED_BYTES, State};
+use super::{faults, formats, text};
+use crate::biabduction::{Context, Interrupt, Outcome, State};
 use crate::ir::{BinaryOperator, Definition, Symbol};
 use crate::logic::{Content, Form, Origin, Range, Sign, Storage, Term, Variable};
 use crate::results::{Access, Assumption, Doubt, Event, Reason};
@@ -20,23 +20,17 @@ pub enum Primitive {
     Free,
     Copy { may_overlap: bool },
     Fill,
-    StringLength,
+    Text(text::Operation),
     Random,
     Nondeterministic,
     Assume,
     AssertFail,
     Between(Origin),
-    Read,
     Write,
-    WriteString,
-    Compare { stops_at_zero: bool },
-    Find { is_backward: bool },
     Keep,
     Clobber,
     Use,
     Foreign,
-    Format,
-    Scan,
     Unsupported,
 }
 
@@ -53,7 +47,6 @@ impl Primitive {
             "memcpy" => Self::Copy { may_overlap: false },
             "memmove" => Self::Copy { may_overlap: true },
             "memset" => Self::Fill,
-            "strlen" | "__besom_string_length" => Self::StringLength,
             "rand" => Self::Random,
             "__assert_fail" | "__assert_func" | "__assert_rtn" | "__assert" => Self::AssertFail,
             "__VERIFIER_assume" => Self::Assume,
@@ -61,61 +54,47 @@ impl Primitive {
             "__besom_allocate_surely" => Self::Allocate { may_fail: false },
             "__besom_between" => Self::Between(Origin::Choice),
             "__besom_estimate" => Self::Between(Origin::Abstract),
-            "__besom_read" => Self::Read,
             "__besom_write" => Self::Write,
-            "__besom_write_string" => Self::WriteString,
-            "__besom_compare" => Self::Compare { stops_at_zero: false },
-            "__besom_compare_strings" => Self::Compare { stops_at_zero: true },
-            "__besom_find" => Self::Find { is_backward: false },
-            "__besom_find_last" => Self::Find { is_backward: true },
             "__besom_keep" => Self::Keep,
             "__besom_clobber" => Self::Clobber,
             "__besom_use" => Self::Use,
             "__besom_foreign" => Self::Foreign,
-            "__besom_format" => Self::Format,
-            "__besom_scan" => Self::Scan,
             "__besom_unsupported" => Self::Unsupported,
             name if name.starts_with("__VERIFIER_nondet_") => Self::Nondeterministic,
-            _ => return None,
+            name => Self::Text(text::Operation::named(name)?),
         })
     }
 
     fn arity(self) -> usize {
         match self {
             Self::Random | Self::Nondeterministic | Self::AssertFail | Self::Foreign => 0,
-            Self::Malloc
-            | Self::Free
-            | Self::StringLength
-            | Self::Assume
-            | Self::Keep
-            | Self::Clobber
-            | Self::Use
-            | Self::Unsupported => 1,
-            Self::Allocate { .. } | Self::Copy { .. } | Self::Fill | Self::Compare { .. } | Self::Find { .. } => 3,
+            Self::Malloc | Self::Free | Self::Assume | Self::Keep | Self::Clobber | Self::Use | Self::Unsupported => 1,
+            Self::Allocate { .. } | Self::Copy { .. } | Self::Fill => 3,
+            Self::Text(operation) => operation.arity(),
             _ => 2,
         }
     }
 }
 
 /// A call's arguments on one path.
-struct Arguments<'a> {
+pub struct Arguments<'a> {
     context: &'a Context<'a>,
-    values: Vec<Term>,
+    pub values: Vec<Term>,
 }
 
 impl Arguments<'_> {
     /// Also tells a fault which argument it is about.
-    fn pointer(&self, index: u8, is_named: bool) -> Term {
+    pub fn pointer(&self, index: u8, is_named: bool) -> Term {
         self.context.cursor.borrow_mut().argument = is_named.then_some(index);
         resized(self.context.terms, self.values[usize::from(index)], self.context.terms.pointer_bits)
     }
 
-    fn size(&self, state: &State, index: usize) -> Form {
+    pub fn size(&self, state: &State, index: usize) -> Form {
         state.known(self.context).reading(self.values[index], Sign::Unsigned)
     }
 
     /// A size that may be the largest one, which stands for none.
-    fn limit(&self, state: &State, index: usize) -> Option<Form> {
+    pub fn limit(&self, state: &State, index: usize) -> Option<Form> {
         let limit = self.values.get(index).map(|_| self.size(state, index));
         limit.filter(|limit| limit.value().is_none_or(|value| value < self.context.terms.largest_size()))
     }
@@ -154,12 +133,6 @@ pub fn call<'a>(
                 state.fill(context, given.pointer(0, is_named), given.size(state, 2), byte)?;
                 return Ok(Some(given.values[0]));
             }
-            Primitive::StringLength => {
-                let length = state.string_length(context, given.pointer(0, is_named), given.limit(state, 1))?;
-                path.history.reads_unknown =
-                    path.history.reads_unknown.or(unknown_data(context, state, given.values[0]));
-                return number(length);
-            }
             Primitive::Random => {
                 return number(between(context, state, Origin::Choice, Form::ZERO, Form::of(i32::MAX.into()))?);
             }
@@ -174,34 +147,15 @@ pub fn call<'a>(
                 );
                 return number(value);
             }
-            Primitive::Read => {
-                state.inspect(context, given.pointer(0, false), given.size(state, 1), Purpose::Read)?;
-                path.history.reads_unknown =
-                    path.history.reads_unknown.or(unknown_data(context, state, given.values[0]));
-            }
             Primitive::Write => state.fill(
                 context,
                 given.pointer(0, false),
                 given.size(state, 1),
                 Content::Unnamed(Origin::Input(model)),
             )?,
-            Primitive::WriteString => state.write_string(context, given.pointer(0, false), given.size(state, 1))?,
-            Primitive::Compare { stops_at_zero } => {
-                let pointers = [given.pointer(0, false), given.pointer(1, false)];
-                let limit = if stops_at_zero { given.limit(state, 2) } else { Some(given.size(state, 2)) };
-                let order = compare(context, state, pointers, limit, stops_at_zero)?;
-                let source = pointers.iter().find_map(|&pointer| unknown_data(context, state, pointer));
-                path.history.open_estimates.extend(terms.sole(order.base).zip(source));
-                return number(order);
-            }
-            Primitive::Find { is_backward } => {
-                state.pinned(context, given.values[1])?;
-                let (start, count) = (given.pointer(0, false), given.size(state, 1));
-                let byte = state.known(context).simplify_term(terms.substring(given.values[2], 0, 1));
-                let (first, last) = find(context, state, start, count, byte, is_backward);
-                let place = between(context, state, Origin::Abstract, first, last)?;
-                path.history.open_estimates.extend(terms.sole(place.base).zip(path.history.reads_unknown));
-                return number(place);
+            Primitive::Text(operation) => {
+                let call = text::Call { given, model, is_named, is_result_used, is_trusted: &assumed };
+                return Ok(text::run(context, path, operation, &call)?.map(|form| terms.term(form, bits)));
             }
             Primitive::Keep => state.escape(terms, [given.values[0].base]),
             Primitive::Clobber => {
@@ -222,27 +176,6 @@ pub fn call<'a>(
                 let pointer =
                     terms.variable(Variable { origin: Origin::Foreign, range: terms.addresses(), alignment: 0 });
                 return Ok(Some(terms.atom_term(pointer, terms.pointer_bits)));
-            }
-            Primitive::Format | Primitive::Scan => {
-                let direction =
-                    if primitive == Primitive::Format { formats::Direction::Print } else { formats::Direction::Scan };
-                let length = formats::check(
-                    context,
-                    path,
-                    direction,
-                    given.pointer(0, false),
-                    given.values[1],
-                    Assumption::Function(model),
-                )?;
-                assumed.set(length.is_none());
-                let state = &mut path.state;
-                if let Some(length) = length {
-                    return number(length);
-                }
-                let is_short =
-                    is_result_used && formats::leave_to_caller(context, state, given.values[0], given.values[1]);
-                let longest = if is_short { formats::SHORT_OUTPUT } else { i32::MAX.into() };
-                return number(between(context, state, Origin::Abstract, Form::ZERO, Form::of(longest))?);
             }
             Primitive::Unsupported => {
                 let what = formats::known_text(context, state, given.values[0]).unwrap_or_default();
@@ -296,77 +229,6 @@ pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, 
     state.add_fact(context, terms.at_most(low, value))?;
     state.add_fact(context, terms.at_most(value, high))?;
     Ok(value)
-}
-
-/// The pointer's root, if the bytes there come from outside the function, rather than having been forgotten.
-fn unknown_data(context: &Context, state: &State, pointer: Term) -> Option<crate::logic::Base> {
-    let is_outside = |content| {
-        matches!(
-            content,
-            Content::Entry | Content::Unnamed(Origin::Assumed(_) | Origin::Foreign | Origin::Choice | Origin::Input(_))
-        )
-    };
-    let root = state.root_of(context.terms, pointer.base)?;
-    let object = state.heap.object(root)?;
-    (is_outside(object.background) || object.cells().any(|cell| is_outside(cell.content))).then_some(root)
-}
-
-fn compare(
-    context: &Context,
-    state: &mut State,
-    pointers: [Term; 2],
-    limit: Option<Form>,
-    stops_at_zero: bool,
-) -> Outcome<Form> {
-    for pointer in pointers {
-        match limit {
-            Some(size) if !stops_at_zero => _ = state.inspect(context, pointer, size, Purpose::Read)?,
-            // With a limit, the other string may end the comparison before this one's end is looked for.
-            _ => {
-                _ = state.string_length(
-                    context,
-                    pointer,
-                    limit.filter(|limit| limit.value().is_some_and(|limit| limit > 0)),
-                )?
-            }
-        }
-    }
-    let places = pointers.map(|pointer| state.locate(context, pointer, Access::Read).ok());
-    let count = limit.map_or(Some(i128::MAX), |limit| state.known(context).simplify(limit).value());
-    for index in 0..count.unwrap_or(0).min(SCANNED_BYTES) {
-        let [Some(left), Some(right)] = places.map(|at| state.known_byte(context, at?.plus(index))?.value()) else {
-            break;
-        };
-        if left != right {
-            let range = if left < right { (-255, -1) } else { (1, 255) };
-            return between(context, state, Origin::Choice, Form::of(range.0), Form::of(range.1));
-        }
-        if (stops_at_zero && left == 0) || Some(index + 1) == count {
-            return Ok(Form::ZERO);
-        }
-    }
-    // A caller may know the bytes, so a branch on the result is no sure path.
-    between(
-        context,
-        state,
-        if count == Some(0) { return Ok(Form::ZERO) } else { Origin::Abstract },
-        Form::of(-255),
-        Form::of(255),
-    )
-}
-
-/// The indices at which a search may find the byte, as far as the known bytes tell. -1 stands for none.
-fn find(context: &Context, state: &State, start: Term, count: Form, byte: Term, is_backward: bool) -> (Form, Form) {
-    let (known, start) = (state.known(context), state.locate(context, start, Access::Read).ok());
-    let byte_at = |index| known.simplify_term(state.known_byte(context, start?.plus(index))?).value();
-    let prefix: Vec<u64> = (0..known.range(count).low.min(SCANNED_BYTES)).map_while(byte_at).collect();
-    let is_whole = count.value() == Some(prefix.len() as i128) && byte.value().is_some();
-    let mut matches = (0..).zip(prefix).filter(|entry| Some(entry.1) == byte.value()).map(|entry| Form::of(entry.0));
-    match if is_backward { matches.last() } else { matches.next() } {
-        Some(index) if is_whole || !is_backward => (index, index),
-        None if is_whole => (Form::of(-1), Form::of(-1)),
-        index => (index.unwrap_or(Form::of(-1)), count.plus(-1)),
-    }
 }
 
 /// Notes a failed allocation, and returns its null.
