@@ -7,8 +7,8 @@ use crate::logic::{Cell, Content, Form, Object, Origin, Storage, Term, Text};
 
 pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attempt<Object> {
     ensure(
-        (left.storage, left.is_live(), left.escaped, left.frame)
-            == (right.storage, right.is_live(), right.escaped, right.frame),
+        (left.storage, left.is_live(), left.escaped, left.frame, left.family)
+            == (right.storage, right.is_live(), right.escaped, right.frame, right.family),
     )?;
     if !left.is_live() {
         return Ok(left.clone());

@@ -48,6 +48,7 @@ pub(super) fn are_alike(left: &Object, right: &Object) -> bool {
     let constant = |object: &Object| object.size.and_then(crate::logic::Form::value);
     left.storage == right.storage
         && left.escaped == right.escaped
+        && left.family == right.family
         && match left.record.zip(right.record) {
             Some((left, right)) => left == right,
             None => constant(left) == constant(right),

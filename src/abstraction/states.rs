@@ -184,7 +184,7 @@ fn share_preconditions(
                             .bases()
                             .any(|base| terms.variables(value).iter().all(|atom| terms.variables(base).contains(atom)))
                 };
-                let is_free = matches!(need.demand, Demand::Freeable(at) if at.offset.value() == Some(0) && optional.contains(&at.root));
+                let is_free = matches!(need.demand, Demand::Freeable(at, _) if at.offset.value() == Some(0) && optional.contains(&at.root));
                 if let Some(&(_, gate)) = gated.iter().find(|entry| mentions(entry.0)).filter(|_| !is_free) {
                     grew |= is_left && need.gate.is_none();
                     need.gate.get_or_insert(terms.pointer(gate));

@@ -140,7 +140,9 @@ fn join_shares_the_preconditions() {
 #[test]
 fn tidy_keeps_a_freed_block_only_while_it_is_pointed_at() {
     given("a[8] * b[8] * hold(a)", |text, state| {
-        ["a", "b"].iter().for_each(|block| state.free(text.context, text.term(block)).unwrap());
+        ["a", "b"]
+            .iter()
+            .for_each(|block| state.free(text.context, text.term(block), crate::logic::Family::MALLOC).unwrap());
         tidy(text.context, state);
         assert_eq!(text.heap(state), "freed(a)");
     });

@@ -10,7 +10,7 @@ use super::path::{Ending, Path};
 use super::statements::{Site, reserve};
 use super::summary::Summary;
 use super::unknown::{self, Reach};
-use super::{apply, leaks, primitives, recursion};
+use super::{allocation, apply, leaks, primitives, recursion};
 use crate::biabduction::{Context, Demand, Outcome, Violation};
 use crate::ir::{ArgumentKind, Call, Callee, Function, SymbolId};
 use crate::logic::{Content, Form, Origin, Range, Sign, Status, Storage, Term, Traits, Variable};
@@ -290,7 +290,7 @@ fn without_body<'a>(
         };
         returned.extend(explorer.perform(path, &allocate));
         if !explorer.environment.options.assume_allocation_succeeds {
-            let null = primitives::allocation_fails(context, &mut failed);
+            let null = allocation::fails(context, &mut failed);
             returned.push((failed, Some(null)));
         }
     }

@@ -176,19 +176,20 @@ fn agrees(context: &Context, case: &mut Case) -> bool {
     let mut places: Vec<(Location, Demand)> = Vec::new();
     let mut seen = FxHashSet::default();
     for demand in needs.filter(|need| need.gate.is_none()).map(|need| need.demand) {
-        if let Demand::Cell { at, .. } | Demand::Text { at, .. } | Demand::Freeable(at) = demand
+        if let Demand::Cell { at, .. } | Demand::Text { at, .. } | Demand::Freeable(at, _) = demand
             && seen.insert(demand)
         {
             places
                 .push((Location { offset: Knowledge { terms, facts: &case.facts }.simplify(at.offset), ..at }, demand));
         }
     }
-    places.sort_by_key(|(at, demand)| (at.root, !matches!(demand, Demand::Freeable(_)), at.offset));
+    places.sort_by_key(|(at, demand)| (at.root, !matches!(demand, Demand::Freeable(..)), at.offset));
     places.iter().zip(places.iter().skip(1)).filter(|(first, second)| first.0.root == second.0.root).all(
         |(first, second)| {
             let known = Knowledge { terms, facts: &case.facts };
             let fact = match (first.1, second.1) {
-                (Demand::Freeable(_), Demand::Freeable(_)) => terms.same(first.0.offset, second.0.offset),
+                (Demand::Freeable(_, own), Demand::Freeable(_, other)) if !own.meets(other) => return false,
+                (Demand::Freeable(..), Demand::Freeable(..)) => terms.same(first.0.offset, second.0.offset),
                 _ if first.0 != second.0 => return true,
                 (Demand::Cell { value: own, .. }, Demand::Cell { value: other, .. }) => {
                     let [own, other] =

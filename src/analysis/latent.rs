@@ -44,6 +44,8 @@ pub struct Circumstances {
     pub has_looped: bool,
     /// It needs a write through a back link to have missed the cell that leads to the node.
     has_missed_write: bool,
+    /// What a size of 0 for `realloc`, which others gave, makes of all later faults.
+    emptied: Latency,
     /// A dangling pointer that was loaded again.
     reloaded: Option<Term>,
 }
@@ -55,7 +57,13 @@ impl Circumstances {
 
     /// Of any fault at this point.
     pub fn latency(&self) -> Latency {
-        self.guard.or_if(self.has_missed_write)
+        self.guard.max(self.emptied).or_if(self.has_missed_write)
+    }
+
+    /// Notes that `realloc` has freed a block, for a size that has these traits and need not be 0.
+    pub fn note_empty_reallocation(&mut self, size: Traits) {
+        let own = if size.has(Traits::ASSUMED) { Latency::Unseen } else { Latency::Manifest };
+        self.emptied = self.emptied.max(own).or_if(size.has(Traits::ENTRY));
     }
 
     pub fn note_callee_test(&mut self, terms: &Terms, state: &State, tested: Base) {

@@ -4,6 +4,7 @@
 //! round 1, and a second pass covers all paths by abstraction.
 
 mod aliasing;
+mod allocation;
 mod apply;
 mod budget;
 mod calls;

@@ -1,23 +1,25 @@
 //! The library functions that are basic statements, and the primitives that models are written over.
 
+use super::allocation::{self, Allocator};
 use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
 use super::frame::resized;
 use super::path::{Ending, Path};
 use super::unknown::{self, Reach};
-use super::{faults, formats, text};
+use super::{formats, text};
 use crate::biabduction::{Context, Interrupt, Outcome, State};
-use crate::ir::{BinaryOperator, Definition, Symbol};
-use crate::logic::{Content, Form, Origin, Range, Sign, Storage, Term, Variable};
-use crate::results::{Access, Assumption, Doubt, Event, Reason};
+use crate::ir::{Definition, Symbol};
+use crate::logic::{Content, Family, Form, Origin, Range, Sign, Storage, Term, Variable};
+use crate::results::{Access, Assumption, Reason};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
-    Malloc,
-    Calloc,
-    Realloc,
-    Allocate { may_fail: bool },
+    Allocate(Allocator),
     Free,
+    Unmap,
+    SetFamily,
+    LibraryString,
+    CallLater,
     Copy { may_overlap: bool },
     Fill,
     Text(text::Operation),
@@ -40,18 +42,22 @@ impl Primitive {
             return None;
         }
         Some(match symbol.name.as_str() {
-            "malloc" => Self::Malloc,
-            "calloc" => Self::Calloc,
-            "realloc" => Self::Realloc,
-            "free" => Self::Free,
+            "malloc" => Self::Allocate(Allocator::Malloc),
+            "calloc" => Self::Allocate(Allocator::Calloc),
+            "realloc" | "__besom_reallocate" => Self::Allocate(Allocator::Realloc),
+            "free" | "__besom_release" => Self::Free,
+            "__besom_unmap" => Self::Unmap,
+            "__besom_set_family" => Self::SetFamily,
+            "__besom_library_string" => Self::LibraryString,
+            "__besom_call_later" => Self::CallLater,
             "memcpy" => Self::Copy { may_overlap: false },
             "memmove" => Self::Copy { may_overlap: true },
             "memset" => Self::Fill,
             "rand" => Self::Random,
             "__assert_fail" | "__assert_func" | "__assert_rtn" | "__assert" => Self::AssertFail,
             "__VERIFIER_assume" => Self::Assume,
-            "__besom_allocate" => Self::Allocate { may_fail: true },
-            "__besom_allocate_surely" => Self::Allocate { may_fail: false },
+            "__besom_allocate" => Self::Allocate(Allocator::Primitive { may_fail: true }),
+            "__besom_allocate_surely" => Self::Allocate(Allocator::Primitive { may_fail: false }),
             "__besom_between" => Self::Between(Origin::Choice),
             "__besom_estimate" => Self::Between(Origin::Abstract),
             "__besom_write" => Self::Write,
@@ -68,8 +74,16 @@ impl Primitive {
     fn arity(self) -> usize {
         match self {
             Self::Random | Self::Nondeterministic | Self::AssertFail | Self::Foreign => 0,
-            Self::Malloc | Self::Free | Self::Assume | Self::Keep | Self::Clobber | Self::Use | Self::Unsupported => 1,
-            Self::Allocate { .. } | Self::Copy { .. } | Self::Fill => 3,
+            Self::Allocate(Allocator::Malloc)
+            | Self::LibraryString
+            | Self::CallLater
+            | Self::Free
+            | Self::Assume
+            | Self::Keep
+            | Self::Clobber
+            | Self::Use
+            | Self::Unsupported => 1,
+            Self::Allocate(Allocator::Primitive { .. }) | Self::Unmap | Self::Copy { .. } | Self::Fill => 3,
             Self::Text(operation) => operation.arity(),
             _ => 2,
         }
@@ -117,12 +131,42 @@ pub fn call<'a>(
     let model = outermost.map_or(invocation.callee, |frame| frame.id);
     let is_result_used = invocation.call.target.is_some()
         && outermost.and_then(|frame| frame.caller.as_ref()).is_none_or(|caller| caller.target.is_some());
+    let is_users = invocation.site.frame.chain().any(|frame| explorer.environment.entry(frame.id).symbol.is_override);
+    // A user's model stands for an allocator of its own, whatever it is written with.
+    let family = |given: &Arguments, index: usize| match given.values.get(index) {
+        _ if is_users => Family::ANY,
+        Some(bits) if !is_named => bits.value().map_or(Family::ANY, |bits| Family(bits as u32)),
+        _ => Family::MALLOC,
+    };
+    if let Primitive::Allocate(allocator) = primitive {
+        let family = match allocator {
+            Allocator::Primitive { .. } => Family::ANY,
+            _ => family(&arguments(&path), 2),
+        };
+        return allocation::allocate(explorer, allocator, family, &arguments, is_named, path);
+    }
     let assumed = std::cell::Cell::new(false);
     let operation = |path: &mut Path| -> Outcome<Option<Term>> {
         let (given, state) = (arguments(path), &mut path.state);
         let number = |form| Ok(Some(terms.term(form, bits)));
         match primitive {
-            Primitive::Free => state.free(context, given.pointer(0, is_named))?,
+            Primitive::Free => state.free(context, given.pointer(0, is_named), family(&given, 1))?,
+            Primitive::Unmap => {
+                state.unmap(context, given.pointer(0, false), given.size(state, 1), family(&given, 2))?
+            }
+            Primitive::SetFamily => {
+                if let Some(block) = state.heap.object_mut(given.values[0].base) {
+                    block.family = family(&given, 1);
+                }
+            }
+            Primitive::LibraryString => {
+                let length = given.size(state, 0);
+                return Ok(Some(state.given_text(context, Storage::Literal, length, Content::ABSTRACT)));
+            }
+            Primitive::CallLater => {
+                state.pass(context, given.pointer(0, false))?;
+                state.escape(terms, [given.values[0].base]);
+            }
             Primitive::Copy { may_overlap } => {
                 let (from, to) = (given.pointer(1, is_named), given.pointer(0, is_named));
                 state.copy(context, to, from, given.size(state, 2), may_overlap)?;
@@ -182,15 +226,10 @@ pub fn call<'a>(
                 state.concede(Reason::Unsupported(String::from_utf8_lossy(&what).into()));
                 return Err(Interrupt::Infeasible);
             }
-            Primitive::Malloc | Primitive::Calloc | Primitive::Realloc | Primitive::Allocate { .. } => {
-                unreachable!("these fork")
-            }
+            Primitive::Allocate(_) => unreachable!("it forks"),
         }
         Ok(None)
     };
-    if matches!(primitive, Primitive::Malloc | Primitive::Calloc | Primitive::Realloc | Primitive::Allocate { .. }) {
-        return allocate(explorer, primitive, &arguments, is_named, path);
-    }
     let mut returned = Vec::new();
     for (mut path, result) in explorer.attempt(path, &operation) {
         if result.is_none() {
@@ -229,112 +268,4 @@ pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, 
     state.add_fact(context, terms.at_most(low, value))?;
     state.add_fact(context, terms.at_most(value, high))?;
     Ok(value)
-}
-
-/// Notes a failed allocation, and returns its null.
-pub fn allocation_fails(context: &Context, path: &mut Path) -> Term {
-    let (terms, place) = (context.terms, context.place());
-    path.rely_on(Doubt::FailedAllocation(place), None);
-    path.history.record(path.state.tick(), context.trail(Event::AllocationFailed));
-    let null =
-        terms.variable(Variable { origin: Origin::FailedAllocation(place), range: Range::point(0), alignment: 0 });
-    terms.atom_term(null, terms.pointer_bits)
-}
-
-/// A failed allocation sets the models' `errno` to `ENOMEM`.
-fn set_errno(explorer: &Explorer, path: &mut Path) {
-    const ENOMEM: i128 = 12;
-    if let Some(errno) = explorer.environment.errno() {
-        // It is a global of four bytes, so the store cannot fail.
-        _ = path.state.store(explorer.context, explorer.context.address_of(errno), Term::of(ENOMEM, 32));
-    }
-}
-
-/// The only disjunctive contract among the basic statements: a new block, or null.
-fn allocate<'a>(
-    explorer: &mut Explorer<'a>,
-    primitive: Primitive,
-    arguments: &dyn Fn(&Path) -> Arguments<'a>,
-    is_named: bool,
-    path: Path,
-) -> Returned {
-    let (context, terms) = (explorer.context, explorer.context.terms);
-    let usual_alignment = 16;
-    let prepare = |path: &mut Path| {
-        let (given, state) = (arguments(path), &mut path.state);
-        let constant = |state: &State, index| given.size(state, index).value();
-        let unwritten = Content::Unnamed(Origin::Unwritten(Some(context.place())));
-        Ok(match primitive {
-            Primitive::Calloc => {
-                let size = match (constant(state, 0), constant(state, 1)) {
-                    (Some(count), _) => {
-                        terms.combine(Form::ZERO, count.min(terms.largest_size() + 1), given.size(state, 1))
-                    }
-                    (_, Some(size)) => {
-                        terms.combine(Form::ZERO, size.min(terms.largest_size() + 1), given.size(state, 0))
-                    }
-                    _ => {
-                        let [count, size] = [0, 1].map(|index| resized(terms, given.values[index], terms.pointer_bits));
-                        state
-                            .known(context)
-                            .reading(terms.binary(BinaryOperator::Multiply, count, size), Sign::Unsigned)
-                    }
-                };
-                (size, usual_alignment, Content::zero(), None)
-            }
-            Primitive::Realloc => {
-                let pointer = given.pointer(0, is_named);
-                state.settle(context, state.known(context).is_zero(pointer))?;
-                (given.size(state, 1), usual_alignment, unwritten, state.demand_freeable(context, pointer)?)
-            }
-            Primitive::Allocate { .. } => {
-                let is_zeroed = !state.settle(context, state.known(context).is_zero(given.values[2]))?;
-                let alignment = constant(state, 1)
-                    .map_or(1, |alignment| if alignment == 0 { usual_alignment } else { alignment as u64 });
-                (given.size(state, 0), alignment, if is_zeroed { Content::zero() } else { unwritten }, None)
-            }
-            _ => (given.size(state, 0), usual_alignment, unwritten, None),
-        })
-    };
-    let may_fail = primitive != (Primitive::Allocate { may_fail: false })
-        && !explorer.environment.options.assume_allocation_succeeds;
-    let mut returned = Vec::new();
-    for (mut path, prepared) in explorer.attempt(path, &prepare) {
-        context.cursor.borrow_mut().argument = None;
-        let Some((size, alignment, content, old)) = prepared else {
-            returned.push((path, None));
-            continue;
-        };
-        if is_named && old.is_none() && path.state.known(context).range(size) == Range::point(0) {
-            faults::empty_allocation(explorer, &path);
-        } else {
-            explorer.harvest.sized.insert(context.place());
-        }
-        // glibc's `realloc(p, 0)` frees the block and returns null.
-        let is_empty = terms.same(size, Form::ZERO);
-        if let Some(old) = old.filter(|_| {
-            !terms.traits(size.base).has(crate::logic::Traits::ENTRY.or(crate::logic::Traits::ASSUMED))
-                && path.state.known(context).decide(is_empty) != crate::solver::Answer::No
-        }) {
-            for mut emptied in explorer.branch(path.clone(), is_empty) {
-                emptied.state.end_life(context, old.root, Event::Freed);
-                returned.push((emptied, Some(Term::of(0, terms.pointer_bits))));
-            }
-            if path.state.add_fact(context, is_empty.negated()).is_err() {
-                continue;
-            }
-        }
-        let failed = may_fail.then(|| path.clone());
-        let operation = |path: &mut Path| match old {
-            Some(old) => path.state.reallocate(context, old, size, alignment).map(Some),
-            None => path.state.allocate(context, Storage::Heap, size, alignment, content).map(Some),
-        };
-        returned.extend(explorer.perform(path, &operation));
-        if let Some(mut path) = failed {
-            let null = allocation_fails(context, &mut path);
-            set_errno(explorer, &mut path);
-            returned.push((path, Some(null)));
-        }
-    }
-    returned
 }

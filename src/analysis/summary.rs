@@ -201,7 +201,8 @@ fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>,
             Demand::ShortOutput { format, arguments } => {
                 Demand::ShortOutput { format: rewriter.term(format), arguments: rewriter.term(arguments) }
             }
-            Demand::Freeable(at) => Demand::Freeable(at.rewritten(rewriter)),
+            Demand::Freeable(at, family) => Demand::Freeable(at.rewritten(rewriter), family),
+            Demand::Whole { at, size } => Demand::Whole { at: at.rewritten(rewriter), size: rewriter.form(size) },
             Demand::Passed(pointer) => Demand::Passed(rewriter.term(pointer)),
             Demand::UnknownTarget(pointer) => Demand::UnknownTarget(rewriter.term(pointer)),
             Demand::SameBlock(left, right) => Demand::SameBlock(rewriter.root(left), rewriter.root(right)),
@@ -235,7 +236,7 @@ fn conditions(context: &Context, leaf: &Leaf, visible: &[Atom]) -> Vec<Fact> {
 fn visible_part(object: &Object) -> Option<Object> {
     let mut part = object.clone();
     match object.storage {
-        Storage::Heap | Storage::Stack | Storage::Literal => return Some(part),
+        Storage::Heap | Storage::Stack | Storage::Literal | Storage::Argument => return Some(part),
         _ if !object.is_live() => return Some(part),
         Storage::Assumed | Storage::Inner(_) => return None,
         Storage::Entry | Storage::Global(_) => {}

@@ -250,7 +250,9 @@ impl State {
         };
         match object.storage {
             _ if purpose == Purpose::Write && fixed.is_some_and(was_written) => return Ok((at.offset, size)),
-            Storage::Heap | Storage::Stack | Storage::Literal | Storage::Assumed => return Ok((at.offset, size)),
+            Storage::Heap | Storage::Stack | Storage::Literal | Storage::Argument | Storage::Assumed => {
+                return Ok((at.offset, size));
+            }
             Storage::Global(symbol)
                 if (purpose != Purpose::Write && object.background != Content::Entry)
                     || context.globals.block(symbol).is_some_and(|block| block.is_initial) =>

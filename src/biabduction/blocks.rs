@@ -1,8 +1,8 @@
 //! The contracts of `malloc`, `free` and `realloc` (§6.2), and the life of stack blocks. Addresses are not reused.
 
 use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State, Violation};
-use crate::logic::{Base, Cell, Content, Form, Object, Origin, Range, Status, Storage, Term, Variable};
-use crate::results::{Access, Event, FaultKind};
+use crate::logic::{Base, Cell, Content, Family, Form, Object, Origin, Range, Status, Storage, Term, Variable};
+use crate::results::{Access, Event, FaultKind, Reason};
 use crate::solver::Answer;
 
 impl State {
@@ -27,7 +27,7 @@ impl State {
     }
 
     /// Checks that a pointer may be freed. `None` if it is null.
-    pub fn demand_freeable(&mut self, context: &Context, pointer: Term) -> Outcome<Option<Location>> {
+    pub fn demand_freeable(&mut self, context: &Context, pointer: Term, family: Family) -> Outcome<Option<Location>> {
         let terms = context.terms;
         let is_null = self.known(context).is_zero(pointer);
         let nullness = self.decide(context, is_null)?;
@@ -47,14 +47,18 @@ impl State {
         self.touch(context, at.root)?;
         let object = self.object(at.root);
         match object.storage {
-            Storage::Stack | Storage::Global(_) | Storage::Literal => {
+            Storage::Stack | Storage::Global(_) | Storage::Literal | Storage::Argument => {
                 return fault(FaultKind::InvalidFree, Some(at.root));
             }
             _ if !object.is_live() && nullness == Answer::Unknown => return Err(Interrupt::Split(is_null)),
             _ if !object.is_live() => return fault(FaultKind::DoubleFree, Some(at.root)),
             Storage::Heap => {
                 let violation = || Violation::new(FaultKind::InvalidFree, Access::Free, Some(at.root));
+                let is_stranger = !object.family.meets(family);
                 self.require(context, terms.same(at.offset, Form::ZERO), violation)?;
+                if is_stranger {
+                    return Err(Violation { extent: [Some(0), None, None], ..violation() }.into());
+                }
             }
             // What a library's own memory merely points at may be the program's to free.
             Storage::Assumed if self.known(context).range(at.root.into()) == terms.addresses() => {
@@ -65,22 +69,67 @@ impl State {
                 return fault(FaultKind::InvalidFree, Some(at.root));
             }
             Storage::Inner(region) if at.offset.value().is_some() => {
-                context.regions.borrow_mut().demand_freeable(region, at.offset.constant)?;
+                context.regions.borrow_mut().demand_freeable(region, at.offset.constant, family)?;
             }
             Storage::Entry if terms.is_rigid(at.offset.base) => {
-                if !self.has_learned(Demand::Freeable(at)) {
-                    self.learn(context, Demand::Freeable(at), Access::Free, true);
+                if !self.has_learned(Demand::Freeable(at, family)) {
+                    self.learn(context, Demand::Freeable(at, family), Access::Free, true);
                 }
             }
-            _ => return Err(Interrupt::GiveUp(crate::results::Reason::PossibleFault(FaultKind::InvalidFree))),
+            _ => return Err(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidFree))),
         }
         Ok(Some(at))
     }
 
-    pub fn free(&mut self, context: &Context, pointer: Term) -> Outcome {
-        if let Some(at) = self.demand_freeable(context, pointer)? {
+    pub fn free(&mut self, context: &Context, pointer: Term, family: Family) -> Outcome {
+        if let Some(at) = self.demand_freeable(context, pointer, family)? {
             self.end_life(context, at.root, Event::Freed);
         }
+        Ok(())
+    }
+
+    /// Whether the range is all of its block. Of the caller's memory that is demanded.
+    pub fn is_whole(&mut self, context: &Context, at: Location, size: Form) -> bool {
+        let (terms, known, object) = (context.terms, self.known(context), self.object(at.root));
+        match (object.size, object.storage) {
+            (Some(own), _) => known.holds(terms.same(at.offset, Form::ZERO)) && known.holds(terms.same(own, size)),
+            (None, Storage::Entry) if terms.is_rigid(at.offset.base) && terms.is_rigid(size.base) => {
+                self.learn(context, Demand::Whole { at, size }, Access::Free, false);
+                true
+            }
+            (None, storage) => storage == Storage::Assumed,
+        }
+    }
+
+    /// Gives up `size` bytes, which must be all of a block or its end.
+    pub fn unmap(&mut self, context: &Context, pointer: Term, size: Form, family: Family) -> Outcome {
+        let terms = context.terms;
+        let at = self.locate(context, pointer, Access::Free)?;
+        self.touch(context, at.root)?;
+        let object = self.object(at.root);
+        let is_mapping = object.is_open() || (object.storage == Storage::Heap && object.family.meets(family));
+        if !object.is_live() || !is_mapping {
+            return self.free(context, pointer, family);
+        }
+        let is_end = object.size.is_some_and(|own| {
+            let known = self.known(context);
+            known.at_most(Form::of(1), at.offset) && known.holds(terms.same(terms.add(at.offset, size), own))
+        });
+        if is_end {
+            self.write(context, at, size, Content::Unnamed(Origin::Unwritten(None)))?;
+            let object = self.object_mut(at.root);
+            (object.size, object.text) = (Some(at.offset), None);
+            return Ok(());
+        }
+        self.demand_freeable(
+            context,
+            if self.object(at.root).is_open() { pointer } else { terms.pointer(at.root) },
+            family,
+        )?;
+        if !self.is_whole(context, at, size) {
+            return Err(Interrupt::GiveUp(Reason::Unsupported("unmapping a part other than a mapping's end".into())));
+        }
+        self.end_life(context, at.root, Event::Freed);
         Ok(())
     }
 

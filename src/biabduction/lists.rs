@@ -8,8 +8,8 @@ use std::rc::Rc;
 use super::write::replace_fixed;
 use super::{Context, Demand, Interrupt, Location, Need, Outcome, State};
 use crate::logic::{
-    Atom, Base, Cell, Content, Form, Heap, Link, Object, Origin, Range, RegionId, Rewriter, Segment, Shape, Storage,
-    Term, Terms, Thing, Variant,
+    Atom, Base, Cell, Content, Family, Form, Heap, Link, Object, Origin, Range, RegionId, Rewriter, Segment, Shape,
+    Storage, Term, Terms, Thing, Variant,
 };
 use crate::results::{FaultKind, Place, Reason};
 
@@ -37,8 +37,8 @@ pub struct Region {
     pub list: Option<ListGuess>,
     /// By offset and size: the region of what the field points at, and a statement that accesses it.
     pub fields: BTreeMap<(i128, i128), (RegionId, Option<Place>)>,
-    /// The offset at which its block starts, if it is freed.
-    pub freed_at: Option<i128>,
+    /// The offset at which its block starts, if it is freed, and by whom.
+    pub freed_at: Option<(i128, Family)>,
     pub text_at: Option<i128>,
 }
 
@@ -95,8 +95,8 @@ impl Regions {
         field
     }
 
-    pub(super) fn demand_freeable(&mut self, region: RegionId, offset: i128) -> Outcome {
-        if *self.get_mut(region).freed_at.get_or_insert(offset) == offset {
+    pub(super) fn demand_freeable(&mut self, region: RegionId, offset: i128, family: Family) -> Outcome {
+        if *self.get_mut(region).freed_at.get_or_insert((offset, family)) == (offset, family) {
             Ok(())
         } else {
             Err(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidFree)))

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::Location;
-use crate::logic::{Atom, Base, Fact, Form, RegionId, Rewriter, Term, Trail};
+use crate::logic::{Atom, Base, Fact, Family, Form, RegionId, Rewriter, Term, Trail};
 use crate::results::FaultKind;
 
 /// What is done with a range.
@@ -31,8 +31,10 @@ pub enum Demand {
     Text { at: Location, length: Atom },
     /// A `printf` format and its arguments, whose output is too short to overflow a sum of lengths.
     ShortOutput { format: Term, arguments: Term },
-    /// Null, or the start of a live block on the heap.
-    Freeable(Location),
+    /// Null, or the start of a live block on the heap that this family can release.
+    Freeable(Location, Family),
+    /// The start of a block of just this size.
+    Whole { at: Location, size: Form },
     /// A pointer that goes to code without a body, and so must not dangle.
     Passed(Term),
     /// A function pointer whose target was taken to be unknown.
@@ -75,7 +77,11 @@ impl Location {
 impl Demand {
     pub fn location(self) -> Option<Location> {
         match self {
-            Self::Cell { at, .. } | Self::Range { at, .. } | Self::Text { at, .. } | Self::Freeable(at) => Some(at),
+            Self::Cell { at, .. }
+            | Self::Range { at, .. }
+            | Self::Text { at, .. }
+            | Self::Freeable(at, _)
+            | Self::Whole { at, .. } => Some(at),
             _ => None,
         }
     }
@@ -86,8 +92,8 @@ impl Demand {
             Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget(term) => term.base,
             Self::List { start: term, .. } | Self::ShortOutput { format: term, .. } => term.base,
             Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
-            Self::Range { size, .. } => size.base,
-            Self::Text { .. } | Self::Freeable(_) => Base::EMPTY,
+            Self::Range { size, .. } | Self::Whole { size, .. } => size.base,
+            Self::Text { .. } | Self::Freeable(..) => Base::EMPTY,
         };
         self.location().into_iter().flat_map(|at| [at.root, at.offset.base]).chain([own])
     }

@@ -176,12 +176,18 @@ impl State {
     /// A pointer to some string constant whose length is in the range.
     pub fn some_literal(&mut self, context: &Context, lengths: Range) -> Term {
         let terms = context.terms;
-        let address = terms.variable(Variable { origin: Origin::Literal, range: terms.addresses(), alignment: 0 });
         let length = terms.own(context.length(Origin::Abstract));
         self.facts.record(terms, length, lengths);
-        let object = Object::new(Storage::Literal, Some(Form::from(length).plus(1)), Content::ABSTRACT);
-        let text = Some(Text { start: Form::ZERO, end: length.into() });
-        self.heap.insert_object(terms.own(address), Object { text, ..object });
+        self.given_text(context, Storage::Literal, length.into(), Content::ABSTRACT)
+    }
+
+    /// A pointer to a string that fills its block, and that may be one that the state has under another name.
+    pub fn given_text(&mut self, context: &Context, storage: Storage, length: Form, content: Content) -> Term {
+        let terms = context.terms;
+        let address = terms.variable(Variable { origin: Origin::Literal, range: terms.addresses(), alignment: 0 });
+        let (object, text) =
+            (Object::new(storage, Some(length.plus(1)), content), Text { start: Form::ZERO, end: length });
+        self.heap.insert_object(terms.own(address), Object { text: Some(text), ..object });
         terms.atom_term(address, terms.pointer_bits)
     }
 

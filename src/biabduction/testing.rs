@@ -201,7 +201,7 @@ impl Notation<'_> {
             Demand::Guard(fact) | Demand::Assert(fact, _) => self.condition(fact),
             Demand::Cell { at, value } => format!("{} ↦ {}", self.address(at.root, at.offset), self.value(value)),
             Demand::Range { at, size, .. } => format!("{} ↦ ⊤[{}]", self.address(at.root, at.offset), self.sum(size)),
-            Demand::Freeable(at) => format!("freeable({})", self.address(at.root, at.offset)),
+            Demand::Freeable(at, _) => format!("freeable({})", self.address(at.root, at.offset)),
             Demand::List { start, end, .. } => format!("ls0({}, {})", self.value(start), self.value(end)),
             other => format!("{other:?}"),
         };

@@ -85,7 +85,7 @@ fn learn_finish() {
 fn learn_finish_cannot_grow_or_revive_a_block() {
     given("a[8]", |text, state| {
         assert_eq!(fault(store(text, state, "a+8", "0")), FaultKind::OutOfBounds);
-        state.free(text.context, text.term("a")).unwrap();
+        state.free(text.context, text.term("a"), crate::logic::Family::MALLOC).unwrap();
         assert_eq!(fault(store(text, state, "a", "0")), FaultKind::UseAfterFree);
         assert_eq!(text.precondition(state), "emp");
     });

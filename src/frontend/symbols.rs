@@ -80,7 +80,15 @@ impl<'u> Symbols<'u> {
 }
 
 pub fn symbol(name: &str, linkage: Linkage, span: Span, definition: Definition) -> Symbol {
-    Symbol { name: name.into(), linkage, span, attributes: Attributes::default(), definition, is_model: false }
+    Symbol {
+        name: name.into(),
+        linkage,
+        span,
+        attributes: Attributes::default(),
+        definition,
+        is_model: false,
+        is_override: false,
+    }
 }
 
 fn unnamed(name: &str, span: Span, global: Global) -> Box<Symbol> {

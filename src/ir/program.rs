@@ -46,6 +46,8 @@ pub struct Symbol {
     pub definition: Definition,
     /// Defined by a library model. Never listed, and a trace stops at the call.
     pub is_model: bool,
+    /// Whether that model is a user's.
+    pub is_override: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

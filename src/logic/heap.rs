@@ -40,6 +40,8 @@ pub enum Storage {
     Global(SymbolId),
     /// One of several string constants.
     Literal,
+    /// A string of `argv` or of the environment. Two of them may be one.
+    Argument,
     /// Memory of the caller's, whose block is not known.
     Entry,
     /// The same, inside a list of the precondition.
@@ -57,6 +59,19 @@ pub enum Status {
     LatentlyDead,
 }
 
+/// A set of allocators, one bit each. A block may be released by a function whose set meets its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Family(pub u32);
+
+impl Family {
+    pub const ANY: Self = Self(u32::MAX);
+    pub const MALLOC: Self = Self(1);
+
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
 /// A C string: the bytes from `start` to `end` are not 0, and the one at `end` is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Text {
@@ -71,6 +86,8 @@ pub struct Object {
     pub status: Status,
     /// For a stack block, the depth of the call that it belongs to.
     pub frame: u32,
+    /// For a heap block, who may release it.
+    pub family: Family,
     /// Of the block, which then starts at the root.
     pub size: Option<Form>,
     pub background: Content,
@@ -209,6 +226,7 @@ impl Object {
             storage,
             status: Status::Live,
             frame: 0,
+            family: Family::ANY,
             size,
             background,
             fixed: Vec::new(),
@@ -230,6 +248,11 @@ impl Object {
     /// Whether only some fields of its block are known.
     pub fn is_open(&self) -> bool {
         matches!(self.storage, Storage::Entry | Storage::Inner(_) | Storage::Assumed)
+    }
+
+    /// Whether it is a string that the program neither made nor declared.
+    pub fn is_given_text(&self) -> bool {
+        matches!(self.storage, Storage::Literal | Storage::Argument)
     }
 
     /// Whether losing it would be a leak.

@@ -15,7 +15,9 @@ mod trail;
 
 pub use arithmetic::binary_range;
 pub use facts::{Fact, Facts};
-pub use heap::{Cell, Content, Heap, Layout, Link, Object, Segment, Shape, Status, Storage, Text, Thing, Variant};
+pub use heap::{
+    Cell, Content, Family, Heap, Layout, Link, Object, Segment, Shape, Status, Storage, Text, Thing, Variant,
+};
 pub use origin::{Origin, RegionId, Traits};
 pub use range::Range;
 pub use rewrite::{Frozen, Rewriter};

@@ -60,6 +60,11 @@ impl<'a> Headline<'a> {
             },
             FaultKind::InvalidFree => match self.trace.variable() {
                 Some(variable) => format!("{action}, but it points to `{variable}`, which is not on the heap"),
+                None if self.fault.extent[0] == Some(0) => {
+                    let allocation = self.trace.find(Event::Allocated).map(|index| self.trace.steps[index].place);
+                    let releaser = quoted_or(*callee, "this function");
+                    format!("{action}, but {releaser} cannot release what {} gave", self.allocator(allocation))
+                }
                 None => format!("{action}, but it is not the start of a heap block"),
             },
             FaultKind::OutOfBounds => format!("{action} {}", self.overrun()),

@@ -88,5 +88,13 @@ fn symbol_key(catalog: &Catalog, id: SymbolId) -> Key {
         }
         other => Key::of(other),
     };
-    Key::of((&symbol.name, symbol.linkage, &symbol.attributes, symbol.is_model, properties, definition))
+    Key::of((
+        &symbol.name,
+        symbol.linkage,
+        &symbol.attributes,
+        symbol.is_model,
+        symbol.is_override,
+        properties,
+        definition,
+    ))
 }

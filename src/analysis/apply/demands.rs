@@ -85,7 +85,12 @@ pub fn meet_demand(
             let (format, arguments) = (mapping.rewriter.term(format), mapping.rewriter.term(arguments));
             if formats::require_short(context, state, format, arguments)? { Met::Nothing } else { Met::Unfit }
         }
-        Demand::Freeable(at) => match state.demand_freeable(context, mapping.address(context, at))? {
+        Demand::Whole { at, size } => {
+            let (found, size) =
+                (state.reach_live(context, mapping.address(context, at), Access::Free)?, mapping.rewriter.form(size));
+            if state.is_whole(context, found, size) { Met::Nothing } else { Met::Unfit }
+        }
+        Demand::Freeable(at, family) => match state.demand_freeable(context, mapping.address(context, at), family)? {
             Some(found) => Met::Used(used(at, found, None, true), None),
             None => Met::Nothing,
         },

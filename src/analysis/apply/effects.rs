@@ -33,7 +33,7 @@ pub fn take_effect(
     };
     let start = path.state.clock;
     let is_new = |object: &Object| {
-        matches!(object.storage, Storage::Heap | Storage::Stack | Storage::Literal | Storage::Assumed)
+        object.is_given_text() || matches!(object.storage, Storage::Heap | Storage::Stack | Storage::Assumed)
     };
     for (root, object) in post.objects.iter().filter(|(_, object)| is_new(object)) {
         let mut own = object.rewritten(&mut mapping.rewriter);

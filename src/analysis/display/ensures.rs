@@ -29,7 +29,7 @@ pub fn outcome(printer: &Printer, leaf: &Leaf, requires: &Formula, required: &[R
         .collect();
     ensures.segments.extend(requires.segments.iter().filter(|segment| !opened.contains(&segment.from)).cloned());
     for need in state.precondition.after(0) {
-        if let Demand::Freeable(at) = need.demand
+        if let Demand::Freeable(at, _) = need.demand
             && state.heap.object(at.root).is_some_and(|object| !object.is_live())
         {
             push_new(&mut ensures.blocks, Block { base: printer.term(at.address(terms)), state: BlockState::Freed });
@@ -111,7 +111,9 @@ fn add_heap(printer: &Printer, heap: &Heap, node: Option<Base>, formula: &mut Fo
     let terms = printer.context.terms;
     for (root, thing) in heap.iter() {
         match thing {
-            Thing::Object(object) if matches!(object.storage, Storage::Heap | Storage::Literal | Storage::Inner(_)) => {
+            Thing::Object(object)
+                if object.is_given_text() || matches!(object.storage, Storage::Heap | Storage::Inner(_)) =>
+            {
                 add_object(printer, root, object, Some(root) == node, formula)
             }
             &Thing::Unexplored { region, end, previous } => {
@@ -196,9 +198,7 @@ fn add_object(printer: &Printer, root: Base, object: &Object, is_node: bool, for
         let address = printer.form(terms.add(root.into(), offset));
         formula.cells.push(Cell { address, size: printer.form(size), content, accessed_at: field(offset, size) });
     };
-    if let (Some(size), true) =
-        (object.size, object.cells().next().is_none() && !is_node && object.storage != Storage::Literal)
-    {
+    if let (Some(size), true) = (object.size, object.cells().next().is_none() && !is_node && !object.is_given_text()) {
         return add(Form::ZERO, size, content_of(printer, object.background));
     }
     let text = object.text.filter(|text| text.start != text.end);

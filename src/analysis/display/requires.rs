@@ -35,10 +35,17 @@ pub fn precondition(printer: &Printer, case: &Case, needs: &[&Need]) -> (Formula
                 push_new(&mut formula.facts, Fact { comparison: Comparison::UnsignedLessOrEqual, left, right });
                 continue;
             }
-            Demand::Freeable(at) if is_null(at.address(terms)) => continue,
-            Demand::Freeable(at) => {
+            Demand::Freeable(at, _) if is_null(at.address(terms)) => continue,
+            Demand::Freeable(at, _) => {
                 let state = BlockState::Allocated { size: None, at: None };
                 push_new(&mut formula.blocks, Block { base: printer.term(at.address(terms)), state });
+                continue;
+            }
+            Demand::Whole { at, size } => {
+                let base = printer.term(at.address(terms));
+                let state = BlockState::Allocated { size: Some(printer.form(size)), at: None };
+                formula.blocks.retain(|block| block.base != base);
+                formula.blocks.push(Block { base, state });
                 continue;
             }
             Demand::List { start, region, end, previous } => {
@@ -176,5 +183,5 @@ fn region_cells(printer: &Printer, region: RegionId, address: &Value, formula: &
         });
     }
     let state = BlockState::Allocated { size: None, at: None };
-    formula.blocks.extend(own.freed_at.map(|offset| Block { base: shifted(address.clone(), offset), state }));
+    formula.blocks.extend(own.freed_at.map(|(offset, _)| Block { base: shifted(address.clone(), offset), state }));
 }

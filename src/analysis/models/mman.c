@@ -1,4 +1,4 @@
-/* <sys/mman.h> on Linux: a mapping is a block of whole pages, and is unmapped as a whole. */
+/* <sys/mman.h> on Linux: a mapping is a block of whole pages. */
 #include "prelude.h"
 
 #ifdef __linux__
@@ -9,19 +9,20 @@
 #define MAP_ANONYMOUS 0x20
 #endif
 #define MAP_FAILED ((void *)-1)
+#define WHOLE_PAGES(length) (((length) + PAGE_SIZE - 1) & -(size_t)PAGE_SIZE)
 
 void *mmap(void *address, size_t length, int protection, int flags, int descriptor, off_t offset)
 {
     MAY_FAIL(MAP_FAILED);
-    size_t size = (length + PAGE_SIZE - 1) & -(size_t)PAGE_SIZE;
+    size_t size = WHOLE_PAGES(length);
     if (!size)
         return errno = EINVAL, MAP_FAILED;
     if (flags & MAP_FIXED)
         __besom_unsupported("`mmap` at a fixed address");
-    if (flags & MAP_ANONYMOUS)
-        return __besom_allocate_surely(size, PAGE_SIZE, 1);
-    void *mapping = __besom_allocate_surely(size, PAGE_SIZE, 0);
-    __besom_write(mapping, size);
+    void *mapping = __besom_allocate_surely(size, PAGE_SIZE, flags & MAP_ANONYMOUS);
+    __besom_set_family(mapping, FAMILY_MAPPING);
+    if (!(flags & MAP_ANONYMOUS))
+        __besom_write(mapping, size);
     return mapping;
 }
 
@@ -32,9 +33,10 @@ void *mmap64(void *address, size_t length, int protection, int flags, int descri
 
 int munmap(void *mapping, size_t length)
 {
-    if (mapping == MAP_FAILED)
+    if (mapping == MAP_FAILED || !length)
         return errno = EINVAL, -1;
-    free(mapping);
+    if (mapping)
+        __besom_unmap(mapping, WHOLE_PAGES(length), FAMILY_MAPPING);
     return 0;
 }
 

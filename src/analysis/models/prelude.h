@@ -20,6 +20,10 @@ typedef struct stream FILE;
 #define EINVAL 22
 #define LAST_ERROR 133
 
+/* Who may release a block, one bit for each family of allocators. */
+#define FAMILY_MALLOC 0x1
+#define FAMILY_MAPPING 0x2
+
 void *malloc(size_t size);
 void *realloc(void *block, size_t size);
 void free(void *block);
@@ -30,6 +34,12 @@ size_t strlen(const char *text);
 
 void *__besom_allocate(size_t size, size_t alignment, int zeroed);
 void *__besom_allocate_surely(size_t size, size_t alignment, int zeroed);
+void *__besom_reallocate(void *block, size_t size, unsigned family);
+void __besom_set_family(void *block, unsigned families);
+void __besom_release(void *block, unsigned families);
+void __besom_unmap(void *start, size_t size, unsigned family);
+char *__besom_library_string(size_t length);
+void __besom_call_later(void *function);
 long __besom_between(long low, long high);
 long __besom_estimate(long low, long high);
 void __besom_read(const void *from, size_t size);

@@ -98,6 +98,7 @@ impl Graph {
             });
             let mut node = Node { symbol, references, unit: self.units.len() };
             node.symbol.is_model = role != Role::Code && node.is_defined();
+            node.symbol.is_override = role == Role::Override && node.is_defined();
             self.nodes.push(node);
         }
         self.units.push(UnitSummary { role, file: files[0], defines_main });
