@@ -27,6 +27,7 @@ class Function:
     status: str
     contracts: int
     reason: str | None
+    assumptions: list[str]
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ class Report:
             for finding in report["findings"]
         ]
         functions = [
-            Function(function["name"], function["status"], function["contracts"], function["reason"])
+            Function(
+                function["name"], function["status"], function["contracts"], function["reason"], function["assumptions"]
+            )
             for function in report["functions"]
         ]
         failed_files = sum(file["status"] == "failed" for file in report["files"])

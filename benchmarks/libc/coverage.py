@@ -1,0 +1,35 @@
+"""Which models exist, and why some of them cannot run beside glibc."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+PRIMITIVES = "malloc calloc realloc free memcpy memmove memset strlen rand __assert_fail"
+
+KERNEL = "part of the Linux kernel"
+# Each key is a regular expression for whole names.
+REASONS = {
+    "__assert2|_assert|__errno|__error|_errno": "another platform's spelling",
+    "sigsetjmp": "another platform's spelling",
+    "strlcpy|strlcat|__isoc23_.*": "absent before glibc 2.38",
+}
+
+
+def defined_functions(text: str) -> Iterator[str]:
+    """The scan by which Besom finds them: see "Adding a built-in model" in docs/models.md."""
+    for start in re.finditer(r"^(?!static )(\w[^(\n]*)\((\w*)", text, re.MULTILINE):
+        head = start[1]
+        if re.fullmatch(r"[A-Z0-9_]+", head):
+            yield start[2]
+        elif re.match(r"[^;{]*\{", text[start.start() :]):
+            yield re.split(r"\W", head.rstrip())[-1]
+
+
+def list_models(folder: Path) -> dict[str, str | None]:
+    """Each model, with the reason why it cannot run if there is one."""
+    models: dict[str, str | None] = dict.fromkeys(PRIMITIVES.split())
+    for file in sorted(folder.glob("*.c")):
+        for name in defined_functions(file.read_text()):
+            reason = next((reason for names, reason in REASONS.items() if re.fullmatch(names, name)), None)
+            models[name] = KERNEL if file.name.startswith("kernel") and name not in models else reason
+    return models
