@@ -38,7 +38,7 @@ pub enum Primitive {
 
 impl Primitive {
     pub fn of(symbol: &Symbol) -> Option<Self> {
-        if symbol.definition != Definition::Declared {
+        if symbol.definition != Definition::Declared || symbol.is_namesake {
             return None;
         }
         Some(match symbol.name.as_str() {

@@ -88,6 +88,8 @@ pub fn symbol(name: &str, linkage: Linkage, span: Span, definition: Definition) 
         definition,
         is_model: false,
         is_override: false,
+        prototype: None,
+        is_namesake: false,
     }
 }
 

@@ -8,8 +8,9 @@ use super::clang::{Cursor, CursorKind, Storage, TranslationUnit};
 use super::context::Context;
 use super::symbols::{self, Entry};
 use super::syntax::{self, Entity, Lifetime};
+use super::types::{Shape, Type};
 use super::{ParseError, Source, attributes, lower};
-use crate::ir::{Definition, Linkage, Span, Symbol, SymbolId, Unit};
+use crate::ir::{Class, Definition, Linkage, Prototype, Span, Symbol, SymbolId, Unit};
 
 /// The last tentative definition of each variable, by its first declaration.
 type Tentative<'u> = FxHashMap<Cursor<'u>, Cursor<'u>>;
@@ -107,7 +108,25 @@ fn function<'u>(context: &'u Context<'u>, entity: &'u Entity<'u>, id: SymbolId) 
     let types = &context.types;
     let parameters: Vec<_> = declaration.ty().parameters().map(|it| types.decayed(types.of(it))).collect();
     symbol.attributes = attributes::of_function(declaration, &parameters);
+    let signature = declaration.ty().canonical();
+    symbol.prototype = Some(Prototype {
+        result: class(types.of(signature.result())),
+        parameters: signature
+            .has_prototype()
+            .then(|| parameters.iter().map(|&it| class(types.transparent(it).unwrap_or(it))).collect()),
+        is_variadic: signature.is_variadic(),
+    });
     Ok(symbol)
+}
+
+fn class(ty: Type<'_>) -> Class {
+    match ty.shape {
+        Shape::Void => Class::Void,
+        Shape::Bool | Shape::Integer { .. } => Class::Integer(ty.size.unwrap_or(0) as u8),
+        Shape::Float => Class::Float,
+        Shape::Pointer(_) => Class::Pointer,
+        _ => Class::Record,
+    }
 }
 
 fn variable<'u>(

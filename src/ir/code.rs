@@ -149,6 +149,14 @@ pub enum Callee {
 pub struct Argument {
     pub value: Operand,
     pub kind: ArgumentKind,
+    /// Floats travel apart from other variadic arguments.
+    pub is_float: bool,
+}
+
+impl Argument {
+    pub fn new(value: Operand, kind: ArgumentKind) -> Self {
+        Self { value, kind, is_float: false }
+    }
 }
 
 /// What code without a body may do with an argument.

@@ -11,6 +11,7 @@ mod link;
 mod operator;
 mod print;
 mod program;
+mod prototype;
 mod source;
 #[cfg(test)]
 pub mod testing;
@@ -25,4 +26,5 @@ pub use print::Listing;
 pub use program::{
     Attributes, Chunk, Definition, Global, Initializer, Linkage, Program, Relocation, Symbol, SymbolId, Unit,
 };
+pub use prototype::{Class, Prototype};
 pub use source::{Field, FileId, Record, RecordId, Site, SiteId, Span, Type};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Callee, Function, Instruction, Operand, Record, RecordId, Span, Type};
+use super::{Callee, Function, Instruction, Operand, Prototype, Record, RecordId, Span, Type};
 
 /// In a unit, an index into its `symbols`. In a program, a hash of the name and of what tells the symbol from its
 /// namesakes, so it stays the same from run to run while other code changes.
@@ -48,6 +48,10 @@ pub struct Symbol {
     pub is_model: bool,
     /// Whether that model is a user's.
     pub is_override: bool,
+    /// Of a function that the source declares.
+    pub prototype: Option<Prototype>,
+    /// Declared with the name of a library function and another type, so that no built-in model stands for it.
+    pub is_namesake: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ mod copies;
 mod fingerprint;
 mod load;
 mod models;
+mod namesakes;
 mod options;
 mod worker;
 

@@ -6,9 +6,9 @@ use std::path::Path;
 use include_dir::{Dir, File, include_dir};
 use rayon::iter::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
-use super::Error;
+use super::{Error, namesakes};
 use crate::frontend::Source;
-use crate::ir::{Callee, Definition, Function, Instruction, Operand, Role, Unit};
+use crate::ir::{Argument, Callee, Definition, Function, Instruction, Operand, Role, Unit};
 use crate::project::Configuration;
 
 static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/analysis/models");
@@ -47,6 +47,7 @@ pub fn add(
             units.push((Role::Library, unit?));
         }
     }
+    namesakes::mark(units);
     Ok(())
 }
 
@@ -146,20 +147,27 @@ fn argument_sizes(units: &[(Role, Unit)], name: &str) -> Option<Vec<u8>> {
     for (_, unit) in units {
         let Some(index) = unit.symbols.iter().position(|symbol| symbol.name == name) else { continue };
         is_named = true;
-        for caller in unit.symbols.iter().filter_map(|symbol| symbol.function()) {
-            for statement in caller.blocks.iter().flat_map(|block| &block.statements) {
-                if let Instruction::Call(call) = &statement.instruction
-                    && matches!(call.callee, Callee::Direct(callee) if callee.0 == index as u64)
-                {
-                    calls.push(call.arguments.iter().map(|argument| size_of(argument.value, caller, unit)).collect());
-                }
-            }
+        for (caller, arguments) in calls_of(unit, index) {
+            calls.push(arguments.iter().map(|argument| size_of(argument.value, caller, unit)).collect());
         }
     }
     is_named.then(|| calls.into_iter().min_by_key(Vec::len).unwrap_or_default())
 }
 
-fn size_of(operand: Operand, function: &Function, unit: &Unit) -> u8 {
+/// The direct calls of the unit's symbol at `index`, each with the function that makes it.
+pub fn calls_of(unit: &Unit, index: usize) -> impl Iterator<Item = (&Function, &[Argument])> {
+    unit.symbols.iter().filter_map(|symbol| symbol.function()).flat_map(move |caller| {
+        let statements = caller.blocks.iter().flat_map(|block| &block.statements);
+        statements.filter_map(move |statement| match &statement.instruction {
+            Instruction::Call(call) if matches!(call.callee, Callee::Direct(callee) if callee.0 == index as u64) => {
+                Some((caller, &call.arguments[..]))
+            }
+            _ => None,
+        })
+    })
+}
+
+pub fn size_of(operand: Operand, function: &Function, unit: &Unit) -> u8 {
     match operand {
         Operand::Variable(id) => function.variables[id.0 as usize].size,
         Operand::Constant { size, .. } => size,

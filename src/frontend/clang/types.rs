@@ -61,6 +61,10 @@ impl<'u> Type<'u> {
         (0..count).map(move |index| Self::new(unsafe { sys::clang_getArgType(self.raw, index) }))
     }
 
+    pub fn has_prototype(self) -> bool {
+        self.raw.kind == sys::CXType_FunctionProto
+    }
+
     pub fn is_variadic(self) -> bool {
         // SAFETY: see the module.
         self.raw.kind == sys::CXType_FunctionProto && unsafe { sys::clang_isFunctionTypeVariadic(self.raw) != 0 }

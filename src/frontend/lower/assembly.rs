@@ -23,11 +23,11 @@ pub fn lower<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, text: &AssemblyText<'u>)
     let mut results = Vec::new();
     for (&place, constraint) in places.iter().zip(text.outputs) {
         if !place.ty.is_scalar() {
-            assembly.inputs.push(Argument { value: place::address(cx, place), kind: ArgumentKind::Pointer });
+            assembly.inputs.push(Argument::new(place::address(cx, place), ArgumentKind::Pointer));
             continue;
         }
         if constraint.contains('+') {
-            assembly.inputs.push(Argument { value: place::read(cx, place), kind: kind_of(place.node, text) });
+            assembly.inputs.push(Argument::new(place::read(cx, place), kind_of(place.node, text)));
         }
         let result = cx.code.temporary(size(place.ty));
         assembly.outputs.push(result);
@@ -53,14 +53,14 @@ pub fn lower<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, text: &AssemblyText<'u>)
 
 fn input<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, constraint: &str, text: &AssemblyText<'u>) -> Argument {
     if !node.is_place() || (node.ty.is_scalar() && constraint != "m") {
-        return Argument { value: expression::value(cx, node), kind: kind_of(node, text) };
+        return Argument::new(expression::value(cx, node), kind_of(node, text));
     }
     // An operand in memory need not be read: a prefetch has one.
     match place::locate(cx, node) {
         Place { location: Location::Variable(variable), .. } => {
-            Argument { value: Operand::Variable(variable), kind: kind_of(node, text) }
+            Argument::new(Operand::Variable(variable), kind_of(node, text))
         }
-        place => Argument { value: place::address(cx, place), kind: ArgumentKind::PointerToConstant },
+        place => Argument::new(place::address(cx, place), ArgumentKind::PointerToConstant),
     }
 }
 

@@ -53,7 +53,7 @@ pub fn emit<'u>(
     result: Option<Place<'u>>,
 ) -> Operand {
     let mut arguments = Vec::with_capacity(given.len());
-    arguments.extend(result.map(|place| Argument { value: place::address(cx, place), kind: ArgumentKind::Pointer }));
+    arguments.extend(result.map(|place| Argument::new(place::address(cx, place), ArgumentKind::Pointer)));
     arguments.extend(given.iter().map(|node| argument(cx, node)));
     let target = node.ty.is_scalar().then(|| cx.code.temporary(size(node.ty)));
     cx.code.origins.note_conversion(node, node.ty);
@@ -72,7 +72,8 @@ pub fn kind_of(ty: Type<'_>) -> ArgumentKind {
 
 fn argument<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) -> Argument {
     if !node.ty.is_aggregate() {
-        return Argument { value: expression::value(cx, node), kind: kind_of(node.ty) };
+        let is_float = node.ty.shape == Shape::Float;
+        return Argument { value: expression::value(cx, node), is_float, kind: kind_of(node.ty) };
     }
     if let Some(member) = cx.context.types.transparent(node.ty) {
         // Clang wraps the argument in a compound literal of the union.
@@ -84,9 +85,9 @@ fn argument<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) -> Argument {
                 place::read(cx, place)
             }
         };
-        return Argument { value, kind: kind_of(member) };
+        return Argument::new(value, kind_of(member));
     }
     let value = Operand::Variable(local::temporary_block(cx, node));
     expression::compute_into(cx, Place { location: Location::at(value), ty: node.ty, node }, node);
-    Argument { value, kind: ArgumentKind::Pointer }
+    Argument::new(value, ArgumentKind::Pointer)
 }

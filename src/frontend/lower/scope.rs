@@ -103,7 +103,7 @@ pub fn run_all_cleanups<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) {
 
 fn run_cleanup<'u>(cx: &mut Lowering<'u>, resident: Resident<'u>, node: Tree<'u>) {
     if let Resident::Cleanup { function, variable, address } = resident {
-        let arguments = vec![Argument { value: address, kind: ArgumentKind::Pointer }];
+        let arguments = vec![Argument::new(address, ArgumentKind::Pointer)];
         let site = cx.code.site(node, Role::Cleanup(variable));
         cx.code.emit(
             Instruction::Call(Box::new(Call { target: None, callee: Callee::Direct(function), arguments })),

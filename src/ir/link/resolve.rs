@@ -33,8 +33,9 @@ struct Name<'a> {
 #[derive(Default)]
 struct Namesakes {
     definitions: Vec<NodeId>,
-    /// The most complete one, which stands for all if there is no definition.
-    declaration: Option<NodeId>,
+    /// The most complete one, which stands for all if there is no definition. Those that are not the library's function
+    /// have their own.
+    declarations: [Option<NodeId>; 2],
 }
 
 impl Resolution {
@@ -47,7 +48,10 @@ impl Resolution {
             let Some(namesakes) = table.get(&name_of(graph, user)) else { continue };
             match candidates(graph, user, &namesakes.definitions)[..] {
                 [] if graph[user].symbol.linkage == Linkage::Internal => {}
-                [] => targets[user.0] = namesakes.declaration.unwrap_or(user),
+                [] => {
+                    targets[user.0] =
+                        namesakes.declarations[usize::from(graph[user].symbol.is_namesake)].unwrap_or(user)
+                }
                 [only] => {
                     targets[user.0] = only;
                     certain_links.extend([(graph[user].unit, graph[only].unit), (graph[only].unit, graph[user].unit)]);
@@ -79,10 +83,11 @@ fn external_names(graph: &Graph) -> FxHashMap<Name<'_>, Namesakes> {
     let mut table = FxHashMap::<Name, Namesakes>::default();
     for node in graph.node_ids().filter(|&node| graph[node].symbol.linkage != Linkage::Internal) {
         let namesakes = table.entry(name_of(graph, node)).or_default();
+        let declaration = &mut namesakes.declarations[usize::from(graph[node].symbol.is_namesake)];
         if graph[node].is_defined() {
             namesakes.definitions.push(node);
-        } else if namesakes.declaration.is_none_or(|best| size_of(graph, best) < size_of(graph, node)) {
-            namesakes.declaration = Some(node);
+        } else if declaration.is_none_or(|best| size_of(graph, best) < size_of(graph, node)) {
+            *declaration = Some(node);
         }
     }
     table
@@ -95,6 +100,9 @@ fn candidates(graph: &Graph, user: NodeId, definitions: &[NodeId]) -> Vec<NodeId
         let home = graph.unit_of(node);
         if symbol.linkage == Linkage::Internal {
             return unit.role == Role::Code && home.role == Role::Override && symbol.global().is_none();
+        }
+        if symbol.is_namesake && home.role == Role::Library {
+            return false;
         }
         // Two files that each define `main` are never in one executable.
         node == user || !(unit.defines_main && home.defines_main)
