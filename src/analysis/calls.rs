@@ -12,7 +12,7 @@ use super::summary::Summary;
 use super::unknown::{self, Reach};
 use super::{allocation, apply, leaks, primitives, recursion};
 use crate::biabduction::{Context, Demand, Outcome, Violation};
-use crate::ir::{ArgumentKind, Call, Callee, Function, SymbolId};
+use crate::ir::{ArgumentKind, Call, Callee, Function, Operand, SymbolId};
 use crate::logic::{Content, Form, Origin, Range, Sign, Status, Storage, Term, Traits, Variable};
 use crate::results::{self, Access, Assumption, Doubt, FaultKind, Reason};
 
@@ -315,6 +315,9 @@ fn enter<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, path: 
     site.frame.point_at(context, site.statement.site);
     let operation = |path: &mut Path| bind_parameters(context, &frame, &invocation.arguments(context, path), path);
     for (mut path, ()) in explorer.perform(path, &operation) {
+        if let Some(block) = frame.function.variadic.and_then(|variadic| path.state.get(frame.slot(variadic))) {
+            lay_out(invocation, block, &mut path);
+        }
         release_arguments(explorer, site, &mut path);
         path.history.reads_unknown.take_if(|_| !site.frame.is_model());
         start(explorer, &frame, path);
@@ -372,6 +375,27 @@ pub fn pack(context: &Context, frame: &Frame, arguments: &[Term], path: &mut Pat
         path.state.store(context, block.plus(index as i128 * 8), value)?;
     }
     Ok(block)
+}
+
+/// Gives two slots to each packed argument that is wider than a term. Those and the floats are left without a value,
+/// which is how a format knows them.
+pub fn lay_out(invocation: Invocation, block: Term, path: &mut Path) {
+    let Some(packed) = path.state.heap.object_mut(block.base) else { return };
+    let (arguments, mut offset) = (&invocation.call.arguments, 0);
+    let extra = &arguments[arguments.len() - packed.fixed.len()..];
+    for (cell, argument) in packed.fixed.iter_mut().zip(extra) {
+        let size = match argument.value {
+            Operand::Variable(id) => invocation.site.frame.function.variables[id.0 as usize].size.into(),
+            Operand::Constant { size, .. } => size.into(),
+            Operand::Address(_) => cell.size.constant,
+        };
+        cell.offset = Form::of(offset);
+        if argument.is_float || size > 8 {
+            (cell.size, cell.content) = (Form::of(size), Content::ABSTRACT);
+        }
+        offset += (size + 7) / 8 * 8;
+    }
+    packed.size = Some(Form::of(offset));
 }
 
 pub fn bind_parameters(context: &Context, frame: &Frame, arguments: &[Term], path: &mut Path) -> Outcome {

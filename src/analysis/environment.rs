@@ -94,6 +94,10 @@ impl Globals for Environment<'_> {
         })
     }
 
+    fn is_hidden(&self, symbol: SymbolId) -> bool {
+        self.entry(symbol).symbol.name.starts_with("__besom_")
+    }
+
     fn initial_value(&self, context: &Context, symbol: SymbolId, offset: i128, bytes: i128) -> Term {
         let (terms, initializer) =
             (context.terms, self.initializer(symbol).expect("only initialized globals are read"));

@@ -71,6 +71,10 @@ pub fn violated(explorer: &mut Explorer, mut path: Path, violation: &Violation) 
     // A bound that was demanded for a whole range of values refutes nothing about one of them.
     path.history.is_speculative |=
         violation.kind == FaultKind::OutOfBounds && terms.traits(violation.culprit).has(Traits::ABSTRACT);
+    // An earlier comparison may have shown that delivered data has a terminator.
+    path.history.is_speculative |= violation.kind == FaultKind::OutOfBounds
+        && fault.doubts.iter().any(|doubt| matches!(doubt, Doubt::Input(_)))
+        && path.history.tested_estimates.iter().any(|estimate| Some(estimate.1) == violation.root);
     let is_unlikely = latency == Latency::Manifest && latent::needs_unlikely_entry(explorer, &path, violation);
     let (count, copy) = (explorer.harvest.confirmed.len(), is_unlikely.then(|| fault.clone()));
     fail(explorer, path, fault, latency.or_if(is_unlikely));

@@ -3,6 +3,7 @@
 //! A search runs exact paths. It gives the findings, and is the proof too if it left nothing out. Otherwise it serves as
 //! round 1, and a second pass covers all paths by abstraction.
 
+mod aids;
 mod aliasing;
 mod allocation;
 mod apply;

@@ -76,6 +76,7 @@ pub struct History {
     pub is_estimated: bool,
     /// The root of such data, if the model that is running has read some.
     pub reads_unknown: Option<Base>,
+    pub copies: Vec<super::text::Copied>,
     pub circumstances: Circumstances,
     pub leaks: Vec<Failure>,
     /// For each loop, the stored state that the path came from.

@@ -1,5 +1,6 @@
 //! The library functions that are basic statements, and the primitives that models are written over.
 
+use super::aids::{self, Aid};
 use super::allocation::{self, Allocator};
 use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
@@ -23,6 +24,7 @@ pub enum Primitive {
     Copy { may_overlap: bool },
     Fill,
     Text(text::Operation),
+    Aid(Aid),
     Random,
     Nondeterministic,
     Assume,
@@ -67,7 +69,7 @@ impl Primitive {
             "__besom_foreign" => Self::Foreign,
             "__besom_unsupported" => Self::Unsupported,
             name if name.starts_with("__VERIFIER_nondet_") => Self::Nondeterministic,
-            name => Self::Text(text::Operation::named(name)?),
+            name => text::Operation::named(name).map(Self::Text).or(Aid::named(name).map(Self::Aid))?,
         })
     }
 
@@ -85,6 +87,7 @@ impl Primitive {
             | Self::Unsupported => 1,
             Self::Allocate(Allocator::Primitive { .. }) | Self::Unmap | Self::Copy { .. } | Self::Fill => 3,
             Self::Text(operation) => operation.arity(),
+            Self::Aid(aid) => aid.arity(),
             _ => 2,
         }
     }
@@ -129,8 +132,8 @@ pub fn call<'a>(
     let arguments = |path: &Path| Arguments { context, values: invocation.arguments(context, path) };
     let outermost = invocation.site.frame.chain().take_while(|frame| frame.is_model()).last();
     let model = outermost.map_or(invocation.callee, |frame| frame.id);
-    let is_result_used = invocation.call.target.is_some()
-        && outermost.and_then(|frame| frame.caller.as_ref()).is_none_or(|caller| caller.target.is_some());
+    let is_result_used = outermost.and_then(|frame| frame.caller.as_ref()).is_none_or(|caller| caller.target.is_some());
+    let has_target = invocation.call.target.is_some();
     let is_users = invocation.site.frame.chain().any(|frame| explorer.environment.entry(frame.id).symbol.is_override);
     // A user's model stands for an allocator of its own, whatever it is written with.
     let family = |given: &Arguments, index: usize| match given.values.get(index) {
@@ -170,6 +173,7 @@ pub fn call<'a>(
             Primitive::Copy { may_overlap } => {
                 let (from, to) = (given.pointer(1, is_named), given.pointer(0, is_named));
                 state.copy(context, to, from, given.size(state, 2), may_overlap)?;
+                text::note_copy(context, path, to, from);
                 return Ok(Some(to));
             }
             Primitive::Fill => {
@@ -198,8 +202,12 @@ pub fn call<'a>(
                 Content::Unnamed(Origin::Input(model)),
             )?,
             Primitive::Text(operation) => {
-                let call = text::Call { given, model, is_named, is_result_used, is_trusted: &assumed };
+                let call = text::Call { given, model, is_named, has_target, is_result_used, is_trusted: &assumed };
                 return Ok(text::run(context, path, operation, &call)?.map(|form| terms.term(form, bits)));
+            }
+            Primitive::Aid(aid) => {
+                let call = text::Call { given, model, is_named, has_target, is_result_used, is_trusted: &assumed };
+                return Ok(aids::run(context, path, aid, &call)?.map(|form| terms.term(form, bits)));
             }
             Primitive::Keep => state.escape(terms, [given.values[0].base]),
             Primitive::Clobber => {

@@ -198,8 +198,8 @@ fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>,
             Demand::Text { at, length } => {
                 Demand::Text { at: at.rewritten(rewriter), length: variable(rewriter, length) }
             }
-            Demand::ShortOutput { format, arguments } => {
-                Demand::ShortOutput { format: rewriter.term(format), arguments: rewriter.term(arguments) }
+            Demand::Format { format, arguments, is_short } => {
+                Demand::Format { format: rewriter.term(format), arguments: rewriter.term(arguments), is_short }
             }
             Demand::Freeable(at, family) => Demand::Freeable(at.rewritten(rewriter), family),
             Demand::Whole { at, size } => Demand::Whole { at: at.rewritten(rewriter), size: rewriter.form(size) },

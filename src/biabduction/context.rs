@@ -37,6 +37,10 @@ pub trait Globals {
     fn may_be_absent(&self, _symbol: SymbolId) -> bool {
         false
     }
+    /// A note of the models', which contracts do not show.
+    fn is_hidden(&self, _symbol: SymbolId) -> bool {
+        false
+    }
     /// The length of a constant that holds just a string, and no format.
     fn text_length(&self, _symbol: SymbolId) -> Option<i128> {
         None

@@ -29,8 +29,8 @@ pub enum Demand {
     Range { at: Location, size: Form, purpose: Purpose },
     /// A C string, and the name of its length.
     Text { at: Location, length: Atom },
-    /// A `printf` format and its arguments, whose output is too short to overflow a sum of lengths.
-    ShortOutput { format: Term, arguments: Term },
+    /// A `printf` format and its arguments, which fit it. A short output cannot overflow a sum of lengths.
+    Format { format: Term, arguments: Term, is_short: bool },
     /// Null, or the start of a live block on the heap that this family can release.
     Freeable(Location, Family),
     /// The start of a block of just this size.
@@ -90,7 +90,7 @@ impl Demand {
         let own = match self {
             Self::Guard(fact) | Self::Assert(fact, _) => fact.base,
             Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget(term) => term.base,
-            Self::List { start: term, .. } | Self::ShortOutput { format: term, .. } => term.base,
+            Self::List { start: term, .. } | Self::Format { format: term, .. } => term.base,
             Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } | Self::Whole { size, .. } => size.base,
             Self::Text { .. } | Self::Freeable(..) => Base::EMPTY,

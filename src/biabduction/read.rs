@@ -78,7 +78,7 @@ impl State {
             && object.text.is_none()
             && context.strings.borrow().contains(&at.root)
         {
-            self.demand_text(context, Location { root: at.root, offset: Form::ZERO }, false);
+            self.demand_text(context, Location { root: at.root, offset: Form::ZERO }, false)?;
         }
         let known = self.known(context);
         let text = self.object(at.root).text.filter(|_| bytes == 1);

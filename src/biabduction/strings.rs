@@ -1,11 +1,12 @@
 //! C strings: ranges of symbolic size with a known terminator.
 
-use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State};
-use crate::logic::{Content, Form, Object, Origin, Range, Storage, Term, Text, Variable};
+use super::read::{Overlap, overlap};
+use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State, Violation};
+use crate::logic::{Cell, Content, Form, Object, Origin, Range, Storage, Term, Text, Variable};
 use crate::results::{Access, FaultKind, Reason};
 use crate::solver::Answer;
 
-/// How many known bytes are looked at  in one string.
+/// How many known bytes are looked at in one string.
 pub const SCANNED_BYTES: i128 = 4096;
 
 impl State {
@@ -41,7 +42,7 @@ impl State {
             {
                 Some(is_zero) if self.known(context).decide(is_zero) == Answer::Yes => break Form::ZERO,
                 Some(is_zero) if self.known(context).decide(is_zero) == Answer::No => length += 1,
-                _ => break self.unknown_length(context, at, limit.map(|limit| limit.plus(-length)))?,
+                _ => break self.unknown_length(context, start, at, limit.map(|limit| limit.plus(-length)))?,
             }
         };
         let length = rest.plus(length);
@@ -49,6 +50,54 @@ impl State {
             Some(limit) if !self.settle(context, terms.at_most(length, limit))? => Ok(limit),
             _ => Ok(length),
         }
+    }
+
+    /// Demands that reading may go on to a terminator, or for `limit` bytes. Gives the length of a string. Unlike
+    /// `string_length` it does not split on which comes first.
+    pub fn inspect_string(&mut self, context: &Context, address: Term, limit: Form) -> Outcome<Option<Form>> {
+        let at = match self.access(context, address, Form::of(1), Access::Read) {
+            Err(Interrupt::Fault(_)) if self.settle(context, context.terms.at_most(limit, Form::ZERO))? => {
+                return Ok(None);
+            }
+            at => at?,
+        };
+        if self.terminator_after(context, at).is_some() {
+            return self.string_length(context, address, None).map(Some);
+        }
+        if self.has_room(context, address, limit) {
+            return self.inspect(context, address, limit, Purpose::Read).map(|_| None);
+        }
+        if self.object(at.root).is_open()
+            && let Some(length) = self.demand_text(context, at, false)?
+        {
+            return Ok(Some(length));
+        }
+        self.string_length(context, address, Some(limit)).map(|_| self.recorded_length(context, at))
+    }
+
+    /// Whether the block is known to have `size` bytes from the address on.
+    pub fn has_room(&self, context: &Context, address: Term, size: Form) -> bool {
+        self.locate(context, address, Access::Read).is_ok_and(|at| {
+            let whole = self.heap.object(at.root).and_then(|object| object.size);
+            whole.is_some_and(|whole| self.known(context).at_most(context.terms.add(at.offset, size), whole))
+        })
+    }
+
+    /// The length of the string at the address, if the state has it already.
+    pub fn settled_length(&self, context: &Context, address: Term) -> Option<Form> {
+        let (known, at) = (self.known(context), self.locate(context, address, Access::Read).ok()?);
+        self.heap.object(at.root)?;
+        for length in 0..SCANNED_BYTES {
+            if let Some(rest) = self.recorded_length(context, at.plus(length)) {
+                return Some(rest.plus(length));
+            }
+            match known.decide(known.is_zero(self.known_byte(context, at.plus(length))?)) {
+                Answer::Yes => return Some(Form::of(length)),
+                Answer::No => {}
+                Answer::Unknown => break,
+            }
+        }
+        None
     }
 
     fn recorded_length(&self, context: &Context, at: Location) -> Option<Form> {
@@ -76,16 +125,17 @@ impl State {
     }
 
     /// Learns that the caller provides a string here.
-    pub(super) fn demand_text(&mut self, context: &Context, at: Location, exact: bool) -> Option<Form> {
+    pub(super) fn demand_text(&mut self, context: &Context, at: Location, exact: bool) -> Outcome<Option<Form>> {
         let (terms, object) = (context.terms, self.object(at.root));
         let known = self.known(context);
-        let is_before = |cell: &crate::logic::Cell| known.at_most(terms.add(cell.offset, cell.size), at.offset);
+        let is_before = |cell: &Cell| known.at_most(terms.add(cell.offset, cell.size), at.offset);
         if object.background != Content::Entry || object.cells().any(|cell| cell.written && !is_before(cell)) {
-            return None;
+            return Ok(None);
         }
         let length = match object.storage {
             Storage::Inner(region) => {
-                context.regions.borrow_mut().demand_text(region, at.offset.value()?);
+                let Some(offset) = at.offset.value() else { return Ok(None) };
+                context.regions.borrow_mut().demand_text(region, offset);
                 context.length(Origin::Abstract)
             }
             _ if terms.is_rigid(at.offset.base) => {
@@ -93,7 +143,7 @@ impl State {
                 self.learn(context, Demand::Text { at, length }, Access::Read, exact);
                 length
             }
-            _ => return None,
+            _ => return Ok(None),
         };
         let length = self.record_text(context, at, terms.own(length).into());
         // A first byte that was tested before agrees with the length.
@@ -102,10 +152,10 @@ impl State {
         {
             let is_empty = terms.same(length, Form::ZERO);
             if is_zero != Answer::Unknown {
-                _ = self.add_fact(context, is_empty.if_true(is_zero == Answer::Yes));
+                self.add_fact(context, is_empty.if_true(is_zero == Answer::Yes))?;
             }
         }
-        Some(length)
+        Ok(Some(length))
     }
 
     fn record_text(&mut self, context: &Context, at: Location, length: Form) -> Form {
@@ -113,8 +163,14 @@ impl State {
         length
     }
 
-    /// A length that the known bytes do not settle.
-    fn unknown_length(&mut self, context: &Context, at: Location, limit: Option<Form>) -> Outcome<Form> {
+    /// A length that the known bytes do not settle: of the rest from `at`, of the string at `start`.
+    fn unknown_length(
+        &mut self,
+        context: &Context,
+        start: Location,
+        at: Location,
+        limit: Option<Form>,
+    ) -> Outcome<Form> {
         let terms = context.terms;
         let terminator = self.terminator_after(context, at);
         let object = self.object(at.root);
@@ -122,21 +178,31 @@ impl State {
         let room = size.map(|size| terms.subtract(size, at.offset));
         let fits = limit.filter(|&limit| room.is_some_and(|room| self.known(context).at_most(limit, room)));
         if terminator.is_none() && fits.is_none() {
-            if let Some(length) = self.demand_text(context, at, limit.is_none()) {
+            if let Some(length) = self.demand_text(context, at, limit.is_none())? {
                 if let Some(room) = room {
-                    let violation = || super::Violation::new(FaultKind::OutOfBounds, Access::Read, Some(at.root));
+                    let violation = || Violation::new(FaultKind::OutOfBounds, Access::Read, Some(at.root));
                     self.require(context, terms.at_most(length.plus(1), room), violation)?;
                 }
                 return Ok(length);
             }
-            // Code without a body is taken to have left a string.
-            if let Content::Unnamed(origin @ (Origin::Assumed(_) | Origin::Foreign)) = background {
+            // Code without a body is taken to have left a string, if it was the last to write.
+            if let Content::Unnamed(origin @ (Origin::Assumed(_) | Origin::Foreign)) = background
+                && !self.may_have_overwritten_text(context, start)
+            {
                 self.demand_range(context, at, Form::of(1), Purpose::Read)?;
                 let length = terms.own(context.length(origin)).into();
                 if let Some(room) = room {
                     self.add_fact(context, terms.at_most(length, room.plus(-1)))?;
                 }
                 return Ok(self.record_text(context, at, length));
+            }
+            if let Some((room, origin)) = room.and_then(|room| Some((room, self.delivered(context, at, room)?)))
+                && limit.is_none_or(|limit| self.known(context).at_most(room.plus(1), limit))
+            {
+                // The runs in which the data has a terminator are not followed.
+                self.concede(Reason::PossibleFault(FaultKind::OutOfBounds));
+                let violation = Violation::new(FaultKind::OutOfBounds, Access::Read, Some(at.root));
+                return Err(Violation { culprit: terms.fresh(origin, 8).base, ..violation }.into());
             }
         }
         let bound = terminator.map(|end| terms.subtract(end, at.offset)).or(fits);
@@ -145,6 +211,52 @@ impl State {
         let length = terms.own(context.length(Origin::Abstract)).into();
         self.add_fact(context, terms.within(terms.subtract(bound, length), Range::at_least(0)))?;
         Ok(if terminator.is_some() { self.record_text(context, at, length) } else { length })
+    }
+
+    /// Whether the program has written where the terminator of a string that others left at `start` may have been.
+    pub fn may_have_overwritten_text(&self, context: &Context, start: Location) -> bool {
+        let (terms, known) = (context.terms, self.known(context));
+        self.object(start.root).cells().filter(|cell| cell.written).any(|cell| match cell.content {
+            _ if known.at_most(terms.add(cell.offset, cell.size), start.offset) => false,
+            Content::Unnamed(Origin::Assumed(_) | Origin::Foreign) => false,
+            // A number or a pointer further on is another field of the record.
+            Content::Value(value) if value.bytes() > 1 => !known.at_most(start.offset.plus(1), cell.offset),
+            _ => true,
+        })
+    }
+
+    /// Where the `room` bytes at `at` come from, if they are input that may all differ from 0.
+    fn delivered(&self, context: &Context, at: Location, room: Form) -> Option<Origin> {
+        let (terms, known) = (context.terms, self.known(context));
+        let mut cells = self.near(context, at, room);
+        cells.retain(|cell| overlap(known, cell, at.offset, room) != Overlap::Apart);
+        let (mut origin, mut position) = (None, at.offset);
+        // The cells must tile the rest of the block.
+        while let Some(index) = cells.iter().position(|cell| known.at_most(cell.offset, position)) {
+            let cell = cells.swap_remove(index);
+            match cell.content {
+                Content::Unnamed(own @ (Origin::Input(_) | Origin::Choice)) => origin = Some(own),
+                Content::Value(byte) if byte.bytes() == 1 && known.holds(known.is_zero(byte).negated()) => {}
+                Content::Value(byte) if byte.bytes() == 1 && !known.holds(known.is_zero(byte)) => {
+                    origin = Some(terms.origin(terms.sole(byte.base)?).filter(|origin| origin.is_free())?)
+                }
+                _ => return None,
+            }
+            position = terms.add(cell.offset, cell.size);
+        }
+        origin.filter(|_| cells.is_empty() && known.at_most(terms.add(at.offset, room), position))
+    }
+
+    /// Whether the range holds some known number.
+    pub fn holds_constants(&self, context: &Context, at: Location, size: Form) -> bool {
+        let (known, cells) = (self.known(context), self.near(context, at, size));
+        let is_constant = |content: Content| {
+            matches!(content, Content::Initial(_)) || content.term().is_some_and(|value| value.value().is_some())
+        };
+        let how = |cell: &Cell| overlap(known, cell, at.offset, size);
+        let is_covered = cells.iter().any(|cell| matches!(how(cell), Overlap::Same | Overlap::Encloses));
+        cells.iter().any(|cell| is_constant(cell.content) && how(cell) != Overlap::Apart)
+            || (!is_covered && is_constant(self.object(at.root).background))
     }
 
     /// The offset of some byte at or after `at` that is known to be 0.
@@ -160,7 +272,7 @@ impl State {
             }
         });
         let final_byte = object.size.map(|size| size.plus(-1)).filter(|&last| {
-            let is_beyond = |cell: &crate::logic::Cell| known.at_most(terms.add(cell.offset, cell.size), last);
+            let is_beyond = |cell: &Cell| known.at_most(terms.add(cell.offset, cell.size), last);
             let untouched = object.background.term().is_some_and(is_zero) && object.cells().all(is_beyond);
             untouched || self.known_byte(context, Location { root: at.root, offset: last }).is_some_and(is_zero)
         });

@@ -13,7 +13,7 @@ use super::worker::Parser;
 use super::{Error, Measurements, Run, Stage, models};
 use crate::frontend::Source;
 use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, SymbolId, Unit};
-use crate::project::{self, Compilation, Plan};
+use crate::project::{Compilation, Plan};
 use crate::report::{FileOutcome, FileStatus};
 use crate::schedule::Key;
 
@@ -148,7 +148,7 @@ impl<'a> Loader<'a> {
             match (role, unit.and_then(|unit| for_target(unit, pointer_size))) {
                 (Role::Code, Err(cause)) => drop(statuses.insert(source.file, FileStatus::Failed(cause))),
                 (Role::Code, Ok(unit)) => {
-                    target.get_or_insert_with(|| project::target_flags(&source.flags));
+                    target.get_or_insert_with(|| models::flags_beside(&source.flags));
                     statuses.insert(source.file, FileStatus::Analyzed);
                     units.push((role, unit));
                 }

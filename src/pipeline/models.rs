@@ -9,7 +9,7 @@ use rayon::iter::{IndexedParallelIterator, IntoParallelIterator, ParallelIterato
 use super::{Error, namesakes};
 use crate::frontend::Source;
 use crate::ir::{Argument, Callee, Definition, Function, Instruction, Operand, Role, Unit};
-use crate::project::Configuration;
+use crate::project::{self, Configuration};
 
 static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/analysis/models");
 
@@ -17,6 +17,8 @@ static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/analysis/models");
 const FOLDER: &str = "/besom-models";
 /// So few files are parsed sooner than another parsing process starts.
 const FEW: usize = 3;
+/// A program that needs a function of these files is part of Linux.
+const KERNEL_ONLY: [&str; 3] = ["kernel_cache.c", "kernel_print.c", "kernel_slab.c"];
 const FLAGS: [&str; 4] = ["-std=gnu17", "-ffreestanding", "-fno-builtin", "-nostdinc"];
 
 /// A library file is parsed only if something needs a function that it defines, which keeps small runs quick.
@@ -30,18 +32,23 @@ pub fn add(
         units.push((Role::Override, parse(&source(Path::new("besom.toml.c"), text, target))?));
     }
     let mut unused: Vec<_> = library().map(|(name, text)| (name, text, defined_functions(text))).collect();
+    // The kernel has its own `snprintf` and kin, under the usual names.
+    let kernel = unused.iter().filter(|(name, ..)| KERNEL_ONLY.iter().any(|file| name.as_os_str() == *file));
+    let symbols = || units.iter().flat_map(|(_, unit)| &unit.symbols);
+    let mut missing = declared_names(units);
+    symbols().filter(|symbol| symbol.function().is_some()).for_each(|symbol| _ = missing.remove(symbol.name.as_str()));
+    let is_kernel = kernel.flat_map(|(.., names)| names).any(|name| missing.contains(name));
+    let target: Vec<String> = target.iter().cloned().chain(is_kernel.then(|| "-D__KERNEL__".to_owned())).collect();
     let mut examined = 0;
     while examined < units.len() {
-        let symbols = units[examined..].iter().flat_map(|(_, unit)| &unit.symbols);
-        let bodiless = symbols.filter(|symbol| symbol.definition == Definition::Declared);
-        let wanted: BTreeSet<&str> = bodiless.map(|symbol| symbol.name.as_str()).collect();
+        let wanted = declared_names(&units[examined..]);
         let needed: Vec<_> =
             unused.extract_if(.., |(.., names)| names.iter().any(|name| wanted.contains(name))).collect();
         examined = units.len();
         let parsed: Vec<_> = needed
             .into_par_iter()
             .with_min_len(FEW)
-            .map(|(name, text, _)| parse(&source(name, with_headers(text), target)))
+            .map(|(name, text, _)| parse(&source(name, with_headers(text), &target)))
             .collect();
         for unit in parsed {
             units.push((Role::Library, unit?));
@@ -49,6 +56,17 @@ pub fn add(
     }
     namesakes::mark(units);
     Ok(())
+}
+
+/// The flags with which to parse the models for code that has these.
+pub fn flags_beside(flags: &[String]) -> Vec<String> {
+    let is_kernel = flags.iter().any(|flag| ["-D__KERNEL__", "-D__KERNEL__=1", "__KERNEL__"].contains(&flag.as_str()));
+    project::target_flags(flags).into_iter().chain(is_kernel.then(|| "-D__KERNEL__".to_owned())).collect()
+}
+
+fn declared_names(units: &[(Role, Unit)]) -> BTreeSet<&str> {
+    let symbols = units.iter().flat_map(|(_, unit)| &unit.symbols);
+    symbols.filter(|symbol| symbol.definition == Definition::Declared).map(|symbol| symbol.name.as_str()).collect()
 }
 
 fn source(name: &Path, text: String, target: &[String]) -> Source {

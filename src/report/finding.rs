@@ -153,6 +153,7 @@ fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize)
         Event::Allocated if is_uninitialized => "allocated here, without a value".to_owned(),
         Event::Allocated => "allocated here".to_owned(),
         Event::AllocationFailed => "this allocation fails".to_owned(),
+        Event::Declared if is_uninitialized && trace.uses_up_list() => "this call uses the `va_list` up".to_owned(),
         Event::Declared if is_uninitialized => format!("{} is declared here, without a value", variable()),
         Event::Declared => format!("{} is declared here", variable()),
         Event::Freed => "freed here".to_owned(),

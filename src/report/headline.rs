@@ -68,6 +68,9 @@ impl<'a> Headline<'a> {
                 None => format!("{action}, but it is not the start of a heap block"),
             },
             FaultKind::OutOfBounds => format!("{action} {}", self.overrun()),
+            FaultKind::UninitializedPointer if self.trace.uses_up_list() => {
+                format!("a `va_list` is read{within} after an earlier call has used it up")
+            }
             FaultKind::UninitializedPointer => format!("{action}, but {pointer} was never initialized"),
             FaultKind::MemoryLeak => format!("{} is leaked", self.leaked_memory()),
             FaultKind::OverlappingCopy => {

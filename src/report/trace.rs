@@ -45,6 +45,12 @@ impl<'a> Trace<'a> {
         self.site(self.find(Event::Declared)?)?.object.as_deref()
     }
 
+    /// Whether the value that is missing is that of a `va_list`, which a formatting function has used up.
+    pub fn uses_up_list(&self) -> bool {
+        let callee = self.find(Event::Declared).and_then(|index| self.context.callee_name(self.steps[index].place));
+        callee.is_some_and(|name| ["print", "scanf", "syslog", "warn"].iter().any(|stem| name.contains(stem)))
+    }
+
     /// The calls that a step lies in, innermost first.
     pub fn calls_around(&self, index: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(self.parents[index], |&call| self.parents[call])

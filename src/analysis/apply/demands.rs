@@ -3,7 +3,7 @@
 use super::mapping::{Mapping, Use};
 use crate::analysis::path::Path;
 use crate::analysis::summary::Tree;
-use crate::analysis::{calls, formats};
+use crate::analysis::{aids, calls, formats};
 use crate::biabduction::{Context, Demand, Interrupt, Location, Need, Outcome, Purpose, Violation};
 use crate::logic::{Form, Storage, Term};
 use crate::results::{Access, Event, Reason};
@@ -81,14 +81,18 @@ pub fn meet_demand(
             let found = state.locate(context, address, Access::Read)?;
             Met::Used(used(at, found, Some(own.plus(1)), false), Some((length, terms.term(own, terms.pointer_bits))))
         }
-        Demand::ShortOutput { format, arguments } => {
+        Demand::Format { format, arguments, is_short } => {
             let (format, arguments) = (mapping.rewriter.term(format), mapping.rewriter.term(arguments));
-            if formats::require_short(context, state, format, arguments)? { Met::Nothing } else { Met::Unfit }
+            if formats::require_fit(context, state, format, arguments, is_short)? { Met::Nothing } else { Met::Unfit }
         }
         Demand::Whole { at, size } => {
             let (found, size) =
                 (state.reach_live(context, mapping.address(context, at), Access::Free)?, mapping.rewriter.form(size));
             if state.is_whole(context, found, size) { Met::Nothing } else { Met::Unfit }
+        }
+        // The kernel's `kfree` takes a small constant for an empty block, which only its model knows.
+        Demand::Freeable(at, _) if mapping.address(context, at).value().is_some_and(|address| address != 0) => {
+            Met::Unfit
         }
         Demand::Freeable(at, family) => match state.demand_freeable(context, mapping.address(context, at), family)? {
             Some(found) => Met::Used(used(at, found, None, true), None),
@@ -105,7 +109,10 @@ pub fn meet_demand(
             let dangles = |value: Term| {
                 is_changed(value) || state.heap.object(value.base).is_some_and(|object| !object.is_live())
             };
-            if mapping.footprint.iter().any(freed) || packed.is_some_and(|block| block.values().any(dangles)) {
+            // The models of streams see that one works on the program's memory only if they run on it.
+            let borrows = state.heap.object(own.base).is_some_and(|object| aids::borrows(object.family));
+            if borrows || mapping.footprint.iter().any(freed) || packed.is_some_and(|block| block.values().any(dangles))
+            {
                 Met::Unfit
             } else {
                 Met::Nothing

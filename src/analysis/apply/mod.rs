@@ -61,6 +61,7 @@ pub fn apply<'a>(
     let (before_call, mut path) = (path, path.clone());
     let packed =
         is_variadic.then(|| calls::pack(context, invocation.site.frame, arguments.get(fixed..)?, &mut path).ok());
+    packed.flatten().into_iter().for_each(|block| calls::lay_out(invocation, block, &mut path));
     for (&parameter, argument) in
         tree.parameters.iter().zip(arguments.get(..fixed)?.iter().copied().map(Some).chain(packed))
     {

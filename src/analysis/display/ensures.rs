@@ -20,7 +20,7 @@ pub fn outcome(printer: &Printer, leaf: &Leaf, requires: &Formula, required: &[R
     let anchors = state.heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root));
     let mut visible = state.heap.clone();
     let reached = state.reach(terms, anchors.chain(result.map(|result| result.base)));
-    visible.retain(|root, _| reached.contains(&root));
+    visible.retain(|root, _| reached.contains(&root) && !super::is_hidden(printer.context, root));
     add_heap(printer, &visible, None, &mut ensures);
     let opened: Vec<Value> = state
         .precondition

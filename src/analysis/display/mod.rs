@@ -9,8 +9,13 @@ use std::cell::RefCell;
 use self::printer::Printer;
 use crate::analysis::cases::Case;
 use crate::biabduction::{Context, Demand, Need};
-use crate::logic::Rewriter;
+use crate::logic::{Base, Origin, Rewriter};
 use crate::results::Contract;
+
+fn is_hidden(context: &Context, root: Base) -> bool {
+    let origin = context.terms.sole(root).and_then(|atom| context.terms.origin(atom));
+    matches!(origin, Some(Origin::Symbol(symbol)) if context.globals.is_hidden(symbol))
+}
 
 pub fn contract(context: &Context, case: &Case) -> Contract {
     let terms = context.terms;
@@ -25,6 +30,7 @@ pub fn contract(context: &Context, case: &Case) -> Contract {
     let is_read = |need: &&Need| {
         matches!(need.demand, Demand::Cell { .. } | Demand::Text { .. } | Demand::Assert(..) | Demand::Guard(_))
     };
+    let own = own.filter(|need| need.demand.location().is_none_or(|at| !is_hidden(context, at.root)));
     let needs: Vec<&Need> =
         own.chain(case.exclusions.iter().flat_map(|exclusion| exclusion.1.iter().copied().filter(is_read))).collect();
     let (requires, required) = requires::precondition(&printer, case, &needs);

@@ -30,7 +30,8 @@ pub fn precondition(printer: &Printer, case: &Case, needs: &[&Need]) -> (Formula
             Demand::Range { size: Form::ZERO, purpose: Purpose::Copy, .. } => continue,
             Demand::Range { at, size, .. } => (at, size, Content::Unknown),
             Demand::Text { at, length } => (at, Form::from(terms.own(length)).plus(1), Content::String),
-            Demand::ShortOutput { format, .. } => {
+            Demand::Format { is_short: false, .. } => continue,
+            Demand::Format { format, .. } => {
                 let (left, right) = (Value::PrintedLength(printer.term(format).into()), Value::Constant(SHORT_OUTPUT));
                 push_new(&mut formula.facts, Fact { comparison: Comparison::UnsignedLessOrEqual, left, right });
                 continue;

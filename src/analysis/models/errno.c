@@ -26,6 +26,16 @@ int __xpg_strerror_r(int number, char *to, size_t size)
     return __besom_estimate(0, LAST_ERROR);
 }
 
+/* The GNU version, which uses the buffer only for a number that it does not know. */
+char *strerror_r(int number, char *to, size_t size)
+{
+    __besom_writable(to, size);
+    if (!RARELY() || !size)
+        return __besom_foreign();
+    __besom_write_string(to, __besom_estimate_count(size - 1));
+    return to;
+}
+
 void perror(const char *prefix)
 {
     if (prefix)

@@ -12,7 +12,7 @@ struct kmem_cache *kmem_cache_create(const char *name, unsigned size, unsigned a
 {
     enum { SLAB_PANIC = 0x40000 };
     READ_STRING(name);
-    struct kmem_cache *cache = ALLOCATE_FILLED(sizeof *cache, flags & SLAB_PANIC ? GFP_NOFAIL : 0, 0);
+    struct kmem_cache *cache = allocate(sizeof *cache, flags & SLAB_PANIC ? GFP_NOFAIL : 0, FAMILY_CACHE);
     if (!cache)
         return cache;
     cache->size = size;
@@ -32,7 +32,7 @@ struct kmem_cache *kmem_cache_create_usercopy(const char *name, unsigned size, u
 
 void kmem_cache_destroy(struct kmem_cache *cache)
 {
-    free(cache);
+    __besom_release(cache, FAMILY_CACHE);
 }
 
 unsigned kmem_cache_size(struct kmem_cache *cache)
@@ -45,10 +45,8 @@ unsigned kmem_cache_size(struct kmem_cache *cache)
     void *name(struct kmem_cache *cache, __VA_ARGS__) \
     { \
         size_t size = cache->size; \
-        if (flags & GFP_ZERO) \
-            return ALLOCATE_FILLED(size, flags, 1); \
-        void *object = ALLOCATE_FILLED(size, flags, 0); \
-        if (object) \
+        void *object = allocate(size, flags, FAMILY_SLAB); \
+        if (object && !(flags & GFP_ZERO)) \
             __besom_write(object, size); \
         return object; \
     }
@@ -57,8 +55,13 @@ FROM_CACHE(kmem_cache_alloc, gfp_t flags)
 FROM_CACHE(kmem_cache_alloc_node, gfp_t flags, int node)
 FROM_CACHE(kmem_cache_alloc_lru, void *list, gfp_t flags)
 
+void *kmem_cache_zalloc(struct kmem_cache *cache, gfp_t flags)
+{
+    return kmem_cache_alloc(cache, flags | GFP_ZERO);
+}
+
 void kmem_cache_free(struct kmem_cache *cache, void *object)
 {
     __besom_use(object);
-    free(object);
+    __besom_release(object, FAMILY_SLAB);
 }

@@ -1,54 +1,55 @@
 /* Linux's formatted output. */
 #include "kernel.h"
+#include "formats.h"
 
-#define PRINTK(name) \
-    int name(const char *format, ...) \
+#define PRINTK(name, arguments, ...) \
+    int name(const char *format, __VA_ARGS__) \
     { \
-        __besom_format(format, ARGUMENTS_AFTER(format)); \
+        __besom_print(format, arguments, KERNEL); \
         return __besom_estimate(0, INT_MAX); \
     }
 
-PRINTK(printk)
-PRINTK(_printk)
-PRINTK(_printk_deferred)
+PRINTK(printk, OWN, ...)
+PRINTK(_printk, OWN, ...)
+PRINTK(_printk_deferred, OWN, ...)
+PRINTK(vprintk, GIVEN, va_list list)
 
-#define LOG(name, ...) \
-    void name(__VA_ARGS__ const char *format, ...) { __besom_format(format, ARGUMENTS_AFTER(format)); }
+#define LOG(name, effect, ...) \
+    void name(__VA_ARGS__ const char *format, ...) { __besom_print(format, OWN, KERNEL); effect; }
 
-LOG(__warn_printk)
-LOG(_dev_crit, const void *device,)
-LOG(_dev_err, const void *device,)
-LOG(_dev_warn, const void *device,)
-LOG(_dev_notice, const void *device,)
-LOG(_dev_info, const void *device,)
-DOES_NOTHING(dump_stack, void)
+LOG(__warn_printk, )
+LOG(_dev_emerg, , const void *device,)
+LOG(_dev_alert, , const void *device,)
+LOG(_dev_crit, , const void *device,)
+LOG(_dev_err, , const void *device,)
+LOG(_dev_warn, , const void *device,)
+LOG(_dev_notice, , const void *device,)
+LOG(_dev_info, , const void *device,)
+LOG(seq_printf, __besom_use(file), void *file,)
 
-#define COUNTING(name, arguments, ...) \
-    int name(char *to, size_t size, const char *format, __VA_ARGS__) \
+#define COUNTING(name, size, arguments, ...) \
+    int name(char *to, __VA_ARGS__) \
     { \
-        __besom_format(format, arguments); \
-        if (!size) \
+        __besom_print(format, arguments, KERNEL, to, (size_t)(size)); \
+        if (!(size)) \
             return 0; \
-        size_t kept = __besom_estimate(0, size - 1); \
-        __besom_write(to, size); \
-        __besom_write_string(to, kept); \
-        return kept; \
+        return __besom_hazards(format, KERNEL) & MAY_PRINT_ZERO ? __besom_estimate_count((size) - 1) : strlen(to); \
     }
 
-COUNTING(scnprintf, ARGUMENTS_AFTER(format), ...)
-COUNTING(vscnprintf, ARGUMENTS_IN(list), va_list list)
+COUNTING(scnprintf, size, OWN, size_t size, const char *format, ...)
+COUNTING(vscnprintf, size, GIVEN, size_t size, const char *format, va_list list)
+COUNTING(sysfs_emit, PAGE_SIZE, OWN, const char *format, ...)
 
-#define ALLOCATING(name, arguments, effect, ...) \
+#define ALLOCATING(name, arguments, owned, ...) \
     char *name(__VA_ARGS__) \
     { \
-        size_t length = __besom_format(format, arguments); \
-        char *text = ALLOCATE_FILLED(length + 1, flags, 0); \
+        size_t length = __besom_print(format, arguments, KERNEL); \
+        char *text = allocate(length + 1, FOR_COPY(flags), FAMILY_SLAB); \
         if (text) \
-            __besom_write_string(text, length); \
-        effect; \
-        return text; \
+            WRITE_OUTPUT(text, length, KERNEL); \
+        return owned(text); \
     }
 
-ALLOCATING(kasprintf, ARGUMENTS_AFTER(format), , gfp_t flags, const char *format, ...)
-ALLOCATING(kvasprintf, ARGUMENTS_IN(list), , gfp_t flags, const char *format, va_list list)
-ALLOCATING(devm_kasprintf, ARGUMENTS_AFTER(format), __besom_keep(text), void *device, gfp_t flags, const char *format, ...)
+ALLOCATING(kasprintf, OWN, , gfp_t flags, const char *format, ...)
+ALLOCATING(kvasprintf, GIVEN, , gfp_t flags, const char *format, va_list list)
+ALLOCATING(devm_kasprintf, OWN, managed, void *device, gfp_t flags, const char *format, ...)

@@ -1,67 +1,96 @@
-/* Linux's kmalloc and vmalloc families, under the names that their inline wrappers call. */
+/* Linux's kmalloc and vmalloc families, also under the names that their inline wrappers call. */
 #include "kernel.h"
 
-#define KMALLOC(name, ...) \
-    void *name(__VA_ARGS__) { return ALLOCATE(size, flags); }
+#define ALLOCATOR(name, flags, family, ...) \
+    void *name(__VA_ARGS__) { return allocate(size, flags, family); }
+#define KMALLOC(name, ...) ALLOCATOR(name, flags, FAMILY_SLAB, __VA_ARGS__)
 
 KMALLOC(kmalloc, size_t size, gfp_t flags)
 KMALLOC(__kmalloc, size_t size, gfp_t flags)
+KMALLOC(kmalloc_node, size_t size, gfp_t flags, int node)
 KMALLOC(__kmalloc_node, size_t size, gfp_t flags, int node)
 KMALLOC(__kmalloc_node_track_caller, size_t size, gfp_t flags, int node, unsigned long caller)
 KMALLOC(kmalloc_large, size_t size, gfp_t flags)
 KMALLOC(kmalloc_large_node, size_t size, gfp_t flags, int node)
 KMALLOC(kmalloc_trace, void *cache, gfp_t flags, size_t size)
 KMALLOC(kmalloc_node_trace, void *cache, gfp_t flags, int node, size_t size)
-KMALLOC(kvmalloc_node, size_t size, gfp_t flags, int node)
-KMALLOC(__vmalloc, size_t size, gfp_t flags)
+ALLOCATOR(kzalloc, flags | GFP_ZERO, FAMILY_SLAB, size_t size, gfp_t flags)
+ALLOCATOR(kzalloc_node, flags | GFP_ZERO, FAMILY_SLAB, size_t size, gfp_t flags, int node)
 
-void *kzalloc(size_t size, gfp_t flags)
-{
-    return ALLOCATE_FILLED(size, flags, 1);
-}
+ALLOCATOR(kvmalloc, flags, SLAB_IF_SMALL(size), size_t size, gfp_t flags)
+ALLOCATOR(kvmalloc_node, flags, SLAB_IF_SMALL(size), size_t size, gfp_t flags, int node)
+ALLOCATOR(kvzalloc, flags | GFP_ZERO, SLAB_IF_SMALL(size), size_t size, gfp_t flags)
 
-#define VMALLOC(name, zeroed, ...) \
-    void *name(__VA_ARGS__) { return __besom_allocate(size, PAGE_SIZE, zeroed); }
+ALLOCATOR(__vmalloc, flags, FAMILY_VIRTUAL, size_t size, gfp_t flags)
+ALLOCATOR(vmalloc, 0, FAMILY_VIRTUAL, size_t size)
+ALLOCATOR(vmalloc_32, 0, FAMILY_VIRTUAL, size_t size)
+ALLOCATOR(vmalloc_node, 0, FAMILY_VIRTUAL, size_t size, int node)
+ALLOCATOR(vzalloc, GFP_ZERO, FAMILY_VIRTUAL, size_t size)
+ALLOCATOR(vmalloc_user, GFP_ZERO, FAMILY_VIRTUAL, size_t size)
+ALLOCATOR(vzalloc_node, GFP_ZERO, FAMILY_VIRTUAL, size_t size, int node)
 
-VMALLOC(vmalloc, 0, size_t size)
-VMALLOC(vmalloc_32, 0, size_t size)
-VMALLOC(vmalloc_node, 0, size_t size, int node)
-VMALLOC(vzalloc, 1, size_t size)
-VMALLOC(vmalloc_user, 1, size_t size)
-VMALLOC(vzalloc_node, 1, size_t size, int node)
+#define FREE(name, families, effect, ...) \
+    void name(__VA_ARGS__) \
+    { \
+        effect; \
+        if (!IS_EMPTY(block) || (families) == FAMILY_VIRTUAL) \
+            __besom_release(block, families); \
+    }
 
-#define VMALLOC_ARRAY(name, plain) \
-    void *name(size_t count, size_t size) { return PRODUCT_WRAPS(count, size) ? NULL : plain(count * size); }
+#define EITHER_FAMILY (FAMILY_SLAB | FAMILY_VIRTUAL | FAMILY_SLAB_OR_VIRTUAL)
 
-VMALLOC_ARRAY(vmalloc_array, vmalloc)
-VMALLOC_ARRAY(vcalloc, vzalloc)
-
-#define FREE(name, ...) \
-    void name(__VA_ARGS__) { free(block); }
-
-FREE(kfree, void *block)
-FREE(kfree_sensitive, void *block)
-FREE(kvfree, void *block)
-FREE(kvfree_sensitive, void *block, size_t size)
-FREE(vfree, void *block)
-FREE(vfree_atomic, void *block)
+FREE(kfree, FAMILY_SLAB, , void *block)
+FREE(kfree_sensitive, FAMILY_SLAB, , void *block)
+FREE(kvfree, EITHER_FAMILY, , void *block)
+FREE(kvfree_sensitive, EITHER_FAMILY, if (block) __besom_writable(block, size), void *block, size_t size)
+FREE(vfree, FAMILY_VIRTUAL, , void *block)
+FREE(vfree_atomic, FAMILY_VIRTUAL, , void *block)
+FREE(devm_kfree, FAMILY_DEVICE, , void *device, void *block)
 
 void *krealloc(void *block, size_t size, gfp_t flags)
 {
     if (!size) {
-        free(block);
-        return __besom_allocate_surely(0, 0, 0);
+        kfree(block);
+        return ZERO_SIZE_PTR;
     }
+    if (IS_EMPTY(block) || !block)
+        return allocate(size, flags, FAMILY_SLAB);
     /* The old size, from where zeroes would start, is not known here. */
     if (flags & (GFP_ZERO | GFP_NOFAIL))
         __besom_unsupported("`krealloc` with `__GFP_ZERO` or `__GFP_NOFAIL`");
-    return realloc(block, size);
+    return __besom_reallocate(block, size, FAMILY_SLAB);
 }
 
-/* The device owns the block, and frees it when it is detached. */
+void *kvrealloc(void *block, size_t old_size, size_t size, gfp_t flags)
+{
+    if (size <= old_size)
+        return block;
+    void *larger = kvmalloc(size, flags);
+    if (larger) {
+        memcpy(larger, block, old_size);
+        kvfree(block);
+    }
+    return larger;
+}
+
 void *devm_kmalloc(void *device, size_t size, gfp_t flags)
 {
-    void *block = ALLOCATE(size, flags);
-    __besom_keep(block);
-    return block;
+    return managed(kmalloc(size, flags));
 }
+
+void *devm_kzalloc(void *device, size_t size, gfp_t flags)
+{
+    return managed(kzalloc(size, flags));
+}
+
+#define ARRAY(name, allocation, ...) \
+    void *name(__VA_ARGS__) { return PRODUCT_WRAPS(count, size) ? NULL : allocation; }
+
+ARRAY(kmalloc_array, kmalloc(count * size, flags), size_t count, size_t size, gfp_t flags)
+ARRAY(kcalloc, kzalloc(count * size, flags), size_t count, size_t size, gfp_t flags)
+ARRAY(kvmalloc_array, kvmalloc(count * size, flags), size_t count, size_t size, gfp_t flags)
+ARRAY(kvcalloc, kvzalloc(count * size, flags), size_t count, size_t size, gfp_t flags)
+ARRAY(vmalloc_array, vmalloc(count * size), size_t count, size_t size)
+ARRAY(vcalloc, vzalloc(count * size), size_t count, size_t size)
+ARRAY(krealloc_array, krealloc(block, count * size, flags), void *block, size_t count, size_t size, gfp_t flags)
+ARRAY(devm_kcalloc, devm_kzalloc(device, count * size, flags), void *device, size_t count, size_t size, gfp_t flags)

@@ -23,6 +23,15 @@ typedef struct stream FILE;
 /* Who may release a block, one bit for each family of allocators. */
 #define FAMILY_MALLOC 0x1
 #define FAMILY_MAPPING 0x2
+#define FAMILY_STREAM 0x10000
+#define FAMILY_PIPE 0x20000
+#define FAMILY_SLAB 0x40000
+#define FAMILY_VIRTUAL 0x80000
+#define FAMILY_SLAB_OR_VIRTUAL 0x100000
+#define FAMILY_DEVICE 0x200000
+#define FAMILY_CACHE 0x400000
+/* Beside its own family, marks a handle that works on the program's memory. A callee that gets one runs in place. */
+#define FAMILY_BORROWS 0x40000000
 
 void *malloc(size_t size);
 void *realloc(void *block, size_t size);
@@ -58,10 +67,33 @@ size_t __besom_format(const char *format, void *arguments);
 void __besom_scan(const char *format, void *arguments);
 void __besom_unsupported(const char *what);
 
+size_t __besom_count(size_t most);
+size_t __besom_estimate_count(size_t most);
+long __besom_input(long low, long high);
+void __besom_writable(void *to, size_t size);
+void __besom_forget(void *to, size_t size);
+void __besom_deliver(void *to, size_t size, size_t count);
+long __besom_elements(const void *array, size_t stride, size_t limit);
+long __besom_search(const void *from, size_t size, int byte);
+int __besom_compare_folded(const char *left, const char *right, size_t limit);
+void __besom_equal_strings(const char *left, const char *right, size_t limit);
+void __besom_unlikely(void);
+void __besom_concede(const char *what);
+void __besom_given_order(size_t less, size_t more);
+size_t __besom_highest(size_t value);
+int __besom_is_known(uintptr_t value);
+int __besom_is_outside(const void *data);
+int __besom_is_static(const void *pointer);
+int __besom_is_result_used(void);
+unsigned __besom_family(const void *block);
+
 /* A tentative definition, so that all model files share it. */
 int errno;
 
 #define EITHER() __besom_between(0, 1)
+/* A branch that proofs must cover, and on which no finding may rest. */
+#define RARELY() (EITHER() && (__besom_unlikely(), 1))
+#define IS_KNOWN(value) __besom_is_known((uintptr_t)(value))
 /* With the usual constant size, this is a plain bound on the count. */
 #define PRODUCT_WRAPS(count, size) ((size) && (count) > SIZE_MAX / (size))
 #define READ_STRING(text) ((void)strlen(text))
@@ -96,7 +128,9 @@ int errno;
 
 /* The variadic arguments, as __besom_format and __besom_scan take them. */
 #define ARGUMENTS_AFTER(last) ({ va_list own; __builtin_va_start(own, last); *(void **)&own; })
-#define ARGUMENTS_IN(list) ({ va_list own; __builtin_va_copy(own, list); *(void **)&own; })
+/* This uses the list up. Where `va_list` is an array, that is the caller's list. */
+#define ARGUMENTS_IN(list) \
+    ({ va_list own, spent; __builtin_va_copy(own, list); __builtin_va_copy(list, spent); *(void **)&own; })
 
 /* A function that touches no memory. */
 #define RETURNS(name, type, low, high, ...) \

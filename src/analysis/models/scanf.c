@@ -1,26 +1,19 @@
 /* Formatted input. */
 #include "prelude.h"
+#include "formats.h"
+#include "streams.h"
 
-#define SCAN(name, source, count, arguments, ...) \
-    int name(__VA_ARGS__) \
-    { \
-        source; \
-        __besom_scan(format, arguments); \
-        MAY_SET_ERRNO(); \
-        return count(-1, INT_MAX); \
-    }
+#define READ(name, source, arguments, ...) \
+    int name(__VA_ARGS__) { source; return NOTE_READ(scan(format, arguments, STANDARD, NULL, LONGEST_WORD)); }
+#define PARSE(name, arguments, ...) \
+    int name(const char *text, __VA_ARGS__) { return scan(format, arguments, NATIVE, text, strlen(text)); }
 
-#define FROM_INPUT(name) SCAN(name, , __besom_between, ARGUMENTS_AFTER(format), const char *format, ...)
-#define FROM_INPUT_LIST(name) SCAN(name, , __besom_between, ARGUMENTS_IN(list), const char *format, va_list list)
-#define FROM_STREAM(name) \
-    SCAN(name, __besom_use(stream), __besom_between, ARGUMENTS_AFTER(format), FILE *stream, const char *format, ...)
-#define FROM_STREAM_LIST(name) \
-    SCAN(name, __besom_use(stream), __besom_between, ARGUMENTS_IN(list), FILE *stream, const char *format, va_list list)
-#define FROM_STRING(name) \
-    SCAN(name, READ_STRING(text), __besom_estimate, ARGUMENTS_AFTER(format), const char *text, const char *format, ...)
-#define FROM_STRING_LIST(name) \
-    SCAN(name, READ_STRING(text), __besom_estimate, ARGUMENTS_IN(list), const char *text, const char *format, \
-         va_list list)
+#define FROM_INPUT(name) READ(name, , OWN, const char *format, ...)
+#define FROM_INPUT_LIST(name) READ(name, , GIVEN, const char *format, va_list list)
+#define FROM_STREAM(name) READ(name, TRANSFER(stream), OWN, FILE *stream, const char *format, ...)
+#define FROM_STREAM_LIST(name) READ(name, TRANSFER(stream), GIVEN, FILE *stream, const char *format, va_list list)
+#define FROM_STRING(name) PARSE(name, OWN, const char *format, ...)
+#define FROM_STRING_LIST(name) PARSE(name, GIVEN, const char *format, va_list list)
 
 FROM_INPUT(scanf)
 FROM_INPUT_LIST(vscanf)

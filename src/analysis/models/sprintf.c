@@ -1,48 +1,53 @@
 /* Formatted output to memory. */
 #include "prelude.h"
+#include "formats.h"
 
-#define OWN ARGUMENTS_AFTER(format)
-#define GIVEN ARGUMENTS_IN(list)
+#define EOVERFLOW 75
 
-#define UNBOUNDED(name, arguments, ...) \
+/* Whether the result cannot hold the length. A plain test would cost both branches their findings, since the length is
+ * often an estimate. */
+static int overflows(size_t length)
+{
+    if (__besom_highest(length) <= INT_MAX)
+        return 0;
+    if (!RARELY())
+        return __besom_given_order(length, INT_MAX), 0;
+    __besom_given_order(INT_MAX + (size_t)1, length);
+    errno = EOVERFLOW;
+    return 1;
+}
+
+/* Linux has no result for a failure, and no string of that length. */
+#define PRINT(name, size, arguments, ...) \
     int name(char *to, __VA_ARGS__) \
     { \
-        size_t length = __besom_format(format, arguments); \
-        __besom_write_string(to, length); \
-        return length; \
+        size_t length = __besom_print(format, arguments, NATIVE, to, (size_t)(size)); \
+        if (!__besom_is_result_used() || !overflows(length)) \
+            return length; \
+        return NATIVE == KERNEL ? INT_MAX : -1; \
     }
 
-UNBOUNDED(sprintf, OWN, const char *format, ...)
-UNBOUNDED(vsprintf, GIVEN, const char *format, va_list list)
-UNBOUNDED(__sprintf_chk, OWN, int level, size_t room, const char *format, ...)
-UNBOUNDED(__vsprintf_chk, GIVEN, int level, size_t room, const char *format, va_list list)
+PRINT(sprintf, SIZE_MAX, OWN, const char *format, ...)
+PRINT(vsprintf, SIZE_MAX, GIVEN, const char *format, va_list list)
+PRINT(__sprintf_chk, SIZE_MAX, OWN, int level, size_t room, const char *format, ...)
+PRINT(__vsprintf_chk, SIZE_MAX, GIVEN, int level, size_t room, const char *format, va_list list)
+PRINT(snprintf, size, OWN, size_t size, const char *format, ...)
+PRINT(vsnprintf, size, GIVEN, size_t size, const char *format, va_list list)
+PRINT(__snprintf_chk, size, OWN, size_t size, int level, size_t room, const char *format, ...)
+PRINT(__vsnprintf_chk, size, GIVEN, size_t size, int level, size_t room, const char *format, va_list list)
 
-/* The buffer must have the stated size however short the output is, as _FORTIFY_SOURCE demands. The length is not
- * compared with the size: it is often an estimate, and a path that tests one can show no fault. */
-#define BOUNDED(name, arguments, ...) \
-    int name(char *to, size_t size, __VA_ARGS__) \
-    { \
-        size_t length = __besom_format(format, arguments); \
-        if (size) { \
-            __besom_write_string(to, size - 1); \
-            __besom_write_string(to, __besom_estimate(0, size - 1)); \
-        } \
-        return length > INT_MAX ? -1 : (int)length; \
-    }
-
-BOUNDED(snprintf, OWN, const char *format, ...)
-BOUNDED(vsnprintf, GIVEN, const char *format, va_list list)
-BOUNDED(__snprintf_chk, OWN, int level, size_t room, const char *format, ...)
-BOUNDED(__vsnprintf_chk, GIVEN, int level, size_t room, const char *format, va_list list)
-
+/* After a failure some libraries leave the pointer alone, and others clear it. */
 #define ALLOCATING(name, arguments, ...) \
     int name(char **result, __VA_ARGS__) \
     { \
-        size_t length = __besom_format(format, arguments); \
-        char *text = malloc(length + 1); \
-        if (!text) \
-            return errno = ENOMEM, -1; \
-        __besom_write_string(text, length); \
+        size_t length = __besom_print(format, arguments, STANDARD, NULL, (size_t)0); \
+        char *text = overflows(length) ? NULL : malloc(length + 1); \
+        if (!text) { \
+            if (RARELY()) \
+                *result = NULL; \
+            return -1; \
+        } \
+        WRITE_OUTPUT(text, length, STANDARD); \
         *result = text; \
         return length; \
     }

@@ -13,6 +13,13 @@ WITH_SIZE(__strncpy_chk, strncpy, char *, const char *)
 WITH_SIZE(__stpncpy_chk, stpncpy, char *, const char *)
 WITH_SIZE(__strncat_chk, strncat, char *, const char *)
 
+#define WITH_LENGTH(name, plain) \
+    size_t plain(char *, const char *, size_t); \
+    size_t name(char *to, const char *from, size_t size, size_t room) { return plain(to, from, size); }
+
+WITH_LENGTH(__strlcpy_chk, strlcpy)
+WITH_LENGTH(__strlcat_chk, strlcat)
+
 #define WITHOUT_SIZE(name, plain) \
     char *plain(char *, const char *); \
     char *name(char *to, const char *from, size_t room) { return plain(to, from); }

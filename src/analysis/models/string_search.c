@@ -24,7 +24,11 @@ FIND_CHARACTER(rindex, __besom_find_last)
 
 char *strchrnul(const char *text, int character)
 {
-    return (char *)text + __besom_estimate(0, strlen(text));
+    size_t length = strlen(text);
+    long place = __besom_find(text, length, character);
+    if (!IS_KNOWN(place) || !IS_KNOWN(length))
+        return (char *)text + __besom_estimate_count(length);
+    return (char *)text + (place < 0 ? length : place);
 }
 
 void *memchr(const void *from, int byte, size_t size)
@@ -34,8 +38,22 @@ void *memchr(const void *from, int byte, size_t size)
         size_t length = __besom_string_length(from, size);
         return length < size ? (char *)from + length : NULL;
     }
-    __besom_read(from, size);
-    return AT(from, __besom_find(from, size, byte));
+    return AT(from, __besom_search(from, size, byte));
+}
+
+void *rawmemchr(const void *from, int byte)
+{
+    if ((char)byte)
+        __besom_concede("`rawmemchr` for a byte other than 0");
+    return (char *)from + ((char)byte ? __besom_estimate_count(LONG_MAX) : strlen(from));
+}
+
+void *memccpy(void *to, const void *from, int byte, size_t size)
+{
+    const char *found = memchr(from, byte, size);
+    size_t count = found ? (size_t)(found - (const char *)from) + 1 : size;
+    memcpy(to, from, count);
+    return found ? (char *)to + count : NULL;
 }
 
 void *memrchr(const void *from, int byte, size_t size)

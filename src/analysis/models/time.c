@@ -114,15 +114,3 @@ char *asctime(const struct tm *date)
     __besom_read(date, 9 * sizeof(int));
     return __besom_foreign();
 }
-
-size_t strftime(char *to, size_t size, const char *format, const struct tm *date)
-{
-    READ_STRING(format);
-    __besom_read(date, 9 * sizeof(int));
-    if (!size)
-        return 0;
-    size_t length = __besom_estimate(0, size - 1);
-    __besom_write(to, size);
-    __besom_write_string(to, length);
-    return length;
-}
