@@ -19,7 +19,7 @@ mod tidy;
 pub use fold::{Pinned, fold};
 pub use literals::blur_literals;
 pub use states::{Joined, join, may_join, signature};
-pub use tidy::tidy;
+pub use tidy::{sweep, tidy};
 
 /// How much a join may forget.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

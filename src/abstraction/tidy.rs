@@ -47,6 +47,19 @@ pub fn tidy(context: &Context, state: &mut State) {
     state.outside.clobbered.retain(|entry| is_live(entry.0));
 }
 
+/// Drops the function's dead blocks that nothing mentions. The facts stay, so an exact path stays exact.
+pub fn sweep(terms: &Terms, state: &mut State) {
+    let mut mentioned: FxHashSet<Atom> = FxHashSet::default();
+    let mut visit = |base| mentioned.extend(terms.variables(base));
+    state.stack.iter().for_each(|entry| visit(entry.1.base));
+    state.solved.iter().for_each(|entry| visit(entry.1.base));
+    state.heap.iter().for_each(|(_, thing)| thing.for_each_base(terms, &mut visit));
+    state.heap.retain(|root, thing| {
+        thing.object().is_none_or(|object| object.is_live() || object.is_open())
+            || terms.variables(root).iter().any(|atom| mentioned.contains(atom))
+    });
+}
+
 fn live_variables(terms: &Terms, state: &State) -> FxHashSet<Atom> {
     let mut live = FxHashSet::default();
     let mut visit = |base| live.extend(terms.variables(base));

@@ -58,7 +58,7 @@ pub fn paths(runner: &mut Runner, search: &Harvest) -> Vec<Vec<Leaf>> {
 pub fn add_cases<'l>(context: &Context, leaves: &'l [Leaf], known: &mut Vec<Case<'l>>) {
     let is_aliased =
         |case: &Case| case.is_checked() && case.leaves.iter().all(|leaf| !leaf.path.state.solved.is_empty());
-    let mut new = cases::group(context, leaves);
+    let mut new = cases::group(context, leaves).cases;
     new.retain(|case| is_aliased(case) && known.iter().all(|known| known.facts != case.facts));
     known.extend(new);
 }

@@ -4,7 +4,7 @@ use super::calls::Returned;
 use super::explorer::Explorer;
 use super::faults;
 use super::frame::resized;
-use super::path::{Ending, Path};
+use super::path::{Ending, Path, Stop};
 use super::primitives::Arguments;
 use crate::biabduction::{Context, Location, Outcome, State};
 use crate::ir::BinaryOperator;
@@ -164,7 +164,7 @@ fn grant(
     if path.state.known(context).at_most(Form::of(context.terms.largest_size() + 1), size) {
         // An allocator that never gives null can only end the program.
         if !may_fail {
-            explorer.end(path, Ending::Stops);
+            explorer.end(path, Ending::Stops(Stop::Exits));
         }
     } else {
         returned.extend(explorer.perform(path, &operation));

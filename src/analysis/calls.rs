@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::environment::Availability;
 use super::explorer::Explorer;
 use super::frame::{Caller, Frame, Point};
-use super::path::{Ending, Path};
+use super::path::{Ending, Path, Stop};
 use super::statements::{Site, reserve};
 use super::summary::Summary;
 use super::unknown::{self, Reach};
@@ -123,7 +123,7 @@ fn dispatch<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
         let returned =
             without_body(explorer, invocation.site, invocation.call, Some(callee), Assumption::Function(callee), path);
         if entry.symbol.attributes.no_return {
-            returned.into_iter().for_each(|(path, _)| explorer.end(path, Ending::Stops));
+            returned.into_iter().for_each(|(path, _)| explorer.end(path, Ending::Stops(Stop::Exits)));
             return Vec::new();
         }
         return returned;
@@ -203,10 +203,14 @@ fn with_contracts<'a>(
         return Ok(match returned {
             apply::Applied::Returned(returned) => returned,
             // The arguments ask for more iterations than the callee's own search ran.
-            apply::Applied::Stuck if explorer.is_search() && summary.has_loop && is_steered => {
+            apply::Applied::Stuck { .. } if explorer.is_search() && summary.has_loop && is_steered => {
                 enter(explorer, invocation, path)
             }
-            apply::Applied::Stuck => {
+            // All exits are shut: the arguments make a loop endless, or the state is contradictory.
+            apply::Applied::Stuck { is_recorded: false } if is_affordable => enter(explorer, invocation, path),
+            apply::Applied::Stuck { is_recorded: false } => return Err(Box::new(path)),
+            apply::Applied::Stuck { is_recorded: true } => {
+                explorer.outputs += 1;
                 let mut path = path;
                 path.history.is_unproved = true;
                 if explorer.is_search() { skip(explorer, invocation, path) } else { Vec::new() }

@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::leaves::is_finished;
-use super::path::Leaf;
+use super::leaves::{is_contradicted, is_finished};
+use super::path::{Ending, Leaf, Stop};
 use crate::biabduction::{Context, Demand, Location, Need};
 use crate::logic::{Fact, Facts, Form, Range};
 use crate::solver::{Answer, Effort, Knowledge, assume};
@@ -63,22 +63,51 @@ fn conditions<'l>(context: &Context, leaf: &'l Leaf) -> Conditions<'l> {
     Conditions { leaf, needs, guards, demanded }
 }
 
+pub struct Grouping<'l> {
+    pub cases: Vec<Case<'l>>,
+    /// A path for which no precondition was found that serves the other paths of its callers too.
+    pub unserved: Option<&'l Leaf>,
+}
+
+/// Why a path has no case.
+enum Lack {
+    /// No caller takes it, or none whose cells are apart.
+    Callers,
+    /// Its demands contradict its guards, or those of a path that no guard tells from it.
+    Precondition,
+}
+
 /// One case for each path that no earlier case includes.
-pub fn group<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<Case<'l>> {
+pub fn group<'l>(context: &Context, leaves: &'l [Leaf]) -> Grouping<'l> {
     let mut paths: Vec<Conditions> =
         leaves.iter().filter(|leaf| !leaf.path.history.is_unproved).map(|leaf| conditions(context, leaf)).collect();
     // The most general path out of a loop comes first, or a special one would narrow its case.
     paths.sort_by_key(|path| {
-        (!is_finished(path.leaf), if is_general(path.leaf) { path.guards.len() } else { usize::MAX })
+        let never_ends = matches!(path.leaf.ending, Ending::Stops(Stop::Loops | Stop::Contradicts));
+        (!is_finished(path.leaf), never_ends, if is_general(path.leaf) { path.guards.len() } else { usize::MAX })
     });
-    let mut cases: Vec<Case> = Vec::new();
-    for seed in &paths {
-        let is_covered = cases.iter().flat_map(|case| &case.leaves).any(|&leaf| std::ptr::eq(leaf, seed.leaf));
-        if cases.len() < CONTRACTS && !is_covered {
-            cases.extend(grow(context, seed, &paths));
+    let is_covered = |cases: &[Case], own: &Leaf| cases.iter().flat_map(|case| &case.leaves).any(|&leaf| std::ptr::eq(leaf, own));
+    let (mut cases, mut unserved) = (Vec::new(), Vec::new());
+    for seed in paths.iter().filter(|path| !is_contradicted(path.leaf)) {
+        if cases.len() < CONTRACTS && !is_covered(&cases, seed.leaf) {
+            match grow(context, seed, &paths, Sharing::Wide).or_else(|_| grow(context, seed, &paths, Sharing::Narrow)) {
+                Ok(case) => cases.push(case),
+                Err(Lack::Precondition) if is_finished(seed.leaf) => unserved.push(seed.leaf),
+                Err(_) => {}
+            }
         }
     }
-    cases
+    let unserved = unserved.into_iter().find(|leaf| !is_covered(&cases, leaf));
+    Grouping { cases, unserved }
+}
+
+/// What a case does with a path that some of its callers take.
+#[derive(Clone, Copy, PartialEq)]
+enum Sharing {
+    /// It is narrowed to those callers, if the path ends as its first does.
+    Wide,
+    /// It is narrowed to the other callers.
+    Narrow,
 }
 
 /// How many choices of guards are tried to keep unfinished paths out of one case.
@@ -125,29 +154,39 @@ fn keep_out<'l>(context: &Context, case: Case<'l>, paths: &[Conditions<'l>], cho
     })
 }
 
-/// `None` if the demands of the paths that must share the precondition contradict it.
-fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>]) -> Option<Case<'l>> {
+fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>], sharing: Sharing) -> Result<Case<'l>, Lack> {
     let terms = context.terms;
-    let facts = admitting(context, &Facts::default(), seed)?;
+    let facts = admitting(context, &Facts::default(), seed).ok_or(Lack::Callers)?;
     let mut case = Case { leaves: vec![seed.leaf], exclusions: Vec::new(), facts };
-    seed.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(())?;
+    let serve = |case: &mut Case, path: &Conditions| {
+        path.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(()).ok_or(Lack::Precondition)
+    };
+    serve(&mut case, seed)?;
+    if sharing == Sharing::Narrow && !agrees(context, &mut case.clone()) {
+        // The path has given two names to the same bytes, and has tested them in ways that no bytes pass.
+        return Err(Lack::Callers);
+    }
     if is_finished(seed.leaf) {
         let unfinished = &paths[paths.partition_point(|path| is_finished(path.leaf))..];
         case = keep_out(context, case.clone(), unfinished, &mut { CHOICES }).unwrap_or(case);
     }
     for path in paths.iter().filter(|path| !std::ptr::eq(*path, seed)) {
         let Some(facts) = admitting(context, &case.facts, path) else { continue };
-        let is_unlike = is_finished(path.leaf) != is_finished(seed.leaf) || is_general(seed.leaf);
-        match open_guards(context, &case, path).first().filter(|_| is_unlike) {
-            Some(&guard) => case = excluding(context, &case, path, guard)?,
+        let is_unlike = sharing == Sharing::Narrow || is_finished(path.leaf) != is_finished(seed.leaf) || is_general(seed.leaf);
+        let guards = if is_unlike { open_guards(context, &case, path) } else { Vec::new() };
+        match guards.into_iter().find_map(|guard| excluding(context, &case, path, guard)) {
+            Some(narrower) => case = narrower,
             None => {
                 case.facts = facts;
-                path.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(())?;
+                serve(&mut case, path)?;
                 case.leaves.push(path.leaf);
             }
         }
     }
-    (is_separated(context, &case) && agrees(context, &mut case)).then_some(case)
+    if !is_separated(context, &case) {
+        return Err(Lack::Callers);
+    }
+    if agrees(context, &mut case) { Ok(case) } else { Err(Lack::Precondition) }
 }
 
 /// The one case that has all of `leaves`. Each of `avoided` ends in a guard, which the case denies.

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::explorer::Explorer;
 use super::frame::{Frame, Point};
-use super::path::{Ending, Path};
+use super::path::{Ending, Path, Stop};
 use super::{calls, leaks};
 use crate::biabduction::Violation;
 use crate::ir::{BlockId, Case, Operand, Terminator};
@@ -46,7 +46,7 @@ pub fn terminate<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, block: 
             let result = result.map(|operand| frame.value(explorer.context, &path.state, operand));
             leave(explorer, frame, result, path);
         }
-        Terminator::Stop => explorer.end(path, Ending::Stops),
+        Terminator::Stop => explorer.end(path, Ending::Stops(Stop::Exits)),
         Terminator::Unsupported(ref what) => _ = explorer.give_up_here(&mut path, Reason::Unsupported(what.clone())),
     }
 }
@@ -59,7 +59,7 @@ fn jump<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, from: u32, targe
     path.state.replaced.clear();
     leaks::check(explorer, &mut path);
     let position = frame.plan.destination(from, target);
-    explorer.loops.note_jump(frame, from, position);
+    explorer.loops.note_jump(terms, frame, &path, from, position);
     explorer.wait(frame, Point { position, statement: 0 }, path);
 }
 

@@ -10,12 +10,12 @@ use super::frame::{Frame, Key, Point};
 use super::guide::Guide;
 use super::latent::Latency;
 use super::loops::Loops;
-use super::path::{Ending, Leaf, Path, Tester};
+use super::path::{Ending, Leaf, Path, Stop, Tester};
 use super::plan::Position;
 use super::recursion::Table;
 use super::{control, faults, leaks, leaves, loops, merging, statements};
 use crate::abstraction::Pinned;
-use crate::biabduction::{Context, Interrupt, Outcome};
+use crate::biabduction::{Context, Interrupt, Outcome, Precondition};
 use crate::ir::BlockId;
 use crate::logic::{Atom, Fact, Form};
 use crate::results::{Assumption, Fault, FaultKind, GivenUp, Place, Reason};
@@ -95,7 +95,12 @@ pub struct Explorer<'a> {
     pub tester: Tester,
     /// While a callee's demand is replayed that may be more than it needs: whether it went wrong.
     pub trial: Option<bool>,
+    /// How many paths have been queued or ended. A step that adds none has lost its path.
+    pub outputs: u64,
+    /// The objects and facts of the leaves.
+    retained: usize,
     work_at_start: u64,
+    terms_at_start: usize,
     worklist: BTreeMap<Key, (Rc<Frame<'a>>, Point, Vec<Path>)>,
 }
 
@@ -105,6 +110,11 @@ const SPLITS: usize = 200;
 const WORK_PER_STEP: u64 = 24;
 /// The most guards and demands of one path.
 const LONGEST_PRECONDITION: usize = 1500;
+/// The most terms that one pass makes, and the most objects and facts that its leaves hold. These bound its memory.
+const MOST_TERMS: usize = 1 << 20;
+const MOST_RETAINED: usize = 1 << 18;
+/// A statement costs one more step for so many objects.
+const OBJECTS_PER_STEP: usize = 256;
 
 impl<'a> Explorer<'a> {
     pub fn new(context: &'a Context<'a>, environment: &'a Environment<'a>, settings: Settings) -> Self {
@@ -120,6 +130,9 @@ impl<'a> Explorer<'a> {
             guide: None,
             tester: Tester::Own,
             trial: None,
+            outputs: 0,
+            retained: 0,
+            terms_at_start: context.terms.size(),
             work_at_start: context.terms.work.get(),
             worklist,
         }
@@ -138,10 +151,14 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn steps_left(&self) -> u64 {
+        if self.context.terms.size() - self.terms_at_start > MOST_TERMS {
+            return 0;
+        }
         self.settings.steps.saturating_sub(self.steps_spent())
     }
 
     pub fn wait(&mut self, frame: &Rc<Frame<'a>>, point: Point, path: Path) {
+        self.outputs += 1;
         self.worklist.entry(frame.key(point)).or_insert_with(|| (frame.clone(), point, Vec::new())).2.push(path);
     }
 
@@ -183,6 +200,7 @@ impl<'a> Explorer<'a> {
                 Position::Latch(index) => loops::repeat(self, &frame, index, paths),
             }
         }
+        loops::finish(self);
         self.harvest.leaves.append(&mut self.harvest.left_out);
     }
 
@@ -195,8 +213,12 @@ impl<'a> Explorer<'a> {
             for path in paths {
                 frame.point_at(self.context, statement.site);
                 self.tester = frame.tester();
-                self.harvest.steps += 1;
+                self.harvest.steps += 1 + (path.state.heap.iter().len() / OBJECTS_PER_STEP) as u64;
+                let (before, demanded) = ((self.outputs, next.len()), path.proof_precondition());
                 statements::execute(self, statements::Site { frame, block, point, statement }, path, &mut next);
+                if (self.outputs, next.len()) == before {
+                    self.contradicted(demanded);
+                }
             }
             for path in &mut next {
                 frame.point_at(self.context, statement.site);
@@ -219,7 +241,11 @@ impl<'a> Explorer<'a> {
             if path.state.precondition.len() > LONGEST_PRECONDITION {
                 self.leave_out(path, Reason::PathLimit);
             } else {
+                let (before, demanded) = (self.outputs, path.proof_precondition());
                 control::terminate(self, frame, block, point.position, path);
+                if self.outputs == before {
+                    self.contradicted(demanded);
+                }
             }
         }
     }
@@ -234,13 +260,28 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn end(&mut self, path: Path, ending: Ending) {
-        if !path.history.is_unproved || !matches!(ending, Ending::GivenUp(_)) {
-            self.harvest.leaves.push(Leaf { path, ending });
+        self.outputs += 1;
+        if path.history.is_unproved && matches!(ending, Ending::GivenUp(_)) {
+            return;
+        }
+        self.retained += 1 + path.state.heap.iter().len() + path.state.facts.iter().count();
+        if self.retained > MOST_RETAINED {
+            return self.leave_out(path, Reason::PathLimit);
+        }
+        self.harvest.leaves.push(Leaf { path, ending });
+    }
+
+    /// Ends a path that has no way on. If its guards are to blame, no run takes it. If its demands are, every run that
+    /// takes it faults, so callers must still meet them.
+    pub fn contradicted(&mut self, precondition: Precondition) {
+        if precondition.demands_after(0) && !self.is_guided() {
+            self.end(Path::bare(precondition), Ending::Stops(Stop::Contradicts));
         }
     }
 
     /// Ends a path for a budget's sake.
     pub fn leave_out(&mut self, path: Path, reason: Reason) {
+        self.outputs += 1;
         if !path.history.is_unproved {
             self.harvest.is_cut = true;
             self.harvest.is_cut_in_loop |= matches!(reason, Reason::Loop | Reason::Recursion);
@@ -275,6 +316,7 @@ impl<'a> Explorer<'a> {
     pub fn attempt<T>(&mut self, mut path: Path, operation: &impl Fn(&mut Path) -> Outcome<T>) -> Paths<Option<T>> {
         let (mut results, mut pending, mut splits) = (Paths::new(), Vec::new(), 0);
         loop {
+            let learned = path.state.precondition.len();
             let outcome = operation(&mut path);
             let conceded = path.state.conceded.take();
             let goes_on = conceded.is_none_or(|reason| self.give_up_here(&mut path, reason));
@@ -294,13 +336,20 @@ impl<'a> Explorer<'a> {
                     for case in path.state.unfold(self.context, root) {
                         match case {
                             Ok(state) => pending.push(Path { state: Box::new(state), history: path.history.clone() }),
-                            Err(Interrupt::Infeasible | Interrupt::Coincide(..)) => {}
+                            // The cases are all that a list can be, and unfolding demands nothing.
+                            Err(Interrupt::Infeasible) => {}
                             Err(_) => self.leave_out(path.clone(), Reason::UnknownPointer),
                         }
                     }
                 }
+                Err(Interrupt::Infeasible) if path.state.precondition.demands_after(learned) => {
+                    self.contradicted(path.proof_precondition())
+                }
+                // The other side of the split has the earlier demands. If there is none, `run_block` keeps them.
                 Err(Interrupt::Infeasible) => {}
+                // The other side's guard keeps this case out of the contracts, and callers find it unfit.
                 Err(Interrupt::Coincide(atom, form)) => {
+                    self.outputs += 1;
                     self.propose_alias(atom, form);
                     if !path.history.is_unproved {
                         self.harvest.coinciding.push(Path::bare(path.state.precondition));

@@ -114,6 +114,7 @@ fn is_about_values(kind: FaultKind) -> bool {
 pub fn fail(explorer: &mut Explorer, mut path: Path, fault: Fault, latency: Latency) {
     match judge(explorer, &mut path, fault, latency) {
         Some(failure) => explorer.end(path, Ending::Fails(failure)),
+        // No run takes the path, or it has been given up.
         None => drop(path),
     }
 }

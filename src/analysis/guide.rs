@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::environment::{Availability, Environment};
-use super::path::{Ending, Leaf, Path};
+use super::path::{Ending, Leaf, Path, Stop};
 use crate::biabduction::{Context, Demand, Need, Precondition};
 use crate::ir::{BasicBlock, BlockId, Callee, Instruction, SymbolId, Terminator};
 use crate::logic::{Fact, Facts, Terms, Traits};
@@ -54,7 +54,7 @@ impl Guide {
         if !is_admitted {
             let mut precondition = path.state.precondition.clone();
             precondition.push(Need::guard(fact));
-            self.avoided.push(Leaf { path: Path::bare(precondition), ending: Ending::Stops });
+            self.avoided.push(Leaf { path: Path::bare(precondition), ending: Ending::Stops(Stop::Exits) });
         }
         is_admitted
     }

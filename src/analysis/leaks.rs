@@ -21,7 +21,7 @@ fn leakable<'a>(terms: &Terms, thing: &'a Thing) -> Option<&'a Object> {
 }
 
 /// The roots that can leak and that nothing reaches.
-fn lost(terms: &Terms, state: &State) -> Vec<Base> {
+pub fn lost(terms: &Terms, state: &State) -> Vec<Base> {
     // The bits of its address that have been seen.
     let mut unreached: FxHashMap<Base, u64> = FxHashMap::default();
     for (root, thing) in state.heap.iter().filter(|(_, thing)| leakable(terms, thing).is_some()) {

@@ -2,7 +2,7 @@
 
 use super::explorer::Explorer;
 use super::merging;
-use super::path::{Ending, Leaf};
+use super::path::{Ending, Leaf, Stop};
 use crate::abstraction::{Pinned, fold};
 use crate::biabduction::{Context, Demand, Precondition, Slot};
 use crate::results::{GivenUp, Reason};
@@ -20,7 +20,11 @@ pub fn returns(leaf: &Leaf) -> bool {
 }
 
 pub fn is_finished(leaf: &Leaf) -> bool {
-    matches!(leaf.ending, Ending::Returns(_) | Ending::Stops)
+    matches!(leaf.ending, Ending::Returns(_) | Ending::Stops(_))
+}
+
+pub fn is_contradicted(leaf: &Leaf) -> bool {
+    matches!(leaf.ending, Ending::Stops(Stop::Contradicts))
 }
 
 pub fn given_up(leaf: &Leaf) -> Option<&GivenUp> {
@@ -49,7 +53,7 @@ pub fn witnesses<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<&'l Leaf> {
     let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_)), WITNESSES / 3);
     sample(&returns, WITNESSES * 2 / 3)
         .chain(fails)
-        .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops), WITNESSES / 4))
+        .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops(Stop::Exits)), WITNESSES / 4))
         .collect()
 }
 

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use super::explorer::Explorer;
 use super::frame::{Frame, Key, Point};
 use super::loop_shape::{Loop, TYPE_LIMITS};
-use super::path::Path;
+use super::path::{Ending, Path, Stop};
 use super::{counters, merging};
-use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, tidy};
+use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, sweep, tidy};
 use crate::ir::BlockId;
 use crate::logic::{Heap, Object, Sign, Storage, Terms, Thing};
 use crate::results::Reason;
@@ -19,12 +19,18 @@ const SHORT_LOOP: i128 = 40;
 const GENTLE_WIDENINGS: u32 = 5;
 /// How many more objects than at its entry a loop's states may have before folding is taken to have failed.
 const GROWTH: [usize; 2] = [8, 20];
+/// A search drops the blocks that are dead and forgotten once in so many iterations.
+const SWEEP: u32 = 32;
 
 struct Stored {
     path: Path,
     signature: u64,
     widenings: u32,
     is_pending: bool,
+    /// Whether a path that came round the loop ended in it, so that a run may stay here forever.
+    is_recurrent: bool,
+    /// Whether a path took its whole precondition out of the loop.
+    is_left: bool,
 }
 
 /// One loop in one frame.
@@ -46,6 +52,23 @@ struct Run {
 pub struct Loops {
     runs: BTreeMap<Key, Run>,
     count: u32,
+    /// The states of finished loops whose demands no path out of the loop has.
+    endless: Vec<Path>,
+}
+
+impl Run {
+    /// Every demand of a run that never leaves the loop ends up in a recurrent state.
+    fn endless(self) -> impl Iterator<Item = Path> {
+        self.stored.into_iter().filter(|stored| stored.is_recurrent && !stored.is_left).map(|stored| stored.path.endless())
+    }
+}
+
+/// Ends the paths that may loop forever.
+pub fn finish(explorer: &mut Explorer) {
+    let Loops { runs, endless, .. } = std::mem::take(&mut explorer.loops);
+    for path in endless.into_iter().chain(runs.into_values().flat_map(Run::endless)) {
+        explorer.end(path, Ending::Stops(Stop::Loops));
+    }
 }
 
 fn key(frame: &Frame, position: u32) -> Key {
@@ -53,11 +76,16 @@ fn key(frame: &Frame, position: u32) -> Key {
 }
 
 impl Loops {
-    pub fn note_jump(&mut self, frame: &Frame, from: u32, to: u32) {
+    pub fn note_jump(&mut self, terms: &Terms, frame: &Frame, path: &Path, from: u32, to: u32) {
         for shape in
             frame.plan.loops.iter().filter(|shape| (shape.entry..shape.latch).contains(&from) && to > shape.latch)
         {
-            self.runs.entry(key(frame, shape.entry)).and_modify(|run| run.was_left = true);
+            let Some(run) = self.runs.get_mut(&key(frame, shape.entry)) else { continue };
+            run.was_left = true;
+            if let Some(&(_, index)) = path.history.ancestors.iter().find(|ancestor| ancestor.0 == run.id) {
+                let stored = &mut run.stored[index as usize];
+                stored.is_left |= path.state.precondition.carries(terms, &stored.path.state.precondition);
+            }
         }
     }
 
@@ -79,14 +107,16 @@ impl Loops {
 
     /// Forgets the states of the loops inside this one, callees' included. That only makes them run again.
     fn clear_inside(&mut self, frame: &Frame, shape: &Loop) {
-        self.runs.extract_if(key(frame, shape.entry + 1)..key(frame, shape.latch), |_, _| true).for_each(drop);
+        let inside = self.runs.extract_if(key(frame, shape.entry + 1)..key(frame, shape.latch), |_, _| true);
+        self.endless.extend(inside.flat_map(|(_, run)| run.endless()));
     }
 }
 
 pub fn enter<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, index: usize, mut paths: Vec<Path>) {
     let (context, shape) = (explorer.context, &frame.plan.loops[index]);
     if explorer.settings.bounds_counters {
-        paths.retain_mut(|path| counters::reach_bound(context, frame, shape, &mut path.state).is_ok());
+        let bounded = |path: &mut Path| counters::reach_bound(context, frame, shape, &mut path.state);
+        paths = paths.into_iter().flat_map(|path| explorer.perform(path, &bounded)).map(|(path, ())| path).collect();
     }
     let mut run = explorer.loops.take(frame, shape);
     (run.iterations, run.uncertain, run.was_left, run.is_abstract) = (0, 0, false, false);
@@ -139,7 +169,7 @@ fn is_short(explorer: &Explorer, frame: &Frame, shape: &Loop, path: &Path) -> bo
     distance.is_some_and(|distance| distance <= SHORT_LOOP)
 }
 
-fn unroll(explorer: &mut Explorer, run: &mut Run, paths: Vec<Path>, is_short: bool) -> Vec<Path> {
+fn unroll(explorer: &mut Explorer, run: &mut Run, mut paths: Vec<Path>, is_short: bool) -> Vec<Path> {
     let settings = explorer.settings;
     run.uncertain += u32::from(std::mem::take(&mut run.was_left) && !is_short);
     let is_greedy =
@@ -148,6 +178,9 @@ fn unroll(explorer: &mut Explorer, run: &mut Run, paths: Vec<Path>, is_short: bo
         explorer.harvest.is_cut_in_long_loop |= run.uncertain == 0;
         paths.into_iter().for_each(|path| explorer.leave_out(path, Reason::Loop));
         return Vec::new();
+    }
+    if run.iterations % SWEEP == SWEEP - 1 {
+        paths.iter_mut().for_each(|path| sweep(explorer.context.terms, &mut path.state));
     }
     let width = if run.iterations > settings.iterations + 1 { (settings.width / 6).max(2) } else { settings.width };
     merging::sample(explorer, paths, width)
@@ -180,7 +213,7 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
         if has_grown || run.stored.len() >= settings.width || run.iterations as usize > settings.width.max(48) {
             explorer.leave_out(path, Reason::Loop);
         } else {
-            run.stored.push(Stored { path, signature: own, widenings: 0, is_pending: true });
+            run.stored.push(Stored { path, signature: own, widenings: 0, is_pending: true, is_recurrent: false, is_left: false });
         }
     }
     hints &= run.stored[..run.stored.len().min(1)].iter().any(|first| first.is_pending);
@@ -248,6 +281,7 @@ fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u6
                     let leaks = stored.path.history.leaks.len();
                     stored.path.history.absorb(&path.history);
                     stored.is_pending |= stored.path.history.leaks.len() > leaks;
+                    stored.is_recurrent |= run.iterations > 0;
                     return true;
                 }
                 Some(Joined::Wider(state)) if wider.is_none() || Some(index) == ancestor => {
@@ -261,7 +295,8 @@ fn absorb(explorer: &mut Explorer, run: &mut Run, shape: &Loop, (own, path): (u6
             stored.path.state = state;
             tidy(explorer.context, &mut stored.path.state);
             stored.path.history.absorb(&path.history);
-            (stored.widenings, stored.is_pending) = (stored.widenings + 1, true);
+            (stored.widenings, stored.is_pending, stored.is_left) = (stored.widenings + 1, true, false);
+            stored.is_recurrent |= run.iterations > 0;
             return true;
         }
     }

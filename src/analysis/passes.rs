@@ -149,7 +149,7 @@ impl Analysis<'_> {
         // Abstraction removes no obstacle. A proof that meets one is only worth going on with for a first contract,
         // and one about lists is the only kind that a guided pass cannot give.
         let wants_contract =
-            !regions.is_empty() && !cases::group(context, &searched.leaves).iter().any(cases::Case::is_checked);
+            !regions.is_empty() && !cases::group(context, &searched.leaves).cases.iter().any(cases::Case::is_checked);
         if self.search.has_obstacle && !is_closed && !wants_contract {
             return searched;
         }
@@ -184,12 +184,15 @@ impl Analysis<'_> {
         let context = self.runner.context;
         let is_whole = !self.search.is_cut && !self.search.has_obstacle;
         let aliased = if is_whole { aliasing::paths(&mut self.runner, &self.search) } else { Vec::new() };
-        let mut cases = cases::group(context, &cover.leaves);
+        let cases::Grouping { mut cases, unserved } = cases::group(context, &cover.leaves);
         aliased.iter().for_each(|leaves| aliasing::add_cases(context, leaves, &mut cases));
         let mut checked = cases.iter().filter(|case| case.is_checked()).count();
 
         let given_up = cover.reason.iter().chain(cover.leaves.iter().filter_map(leaves::given_up));
-        let given_up = given_up.min_by_key(|&given_up| is_budget(given_up)).cloned();
+        let given_up = given_up.min_by_key(|&given_up| is_budget(given_up)).cloned().or_else(|| {
+            let demanded = unserved?.path.state.precondition.latest_first().find_map(|need| need.trail.as_ref());
+            Some(GivenUp { place: demanded.map_or(context.place(), |trail| trail.first().place), reason: Reason::Unchecked })
+        });
 
         let mut contracts = Vec::new();
         if checked == 0 && given_up.is_some() && !self.runner.environment.is_closed {
@@ -223,7 +226,7 @@ impl Analysis<'_> {
             return Summary { result, findings, is_safe, ..Summary::given_up(self.runner.id, Reason::Recursion) };
         }
         // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
-        let is_safe = result.status == Status::Complete && (result.checked > 0 || cover.leaves.is_empty());
+        let is_safe = result.status == Status::Complete && result.checked > 0;
         let found = std::mem::take(&mut self.search.leaves);
         let (lost, found): (Vec<Leaf>, Vec<Leaf>) =
             found.into_iter().partition(|leaf| leaves::given_up(leaf).is_some());

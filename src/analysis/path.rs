@@ -27,10 +27,20 @@ pub struct Failure {
     pub latency: Latency,
 }
 
+/// Why a path neither returns nor faults. What it has demanded and lost until then still counts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Stop {
+    Exits,
+    /// It may go round a loop or a recursion forever.
+    Loops,
+    /// Its facts contradict each other, perhaps because of what it has demanded.
+    Contradicts,
+}
+
 #[derive(Clone)]
 pub enum Ending {
     Returns(Option<Term>),
-    Stops,
+    Stops(Stop),
     Fails(Failure),
     GivenUp(GivenUp),
 }
@@ -46,6 +56,7 @@ struct Event {
     clock: u32,
     trail: Trail,
     earlier: Option<Rc<Event>>,
+    count: usize,
 }
 
 /// Something that the path rests on.
@@ -93,7 +104,15 @@ pub enum Tester {
 
 impl History {
     pub fn record(&mut self, clock: u32, trail: Trail) {
-        self.events = Some(Rc::new(Event { clock, trail, earlier: self.events.take() }));
+        /// A trace shows only the latest.
+        const KEPT: usize = 256;
+        let count = self.events.as_ref().map_or(0, |event| event.count) + 1;
+        self.events = Some(Rc::new(Event { clock, trail, earlier: self.events.take(), count }));
+        if count > 2 * KEPT {
+            let latest: Vec<_> = self.events().take(KEPT).map(|(clock, trail)| (clock, trail.clone())).collect();
+            self.events = None;
+            latest.into_iter().rev().for_each(|(clock, trail)| self.record(clock, trail));
+        }
     }
 
     /// Branches and failed allocations, latest first.
@@ -132,6 +151,18 @@ impl Path {
     /// A path of which only the precondition matters.
     pub fn bare(precondition: Precondition) -> Self {
         Self { state: Box::new(State { precondition, ..State::default() }), ..Self::default() }
+    }
+
+    /// Empty if the path has been given up.
+    pub fn proof_precondition(&self) -> Precondition {
+        if self.history.is_unproved { Precondition::default() } else { self.state.precondition.clone() }
+    }
+
+    /// The path as far as it matters if it never ends.
+    pub fn endless(&self) -> Self {
+        let mut path = Self::bare(self.state.precondition.clone());
+        path.history.leaks.clone_from(&self.history.leaks);
+        path
     }
 
     pub fn rely_on(&mut self, doubt: Doubt, fact: Option<Fact>) {

@@ -5,7 +5,7 @@ use super::allocation::{self, Allocator};
 use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
 use super::frame::resized;
-use super::path::{Ending, Path};
+use super::path::{Ending, Path, Stop};
 use super::unknown::{self, Reach};
 use super::{formats, text};
 use crate::biabduction::{Context, Interrupt, Outcome, State};
@@ -148,6 +148,13 @@ pub fn call<'a>(
         };
         return allocation::allocate(explorer, allocator, family, &arguments, is_named, path);
     }
+    if primitive == Primitive::Assume {
+        let is_false = path.state.known(context).is_zero(arguments(&path).values[0]);
+        for path in explorer.given(path.clone(), is_false) {
+            explorer.end(path, Ending::Stops(Stop::Exits));
+        }
+        return explorer.given(path, is_false.negated()).into_iter().map(|path| (path, None)).collect();
+    }
     let assumed = std::cell::Cell::new(false);
     let operation = |path: &mut Path| -> Outcome<Option<Term>> {
         let (given, state) = (arguments(path), &mut path.state);
@@ -185,10 +192,11 @@ pub fn call<'a>(
                 return number(between(context, state, Origin::Choice, Form::ZERO, Form::of(i32::MAX.into()))?);
             }
             Primitive::Nondeterministic => return Ok(Some(terms.fresh(Origin::Choice, bits))),
-            Primitive::Assume => state.suppose(context, state.known(context).is_zero(given.values[0]).negated())?,
             Primitive::AssertFail => return Err(calls::assertion_failure().into()),
             Primitive::Between(origin) => {
-                let [low, high] = [0, 1].map(|index| state.known(context).reading(given.values[index], Sign::Signed));
+                let Some((low, high)) = bounds(context, state, &given)? else {
+                    return Ok(Some(terms.fresh(Origin::Abstract, bits)));
+                };
                 let value = between(context, state, origin, low, high)?;
                 path.history.open_estimates.extend(
                     terms.sole(value.base).filter(|_| origin == Origin::Abstract).zip(path.history.reads_unknown),
@@ -234,7 +242,7 @@ pub fn call<'a>(
                 state.concede(Reason::Unsupported(String::from_utf8_lossy(&what).into()));
                 return Err(Interrupt::Infeasible);
             }
-            Primitive::Allocate(_) => unreachable!("it forks"),
+            Primitive::Allocate(_) | Primitive::Assume => unreachable!("these fork"),
         }
         Ok(None)
     };
@@ -256,16 +264,30 @@ pub fn call<'a>(
         explorer.harvest.assumptions.insert(Assumption::Function(model));
     }
     if explorer.environment.entry(invocation.callee).symbol.attributes.no_return {
-        returned.drain(..).for_each(|(path, _)| explorer.end(path, Ending::Stops));
+        returned.drain(..).for_each(|(path, _)| explorer.end(path, Ending::Stops(Stop::Exits)));
     }
     returned
 }
 
+/// The ends of a range. `None` if it is empty, as when a large unsigned end is read as negative.
+fn bounds(context: &Context, state: &mut State, given: &Arguments) -> Outcome<Option<(Form, Form)>> {
+    let terms = context.terms;
+    let ends = |state: &State| [0, 1].map(|index| state.known(context).reading(given.values[index], Sign::Signed));
+    let [low, high] = ends(state);
+    if state.known(context).at_most(low, high) {
+        return Ok(Some((low, high)));
+    }
+    state.limit_demanded_sizes(context)?;
+    let [low, high] = ends(state);
+    Ok(state.settle(context, terms.at_most(low, high))?.then_some((low, high)))
+}
+
+/// Some number of a range that is not empty.
 pub fn between(context: &Context, state: &mut State, origin: Origin, low: Form, high: Form) -> Outcome<Form> {
     let (terms, known) = (context.terms, state.known(context));
     let range = Range::new(known.range(low).low, known.range(high).high).meet(Range::signed(64));
     if range.is_empty() {
-        return Err(Interrupt::Infeasible);
+        return Err(Interrupt::GiveUp(Reason::Unsupported("a library call whose result has an empty range".into())));
     }
     if low == high {
         return Ok(low);

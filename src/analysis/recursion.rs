@@ -5,12 +5,12 @@ use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
 use super::frame::Frame;
 use super::loop_shape::TYPE_LIMITS;
-use super::path::{Ending, Leaf, Path};
+use super::path::{Ending, Leaf, Path, Stop};
 use crate::abstraction::{Effort, Joined, Policy, fold, join, tidy};
-use crate::biabduction::{Context, Demand, Slot, State};
+use crate::biabduction::{Context, Demand, Interrupt, Outcome, Slot, State};
 use crate::ir::SymbolId;
 use crate::logic::{Base, Rewriter, Storage, Term, Thing};
-use crate::results::Reason;
+use crate::results::{GivenUp, Reason};
 
 /// The most pointers into the reachable part that the callers may hold. Each stays named while the callee runs.
 const CUTPOINTS: usize = 6;
@@ -66,18 +66,19 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
         let row = find(explorer, invocation.callee, entry)?;
         (!is_outermost || solve(explorer, &path)).then_some((row, cutpoints))
     });
-    let returned = match solved {
-        Some((row, cutpoints)) => explorer.recursion.rows[row]
-            .exits
-            .iter()
-            .filter_map(|exit| resume(explorer.context, &path, &cutpoints, exit))
-            .collect(),
-        None => {
-            invocation.site.frame.point_at(explorer.context, invocation.site.statement.site);
-            explorer.give_up_here(&mut path, Reason::Recursion);
-            Vec::new()
-        }
-    };
+    let resumed = solved.and_then(|(row, cutpoints)| {
+        let exits = explorer.recursion.rows[row].exits.iter();
+        let resumed = exits.map(|exit| resume(explorer.context, &path, &cutpoints, exit));
+        // An exit whose facts contradict the caller's is for other entry states.
+        resumed.filter(|outcome| !matches!(outcome, Err(Interrupt::Infeasible))).collect::<Outcome<Returned>>().ok()
+    });
+    invocation.site.frame.point_at(explorer.context, invocation.site.statement.site);
+    match &resumed {
+        None => _ = explorer.give_up_here(&mut path, Reason::Recursion),
+        Some(returned) if returned.is_empty() && is_outermost => explorer.end(path.endless(), Ending::Stops(Stop::Loops)),
+        Some(_) => {}
+    }
+    let returned = resumed.unwrap_or_default();
     if is_outermost {
         explorer.recursion.rows.clear();
     }
@@ -149,7 +150,7 @@ fn solve(explorer: &mut Explorer, caller: &Path) -> bool {
                     _ if learns => return false,
                     Ending::Returns(result) if !add_exit(explorer, row, leaf.path.clone(), result) => return false,
                     Ending::Returns(_) => {}
-                    Ending::Stops | Ending::Fails(_) => others.push(leaf),
+                    Ending::Stops(_) | Ending::Fails(_) => others.push(leaf),
                 }
             }
             row += 1;
@@ -178,7 +179,10 @@ fn run(explorer: &mut Explorer, row: usize) -> Vec<Leaf> {
     explorer.harvest.steps += inner.harvest.steps;
     explorer.harvest.suspected.extend(inner.harvest.suspected);
     explorer.harvest.assumptions.extend(inner.harvest.assumptions);
-    inner.harvest.leaves
+    // The table has no place for a case in which cells coincide.
+    let unfit = Ending::GivenUp(GivenUp { place: explorer.context.place(), reason: Reason::Recursion });
+    let coinciding = inner.harvest.coinciding.into_iter().map(|path| Leaf { path, ending: unfit.clone() });
+    inner.harvest.leaves.into_iter().chain(coinciding).collect()
 }
 
 fn add_exit(explorer: &mut Explorer, row: usize, mut path: Path, result: Option<Term>) -> bool {
@@ -201,7 +205,7 @@ fn add_exit(explorer: &mut Explorer, row: usize, mut path: Path, result: Option<
 }
 
 /// The caller's frame, together with an exit state under new names.
-fn resume(context: &Context, caller: &Path, cutpoints: &[Base], exit: &Path) -> Option<(Path, Option<Term>)> {
+fn resume(context: &Context, caller: &Path, cutpoints: &[Base], exit: &Path) -> Outcome<(Path, Option<Term>)> {
     let (terms, mut path) = (context.terms, caller.clone());
     let mut renaming = Rewriter::within(terms);
     let mut rename = |base| {
@@ -220,15 +224,15 @@ fn resume(context: &Context, caller: &Path, cutpoints: &[Base], exit: &Path) -> 
     for (root, thing) in exit.state.heap.rewritten(terms, &mut renaming).iter() {
         path.state.heap.insert(root, Thing::clone(thing));
     }
-    exit.state.facts.iter().try_for_each(|fact| path.state.add_fact(context, renaming.fact(fact))).ok()?;
+    exit.state.facts.iter().try_for_each(|fact| path.state.add_fact(context, renaming.fact(fact)))?;
     for (&root, slot) in cutpoints.iter().zip(0..) {
-        let now = renaming.term(exit.state.get(Slot(slot))?);
+        let now = renaming.term(exit.state.get(Slot(slot)).ok_or(Interrupt::GiveUp(Reason::Recursion))?);
         if now != terms.pointer(root) {
-            path.state.substitute(context, terms.variables(root)[0], now).ok()?;
+            path.state.substitute(context, terms.variables(root)[0], now)?;
         }
     }
     path.state.outside = exit.state.outside.clone();
     path.state.dropped = true;
     exit.history.leaks.iter().for_each(|leak| path.history.add_leak(leak));
-    Some((path, exit.state.get(RESULT).map(|result| renaming.term(result))))
+    Ok((path, exit.state.get(RESULT).map(|result| renaming.term(result))))
 }

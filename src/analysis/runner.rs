@@ -96,7 +96,7 @@ impl<'a> Runner<'a> {
         }
         explorer.run();
         let Harvest { findings, sized, unlikely, leaves, has_obstacle, .. } = &mut explorer.harvest;
-        if !*has_obstacle && !leaves.iter().any(leaves::is_finished) {
+        if !*has_obstacle && !leaves.iter().any(|leaf| leaves::is_finished(leaf) && !leaves::is_contradicted(leaf)) {
             findings.append(unlikely);
         }
         findings.retain(|fault| fault.kind != FaultKind::ZeroSizeAllocation || !sized.contains(&identity(fault).1));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::path::{Ending, Failure, Leaf, Path};
+use super::path::{Ending, Failure, Leaf, Path, Stop};
 use crate::biabduction::{Context, Demand, Need, Outside};
 use crate::ir::{SiteId, SymbolId};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Term, Terms, Traits};
@@ -51,7 +51,7 @@ pub struct Fork {
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Exit {
     Returns(Box<Post>),
-    Stops(Vec<Failure>),
+    Stops(Stop, Vec<Failure>),
     Fails {
         conditions: Vec<Fact>,
         failure: Failure,
@@ -251,7 +251,7 @@ fn exit(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> Exit {
     let (terms, state, history) = (context.terms, &leaf.path.state, &leaf.path.history);
     let result = match &leaf.ending {
         Ending::Returns(result) => *result,
-        Ending::Stops => return Exit::Stops(history.leaks.clone()),
+        Ending::Stops(stop) => return Exit::Stops(*stop, history.leaks.clone()),
         Ending::GivenUp(given_up) => return Exit::GivenUp(given_up.clone()),
         Ending::Fails(failure) => {
             let conditions = conditions(context, leaf, &[]).into_iter().map(|fact| rewriter.fact(fact)).collect();

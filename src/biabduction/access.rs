@@ -207,7 +207,8 @@ impl State {
             {
                 // A valid address does not wrap, which keeps a moving pointer comparable with its end.
                 let address = terms.add(at.root.into(), at.offset);
-                self.add_fact(context, terms.within(address, Range::new(0, 2 * terms.addresses().high)))?;
+                self.add_fact(context, terms.within(address, Range::new(0, 2 * terms.addresses().high)))
+                    .map_err(|_| Interrupt::GiveUp(Reason::PossibleFault(FaultKind::OutOfBounds)))?;
             }
             return Ok(at);
         };
@@ -283,6 +284,16 @@ impl State {
             self.learn(context, demand, access, exact);
         }
         Ok((low, hull))
+    }
+
+    /// Adds that the ranges of the precondition are no larger than a block.
+    pub fn limit_demanded_sizes(&mut self, context: &Context) -> Outcome {
+        for need in self.precondition.clone().latest_first().filter(|need| need.gate.is_none()) {
+            if let Demand::Range { size, .. } = need.demand {
+                self.add_fact(context, context.terms.at_most(size, Form::of(context.terms.largest_size())))?;
+            }
+        }
+        Ok(())
     }
 
     /// For a pointer that nothing else is demanded of.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::Location;
-use crate::logic::{Atom, Base, Fact, Family, Form, RegionId, Rewriter, Term, Trail};
+use crate::logic::{Atom, Base, Fact, Family, Form, RegionId, Rewriter, Term, Terms, Trail};
 use crate::results::FaultKind;
 
 /// What is done with a range.
@@ -138,6 +138,17 @@ impl Precondition {
         let mut needs: Vec<_> = self.latest_first().take(self.len() - skipped).collect();
         needs.reverse();
         needs
+    }
+
+    /// Whether it has all of `earlier`, for every caller that `earlier` selects.
+    pub fn carries(&self, terms: &Terms, earlier: &Self) -> bool {
+        let selects = |need: &Need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base));
+        self.shared(earlier).len() == earlier.len() && !self.latest_first().take(self.len() - earlier.len()).any(selects)
+    }
+
+    /// Whether more than guards follow the first `skipped`.
+    pub fn demands_after(&self, skipped: usize) -> bool {
+        self.latest_first().take(self.len() - skipped).any(|need| !matches!(need.demand, Demand::Guard(_)))
     }
 
     /// What both learned before they parted.

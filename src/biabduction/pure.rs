@@ -19,11 +19,13 @@ impl State {
             return Ok(());
         }
         let violation = Violation { culprit: fact.base, ..violation() };
-        if answer == Answer::No {
+        // Adding a fact may show more than asking about it does, and the path must not end unnoticed then.
+        let is_possible = |fact| assume(terms, &mut self.facts.clone(), fact);
+        if answer == Answer::No || !is_possible(fact) {
             return Err(violation.into());
         }
         let fact = known.simplify_fact(fact);
-        let sufficient = sufficient_on_entry(known, fact).filter(|&stronger| known.decide(stronger) != Answer::No);
+        let sufficient = sufficient_on_entry(known, fact).filter(|&stronger| stronger == fact || is_possible(stronger));
         if let Some(stronger) = sufficient {
             self.learn(context, Demand::Assert(stronger, violation.kind), violation.access, stronger == fact);
             self.establish(context, stronger)?;

@@ -391,6 +391,11 @@ impl Terms {
         base
     }
 
+    /// How many sums the arena holds.
+    pub fn size(&self) -> usize {
+        self.bases.len()
+    }
+
     pub(super) fn atom_count(&self) -> u32 {
         self.atoms.len() as u32
     }

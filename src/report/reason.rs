@@ -26,7 +26,7 @@ pub fn cause(reason: &Reason) -> String {
         Reason::Recursion => "no contract was found that holds at every depth of this recursion",
         Reason::UnknownPointer => "it is not known which block this pointer points into",
         Reason::NoContract(_) => "no contract of the callee fits the call",
-        Reason::Unchecked => "the precondition that was guessed does not cover every path",
+        Reason::Unchecked => "no one precondition meets the demands of all paths that a caller cannot choose between",
         Reason::Internal(_) => "Besom failed internally (please report this)",
     }
     .to_owned()

@@ -13,7 +13,7 @@ use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
 use super::frame::resized;
 use super::latent::Latency;
-use super::path::{Ending, Failure, Path, Tester};
+use super::path::{Ending, Failure, Path, Stop, Tester};
 use super::summary::{Exit, Fork, Summary, Tree};
 use super::{faults, leaks};
 use crate::biabduction::{Demand, Interrupt, Need, Purpose, Violation};
@@ -24,7 +24,10 @@ use crate::solver::Answer;
 pub enum Applied {
     Returned(Returned),
     /// No path came back, though the callee may well return.
-    Stuck,
+    Stuck {
+        /// Whether a path that was given up in the callee accounts for that.
+        is_recorded: bool,
+    },
 }
 
 struct Application<'s, 'a> {
@@ -33,9 +36,16 @@ struct Application<'s, 'a> {
     tree: &'s Tree,
     /// Whether a refuted demand shows a fault.
     is_exact: bool,
+    /// Whether the tree stands for every run.
+    is_total: bool,
     returned: Returned,
     /// Whether some path ended in the callee for a known reason.
     has_ended: bool,
+    has_given_up: bool,
+    /// The paths that may never come out of the callee.
+    endless: Vec<Path>,
+    /// The length of the caller's precondition before the call.
+    learned: usize,
     /// Faults that a test of the callee's stands before.
     guarded: Vec<(Path, Box<Violation>, Option<crate::logic::Trail>)>,
 }
@@ -84,8 +94,12 @@ pub fn apply<'a>(
         invocation,
         tree,
         is_exact,
+        is_total: summary.is_exact || !is_exact,
         returned: Vec::new(),
         has_ended: false,
+        has_given_up: false,
+        endless: Vec::new(),
+        learned: before_call.state.precondition.len(),
         guarded: Vec::new(),
     };
     let walked = application.walk(&tree.root, path, mapping);
@@ -108,6 +122,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         if let Some(doubt) = fork.doubt {
             path.rely_on(doubt, None);
         }
+        let length = path.state.precondition.len();
         let mut current = vec![(path, mapping)];
         let mut next = Vec::new();
         for need in &fork.needs {
@@ -120,7 +135,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
             std::mem::swap(&mut current, &mut next);
         }
         for (path, mut mapping) in current {
-            let context = self.explorer.context;
+            let (context, outputs, demanded) = (self.explorer.context, self.outputs(), path.proof_precondition());
             let is_open = |branch: &&Fork| match branch.needs[0].demand {
                 Demand::Guard(fact) => path.state.known(context).decide(mapping.rewriter.fact(fact)) != Answer::No,
                 _ => true,
@@ -133,8 +148,16 @@ impl<'s, 'a: 's> Application<'s, 'a> {
             for (branch, (path, mapping)) in branches.into_iter().zip(copies) {
                 self.walk(branch, path, mapping)?;
             }
+            // No exit is open to these arguments, as when they make a loop endless.
+            if self.is_total && self.outputs() == outputs && demanded.len() > length.max(self.learned) && demanded.demands_after(self.learned) {
+                self.explorer.contradicted(demanded);
+            }
         }
         Ok(())
+    }
+
+    fn outputs(&self) -> u64 {
+        self.explorer.outputs + (self.returned.len() + self.guarded.len() + self.endless.len()) as u64
     }
 
     /// The cases of the path in which the fact holds.
@@ -249,11 +272,22 @@ impl<'s, 'a: 's> Application<'s, 'a> {
         let context = self.explorer.context;
         match exit {
             Exit::Unfit => return Err(Misfit),
-            Exit::GivenUp(given_up) => _ = self.explorer.give_up(&mut path, given_up.clone()),
-            Exit::Stops(leaks) => {
+            Exit::GivenUp(given_up) => {
+                self.has_given_up = true;
+                self.explorer.give_up(&mut path, given_up.clone());
+            }
+            Exit::Stops(Stop::Contradicts, _) => self.explorer.contradicted(path.proof_precondition()),
+            Exit::Stops(stop, leaks) => {
+                // The exit does not say what the callee wrote, nor what it still holds.
+                if outside::may_lose_block(context, &path.state, &mapping) {
+                    return Err(Misfit);
+                }
                 self.inherit_leaks(leaks, &mut path);
                 self.has_ended = true;
-                self.explorer.end(path, Ending::Stops);
+                match stop {
+                    Stop::Loops => self.endless.push(path),
+                    _ => self.explorer.end(path, Ending::Stops(*stop)),
+                }
             }
             Exit::Fails { conditions, failure, is_speculative } => {
                 let Some(mut path) = self.under(conditions, path, &mut mapping) else { return Ok(()) };
@@ -273,6 +307,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                     self.explorer.end(path, Ending::Fails(failure.clone()));
                 }
             }
+            // The place where it was given up is an exit too.
             Exit::Returns(post) if post.is_unproved && !self.explorer.is_search() => {}
             Exit::Returns(post) => {
                 let Some(mut path) = self.under(&post.conditions, path, &mut mapping) else { return Ok(()) };
@@ -312,8 +347,17 @@ impl<'s, 'a: 's> Application<'s, 'a> {
             self.has_ended = true;
         }
         context.cursor.borrow_mut().replayed = None;
+        for path in self.endless.iter().filter(|path| !path.history.is_unproved) {
+            let has_all = |(other, _): &(Path, _)| {
+                other.state.precondition.carries(context.terms, &path.state.precondition)
+                    && path.history.leaks.iter().all(|leak| other.history.leaks.contains(leak))
+            };
+            if !self.returned.iter().any(has_all) {
+                self.explorer.end(path.endless(), Ending::Stops(Stop::Loops));
+            }
+        }
         if self.returned.is_empty() && !self.has_ended {
-            return Applied::Stuck;
+            return Applied::Stuck { is_recorded: self.has_given_up || !self.is_total };
         }
         mark_latent(context, &mut self.returned, before);
         for (path, _) in &mut self.returned {

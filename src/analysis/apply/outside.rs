@@ -4,6 +4,7 @@
 //! this caller, the summary does not fit.
 
 use super::mapping::{Mapping, Misfit, Use};
+use crate::analysis::leaks;
 use crate::analysis::path::Path;
 use crate::analysis::summary::Post;
 use crate::analysis::unknown::{self, Reach};
@@ -113,6 +114,14 @@ impl Intrusion<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether a block of the caller's is held only by what the callee may have changed.
+pub fn may_lose_block(context: &Context, state: &State, mapping: &Mapping) -> bool {
+    without_links(context, state, mapping.footprint.iter().filter(|used| used.changes)).is_some_and(|cut| {
+        let is_freed = |root: &Base| mapping.footprint.iter().any(|used| used.size.is_none() && used.at.root == *root);
+        !leaks::lost(context.terms, &cut).iter().all(is_freed)
+    })
 }
 
 /// The state without the values that the changes may replace. `None` if there are none.

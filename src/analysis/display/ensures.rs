@@ -11,7 +11,7 @@ pub fn outcome(printer: &Printer, leaf: &Leaf, requires: &Formula, required: &[R
     let (terms, state) = (printer.context.terms, &leaf.path.state);
     let result = match &leaf.ending {
         Ending::Returns(result) => *result,
-        Ending::Stops => return Outcome::Stops,
+        Ending::Stops(_) => return Outcome::Stops,
         Ending::Fails(failure) => return Outcome::Fails(failure.fault.kind, failure.fault.place),
         Ending::GivenUp(given_up) => return Outcome::GivenUp(given_up.clone()),
     };

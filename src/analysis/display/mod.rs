@@ -8,6 +8,7 @@ use std::cell::RefCell;
 
 use self::printer::Printer;
 use crate::analysis::cases::Case;
+use crate::analysis::path::{Ending, Leaf, Stop};
 use crate::biabduction::{Context, Demand, Need};
 use crate::logic::{Base, Origin, Rewriter};
 use crate::results::Contract;
@@ -35,7 +36,10 @@ pub fn contract(context: &Context, case: &Case) -> Contract {
         own.chain(case.exclusions.iter().flat_map(|exclusion| exclusion.1.iter().copied().filter(is_read))).collect();
     let (requires, required) = requires::precondition(&printer, case, &needs);
     let mut outcomes = Vec::new();
-    for leaf in &case.leaves {
+    // That a run may not end goes without saying, unless none does.
+    let has_end = |leaf: &&&Leaf| !matches!(leaf.ending, Ending::Stops(Stop::Loops | Stop::Contradicts));
+    let ends = case.leaves.iter().any(|leaf| has_end(&leaf));
+    for leaf in case.leaves.iter().filter(|leaf| !ends || has_end(leaf)) {
         let outcome = ensures::outcome(&printer, leaf, &requires, &required);
         if !outcomes.contains(&outcome) {
             outcomes.push(outcome);
