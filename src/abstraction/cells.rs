@@ -2,7 +2,7 @@
 
 use super::Effort;
 use super::join::{Attempt, Joiner, Mismatch, Side, ensure, pointers};
-use crate::biabduction::{Location, anchored, clipped, repeated};
+use crate::biabduction::{Location, anchored, clipped, holds_given_strings, repeated};
 use crate::logic::{Cell, Content, Form, Object, Origin, Storage, Term, Text};
 
 pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attempt<Object> {
@@ -12,6 +12,13 @@ pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
     )?;
     if !left.is_live() {
         return Ok(left.clone());
+    }
+    if holds_given_strings(left) && holds_given_strings(right) {
+        let (own, other) = (without_reads(left, right), without_reads(right, left));
+        if (&own, &other) != (left, right) {
+            joiner.changed |= own != *left;
+            return join_objects(joiner, &own, &other);
+        }
     }
     let effort = joiner.policy.effort;
     ensure(left.record.zip(right.record).is_none_or(|(left, right)| left == right))?;
@@ -74,6 +81,14 @@ pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
     }
     result.fixed = fixed(joiner, left, right, background)?;
     Ok(result)
+}
+
+/// The object without the cells that it has only read, unless they are fixed and the other has read them too.
+fn without_reads(object: &Object, other: &Object) -> Object {
+    let mut object = object.clone();
+    object.floating.retain(|cell| cell.written);
+    object.fixed.retain(|cell| cell.written || other.value_at(cell.start()).is_some());
+    object
 }
 
 /// Whether what is written to the object must be told to callers, range by range.
@@ -174,8 +189,7 @@ fn floating_in_step(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
 }
 
 fn is_expendable(joiner: &Joiner, value: Term) -> bool {
-    pointers(joiner.context.terms, value.base).is_empty()
-        || (joiner.policy.effort == Effort::Pointers && joiner.may_forget(value))
+    pointers(joiner.context.terms, value.base).is_empty() || joiner.forget(value)
 }
 
 fn fixed(joiner: &mut Joiner, left: &Object, right: &Object, background: Content) -> Attempt<Vec<Cell>> {

@@ -84,6 +84,8 @@ pub struct Joiner<'a> {
     /// Whether the result says less than the left side.
     pub changed: bool,
     pub one_sided: OneSided,
+    /// Whether a pointer to a global or to the caller's memory was forgotten.
+    pub has_lost_pointer: std::cell::Cell<bool>,
     /// The first walk pairs objects and collects numbers; the second builds the result.
     pub is_building: bool,
     pairs: Vec<(Base, Base)>,
@@ -125,6 +127,7 @@ impl<'a> Joiner<'a> {
             numbers: Numbers::new(context.terms, left, right),
             changed: false,
             one_sided: OneSided::default(),
+            has_lost_pointer: false.into(),
             is_building: false,
             pairs: Vec::new(),
             images: FxHashMap::default(),
@@ -185,11 +188,10 @@ impl<'a> Joiner<'a> {
         if own.is_empty() && other.is_empty() {
             return Ok(self.numbers.term(left, right));
         }
-        let may_forget = self.policy.effort == Effort::Pointers && self.may_forget(left) && self.may_forget(right);
         let pairs_up =
             own.len() == other.len() && own.iter().zip(&other).all(|(&own, &other)| self.may_pair(own, other));
         if !pairs_up {
-            ensure(may_forget)?;
+            ensure(self.forget(left) && self.forget(right))?;
             return Ok(self.numbers.forgotten(left, right));
         }
         for (&own, &other) in own.iter().zip(&other) {
@@ -209,9 +211,22 @@ impl<'a> Joiner<'a> {
         ))
     }
 
-    /// Whether the value leads to nothing that the function made.
-    pub fn may_forget(&self, value: Term) -> bool {
-        !self.context.terms.traits(value.base).has(Traits::BLOCK.or(Traits::INNER))
+    /// Lets go of a pointer, if the effort allows it and it leads to nothing that the function made.
+    pub fn forget(&self, value: Term) -> bool {
+        let (context, terms) = (self.context, self.context.terms);
+        let may_be_written = |&atom: &Atom| match terms.origin(atom) {
+            Some(Origin::Symbol(symbol)) => context
+                .globals
+                .block(symbol)
+                .is_none_or(|block| !block.is_constant || !context.globals.relocations(symbol).is_empty()),
+            origin => matches!(origin, Some(Origin::Parameter(_) | Origin::Entry)),
+        };
+        let may_forget =
+            self.policy.effort == Effort::Pointers && !terms.traits(value.base).has(Traits::BLOCK.or(Traits::INNER));
+        if may_forget && pointers(terms, value.base).iter().any(may_be_written) {
+            self.has_lost_pointer.set(true);
+        }
+        may_forget
     }
 
     fn may_pair(&self, left: Atom, right: Atom) -> bool {
@@ -468,12 +483,14 @@ impl<'a> Joiner<'a> {
     }
 }
 
-/// Memory from code without a body may be forgotten, unless a pointer was put there.
+/// Memory from code without a body, or an argument of the program, may be forgotten, unless a pointer was put there.
 fn is_forgettable(terms: &Terms, object: &Object) -> bool {
     let may_hold_pointer = |cell: &crate::logic::Cell| {
         cell.written
             && cell.content != object.background
             && cell.size.value().is_none_or(|size| size >= terms.pointer_bytes())
     };
-    object.storage == Storage::Assumed && object.is_live() && !object.cells().any(may_hold_pointer)
+    matches!(object.storage, Storage::Assumed | Storage::Argument)
+        && object.is_live()
+        && !object.cells().any(may_hold_pointer)
 }

@@ -24,7 +24,7 @@ pub fn aligned<'s>(context: &Context, state: &'s State, other: &Outside) -> Cow<
 fn unseen_clobberer(context: &Context, state: &State, root: Base) -> Option<Origin> {
     let (terms, atom) = (context.terms, context.terms.sole(root)?);
     if let Some(Origin::Symbol(symbol)) = terms.origin(atom) {
-        return state.outside.globals.filter(|_| context.globals.block(symbol).is_some_and(|block| block.is_exposed));
+        return state.outside.clobberer_within(context.globals.block(symbol)?.exposure);
     }
     let holder = context.entry_place(atom).filter(|_| !state.outside.follows_write)?.root;
     let origin = state.outside.clobberer(holder).or_else(|| unseen_clobberer(context, state, holder))?;
@@ -42,6 +42,7 @@ fn unseen_clobberer(context: &Context, state: &State, root: Base) -> Option<Orig
 pub fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effort) -> Attempt<Outside> {
     let mut outside = left.clone();
     outside.follows_write |= right.follows_write;
+    outside.has_lost_pointer |= right.has_lost_pointer;
     right.missed.iter().for_each(|&(root, has_new_links)| outside.miss(root, has_new_links));
     for (value, kind, origin) in &mut outside.lent {
         if right.lender(*value, *kind).is_none_or(|other| other == Origin::Abstract) {
@@ -52,9 +53,10 @@ pub fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effo
     outside.kept.retain(|kept| right.kept.contains(kept));
     let mut differs = outside.kept.len() != left.kept.len().max(right.kept.len());
     // Where only one side was overwritten, the bytes are neither the caller's nor assumed valid.
-    if left.globals.is_some() != right.globals.is_some() || right.globals == Some(Origin::Abstract) {
-        differs |= left.globals != Some(Origin::Abstract);
-        outside.globals = Some(Origin::Abstract);
+    for (own, other) in outside.globals.iter_mut().zip(right.globals) {
+        if own.is_some() != other.is_some() || other == Some(Origin::Abstract) {
+            differs |= own.replace(Origin::Abstract) != Some(Origin::Abstract);
+        }
     }
     for &(root, _) in left.clobbered.iter().chain(&right.clobbered).filter(|entry| terms.is_rigid(entry.0)) {
         let (own, other) = (left.clobberer(root), right.clobberer(root));

@@ -69,7 +69,7 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
     let (known, left, right) =
         (&left.outside, aligned(context, left, &right.outside), aligned(context, right, &left.outside));
     let (left, right) = (&*left, &*right);
-    let outside = join_outside(terms, &left.outside, &right.outside, policy.effort)?;
+    let mut outside = join_outside(terms, &left.outside, &right.outside, policy.effort)?;
     let values = |state: &State| {
         let solved = state.solved.iter().map(|entry| terms.term(entry.1, terms.pointer_bits));
         state.stack.iter().map(|entry| entry.1).chain(solved).collect::<Vec<_>>()
@@ -82,6 +82,7 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
     if policy.is_hint && joiner.numbers.fresh_variables().next().is_none() {
         return attempt(context, left, right, Policy { is_hint: false, ..policy });
     }
+    outside.has_lost_pointer |= joiner.has_lost_pointer.get();
     let (stack, solved) = merged.values.split_at(left.stack.len());
     let mut state = State {
         stack: left.stack.iter().zip(stack).map(|(entry, &value)| (entry.0, value)).collect(),
@@ -122,10 +123,12 @@ pub fn may_join(terms: &Terms, left: &State, right: &State, effort: Effort) -> b
     let pairs_up = |(&(slot, own), &(other_slot, other)): (&(Slot, Term), &(Slot, Term))| {
         slot == other_slot && (forgets || !differ(own, other)) && may_pair(terms, (left, own), (right, other))
     };
-    let (own, other) = (left.outside.globals, right.outside.globals);
+    let agree = |(own, other): (Option<Origin>, Option<Origin>)| {
+        own.is_some() == other.is_some() || own == Some(Origin::Abstract)
+    };
     left.stack.len() == right.stack.len()
         && left.solved.iter().map(|entry| entry.0).eq(right.solved.iter().map(|entry| entry.0))
-        && (forgets || own.is_some() == other.is_some() || own == Some(Origin::Abstract))
+        && (forgets || left.outside.globals.into_iter().zip(right.outside.globals).all(agree))
         && left.stack.iter().zip(&right.stack).all(pairs_up)
 }
 

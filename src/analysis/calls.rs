@@ -9,9 +9,8 @@ use super::frame::{Caller, Frame, Point};
 use super::path::{Ending, Path, Stop};
 use super::statements::{Site, reserve};
 use super::summary::Summary;
-use super::unknown::{self, Reach};
-use super::{allocation, apply, leaks, primitives, recursion};
-use crate::biabduction::{Context, Demand, Outcome, Violation};
+use super::{allocation, apply, leaks, primitives, recursion, unknown};
+use crate::biabduction::{Context, Demand, Outcome, Reach, Violation};
 use crate::ir::{ArgumentKind, Call, Callee, Function, Operand, SymbolId};
 use crate::logic::{Content, Form, Origin, Range, Sign, Status, Storage, Term, Traits, Variable};
 use crate::results::{self, Access, Assumption, Doubt, FaultKind, Reason};
@@ -191,7 +190,7 @@ fn with_contracts<'a>(
     };
     if let Some(returned) = tree.and_then(|tree| apply::apply(explorer, invocation, summary, tree, &path)) {
         explorer.harvest.assumptions.extend(&summary.result.assumptions);
-
+        context.handed_over.borrow_mut().extend(&summary.result.callbacks);
         if !summary.is_exact && explorer.is_search() && !path.history.is_unproved {
             let mut bare = Path::bare(path.state.precondition.clone());
             match obstacle.filter(|_| summary.cover.is_some()) {
@@ -245,9 +244,8 @@ fn without_body<'a>(
         (explorer.context, explorer.context.terms, site.frame, Origin::Assumed(assumption));
     let attributes =
         callee.map(|callee| explorer.environment.entry(callee).symbol.attributes.clone()).unwrap_or_default();
-    if !attributes.no_return {
-        explorer.harvest.assumptions.insert(assumption);
-    }
+    explorer.harvest.assumptions.insert(assumption);
+    let reach = if attributes.is_c_library { Reach::Library } else { Reach::ExposedGlobals };
     let bits = call.target.map_or(terms.pointer_bits, |target| frame.bits(target));
     let operation = |path: &mut Path| {
         let arguments: Vec<_> = call
@@ -264,8 +262,11 @@ fn without_body<'a>(
             }
             path.state.pass(context, value)?;
         }
-        if !attributes.writes_nothing && !attributes.no_return {
-            unknown::hand_over(context, path, &arguments, origin, Reach::ExposedGlobals);
+        if let Some(callee) = callee {
+            path.state.require_present(context, context.address_of(callee).base)?;
+        }
+        if !attributes.writes_nothing {
+            unknown::hand_over(context, path, &arguments, origin, reach);
         }
         let factor =
             |&index: &u32| Some(super::frame::resized(terms, arguments.get(index as usize)?.0, terms.pointer_bits));
@@ -442,7 +443,7 @@ pub fn come_back<'a>(
             let object = path.state.object_mut(root);
             if object.is_live() { object.latent_leak = true } else { object.status = Status::LatentlyDead }
         }
-        result = result.map(|result| latent_if_null(context, &mut path, result));
+        result = result.map(|result| latent_result(context, &mut path, result));
     }
     caller.frame.point_at(context, caller.site);
     deliver(context, &caller.frame, caller.target, result, &mut path);
@@ -451,10 +452,13 @@ pub fn come_back<'a>(
     explorer.wait(&caller.frame, Point { statement: caller.point.statement + 1, ..caller.point }, path);
 }
 
-/// A null that a callee gives only because of its own tests on entry values is no reason for a finding here.
-pub fn latent_if_null(context: &Context, path: &mut Path, value: Term) -> Term {
+/// A null or a local that a callee gives only because of its own tests on entry values is no reason for a finding here.
+pub fn latent_result(context: &Context, path: &mut Path, value: Term) -> Term {
     let terms = context.terms;
     if value != Term::of(0, terms.pointer_bits) {
+        if path.state.heap.object(value.base).is_some_and(|object| object.storage == Storage::Stack) {
+            path.state.object_mut(value.base).latent_leak = true;
+        }
         return value;
     }
     let null = terms.variable(Variable { origin: Origin::LatentNull, range: Range::point(0), alignment: 0 });

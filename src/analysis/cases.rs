@@ -86,7 +86,8 @@ pub fn group<'l>(context: &Context, leaves: &'l [Leaf]) -> Grouping<'l> {
         let never_ends = matches!(path.leaf.ending, Ending::Stops(Stop::Loops | Stop::Contradicts));
         (!is_finished(path.leaf), never_ends, if is_general(path.leaf) { path.guards.len() } else { usize::MAX })
     });
-    let is_covered = |cases: &[Case], own: &Leaf| cases.iter().flat_map(|case| &case.leaves).any(|&leaf| std::ptr::eq(leaf, own));
+    let is_covered =
+        |cases: &[Case], own: &Leaf| cases.iter().flat_map(|case| &case.leaves).any(|&leaf| std::ptr::eq(leaf, own));
     let (mut cases, mut unserved) = (Vec::new(), Vec::new());
     for seed in paths.iter().filter(|path| !is_contradicted(path.leaf)) {
         if cases.len() < CONTRACTS && !is_covered(&cases, seed.leaf) {
@@ -154,12 +155,21 @@ fn keep_out<'l>(context: &Context, case: Case<'l>, paths: &[Conditions<'l>], cho
     })
 }
 
-fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>], sharing: Sharing) -> Result<Case<'l>, Lack> {
+fn grow<'l>(
+    context: &Context,
+    seed: &Conditions<'l>,
+    paths: &[Conditions<'l>],
+    sharing: Sharing,
+) -> Result<Case<'l>, Lack> {
     let terms = context.terms;
     let facts = admitting(context, &Facts::default(), seed).ok_or(Lack::Callers)?;
     let mut case = Case { leaves: vec![seed.leaf], exclusions: Vec::new(), facts };
     let serve = |case: &mut Case, path: &Conditions| {
-        path.demanded.iter().all(|&(fact, _)| assume(terms, &mut case.facts, fact)).then_some(()).ok_or(Lack::Precondition)
+        path.demanded
+            .iter()
+            .all(|&(fact, _)| assume(terms, &mut case.facts, fact))
+            .then_some(())
+            .ok_or(Lack::Precondition)
     };
     serve(&mut case, seed)?;
     if sharing == Sharing::Narrow && !agrees(context, &mut case.clone()) {
@@ -172,7 +182,8 @@ fn grow<'l>(context: &Context, seed: &Conditions<'l>, paths: &[Conditions<'l>], 
     }
     for path in paths.iter().filter(|path| !std::ptr::eq(*path, seed)) {
         let Some(facts) = admitting(context, &case.facts, path) else { continue };
-        let is_unlike = sharing == Sharing::Narrow || is_finished(path.leaf) != is_finished(seed.leaf) || is_general(seed.leaf);
+        let is_unlike =
+            sharing == Sharing::Narrow || is_finished(path.leaf) != is_finished(seed.leaf) || is_general(seed.leaf);
         let guards = if is_unlike { open_guards(context, &case, path) } else { Vec::new() };
         match guards.into_iter().find_map(|guard| excluding(context, &case, path, guard)) {
             Some(narrower) => case = narrower,

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::Plan;
 use super::primitives::Primitive;
+use crate::biabduction::Reach;
 use crate::ir::{
     BinaryOperator, Callee, Expression, Function, Instruction, Linkage, Operand, Program, Symbol, SymbolId, Terminator,
 };
@@ -18,15 +19,17 @@ struct Uses {
     called: BTreeSet<SymbolId>,
     /// The symbols whose address it does more with than read through.
     exposed: BTreeSet<SymbolId>,
+    /// Callees, each with a symbol whose address it is given.
+    arguments: BTreeSet<(SymbolId, SymbolId)>,
 }
 
 /// What the whole program says about one symbol.
-#[derive(Clone, Copy, Debug, Default, Hash)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Properties {
     /// A global that nothing can write.
     pub is_unchanged: bool,
-    /// A global that code without a body can reach, by its name or through a callback.
-    pub is_exposed: bool,
+    /// For a global, what code without a body must be able to reach to get at it, by its name or through a callback.
+    pub exposure: Reach,
     pub may_return: bool,
 }
 
@@ -57,7 +60,8 @@ pub struct Catalog<'p> {
 impl<'p> Catalog<'p> {
     pub fn new(program: &'p Program) -> Self {
         let entry = |(&id, symbol): (&SymbolId, &'p Symbol)| {
-            let (primitive, properties) = (Primitive::of(symbol), Properties::default());
+            let primitive = Primitive::of(symbol);
+            let properties = Properties { is_unchanged: false, exposure: Reach::AllGlobals, may_return: false };
             (id, Entry { symbol, primitive, properties, uses: uses(symbol), plan: OnceLock::new() })
         };
         let entries: Vec<_> = program.symbols.par_iter().map(entry).collect();
@@ -91,21 +95,50 @@ impl<'p> Catalog<'p> {
         let exposed: FxHashSet<SymbolId> =
             self.entries.values().flat_map(|entry| &entry.uses.exposed).copied().collect();
         // Outside code can name what is external, and call back whatever has its address taken.
-        let is_root = |id: &SymbolId, symbol: &Symbol| match symbol.global() {
+        let by_anyone = self.reached_from(|id, symbol| match symbol.global() {
             Some(_) => symbol.linkage != Linkage::Internal,
-            None => exposed.contains(id),
-        };
+            None => exposed.contains(&id),
+        });
+        let has_callbacks = self.library_has_callbacks();
+        let by_library = self.reached_from(|id, symbol| match symbol.global() {
+            Some(global) if symbol.linkage != Linkage::Internal => {
+                symbol.is_model || symbol.attributes.is_c_library || !global.is_defined
+            }
+            Some(_) => false,
+            None => has_callbacks && exposed.contains(&id),
+        });
+        for (id, entry) in &mut self.entries {
+            entry.properties.exposure = match (by_library.contains(id), by_anyone.contains(id)) {
+                (true, _) => Reach::Library,
+                (_, true) => Reach::ExposedGlobals,
+                _ => Reach::AllGlobals,
+            };
+            entry.properties.is_unchanged = entry.symbol.linkage == Linkage::Internal && !exposed.contains(id);
+        }
+    }
+
+    fn reached_from(&self, is_root: impl Fn(SymbolId, &Symbol) -> bool) -> FxHashSet<SymbolId> {
         let mut pending: Vec<SymbolId> =
-            self.program.symbols.iter().filter(|(id, symbol)| is_root(id, symbol)).map(|(&id, _)| id).collect();
+            self.program.symbols.iter().filter(|&(&id, symbol)| is_root(id, symbol)).map(|(&id, _)| id).collect();
         let mut reached: FxHashSet<SymbolId> = pending.iter().copied().collect();
         while let Some(id) = pending.pop() {
             let uses = &self.entry(id).uses;
             pending.extend(uses.called.iter().chain(&uses.exposed).filter(|&&next| reached.insert(next)));
         }
-        for (id, entry) in &mut self.entries {
-            entry.properties.is_exposed = reached.contains(id);
-            entry.properties.is_unchanged = entry.symbol.linkage == Linkage::Internal && !exposed.contains(id);
-        }
+        reached
+    }
+
+    /// Whether the C library may keep a function of the program, to call it in the middle of some other call.
+    fn library_has_callbacks(&self) -> bool {
+        let is_callback = |&(callee, given): &(SymbolId, SymbolId)| {
+            let callee = self.entry(callee).symbol;
+            callee.attributes.is_c_library
+                && callee.function().is_none()
+                && self.entry(given).symbol.function().is_some()
+        };
+        self.entries.values().any(|entry| {
+            entry.primitive == Some(Primitive::CallAnyTime) || entry.uses.arguments.iter().any(is_callback)
+        })
     }
 
     fn find_returning_functions(&mut self) {
@@ -188,6 +221,8 @@ fn uses(symbol: &Symbol) -> Uses {
                     Instruction::Call(ref call) => {
                         if let Callee::Direct(callee) = call.callee {
                             uses.called.insert(callee);
+                            let given = call.arguments.iter().flat_map(|argument| targets(&derived, argument.value));
+                            uses.arguments.extend(given.map(|symbol| (callee, symbol)));
                         }
                     }
                     _ => {}

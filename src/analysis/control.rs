@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::explorer::Explorer;
 use super::frame::{Frame, Point};
 use super::path::{Ending, Path, Stop};
-use super::{calls, leaks};
+use super::{calls, faults, leaks};
 use crate::biabduction::Violation;
-use crate::ir::{BlockId, Case, Operand, Terminator};
+use crate::ir::{BlockId, Case, Operand, Terminator, Type};
 use crate::logic::{Fact, Range, Sign, Storage, Term, Traits};
 use crate::results::{Access, Event, FaultKind, Reason};
 use crate::solver::Answer;
@@ -181,7 +181,13 @@ fn leave<'a>(explorer: &mut Explorer<'a>, frame: &Rc<Frame<'a>>, result: Option<
         object.storage == Storage::Stack && object.is_live() && object.frame == frame.depth
     };
     let blocks: Vec<_> = state.heap.objects().filter(|(_, object)| is_own(object)).map(|(root, _)| root).collect();
+    let is_pointer = matches!(frame.function.result_type, Type::Pointer(_));
+    let returned = result.and_then(|result| state.root_of(context.terms, result.base));
+    let returned = returned.filter(|root| is_pointer && blocks.contains(root));
     blocks.into_iter().for_each(|root| state.end_life(context, root, Event::ScopeEnded));
+    if let Some(root) = returned {
+        faults::returned_local(explorer, &mut path, root);
+    }
     leaks::check(explorer, &mut path);
     path.state.stack.retain(|entry| entry.0 != frame.spare_slot());
     match &frame.caller {

@@ -8,7 +8,7 @@ use super::catalog::{Catalog, Entry};
 use super::plan::Plan;
 use super::summary::Summary;
 use crate::biabduction::{Context, GlobalBlock, Globals};
-use crate::ir::{Function, Initializer, SymbolId};
+use crate::ir::{Function, Initializer, Relocation, SymbolId};
 use crate::logic::{Range, Term};
 use crate::options::AnalysisOptions;
 
@@ -89,7 +89,7 @@ impl Globals for Environment<'_> {
             is_zero: global.initializer.as_ref().is_some_and(|own| {
                 own.relocations.is_empty() && own.chunks.iter().all(|chunk| chunk.bytes.iter().all(|&byte| byte == 0))
             }),
-            is_exposed: entry.properties.is_exposed,
+            exposure: entry.properties.exposure,
             is_foreign: self.is_closed && !global.is_defined && entry.symbol.linkage != crate::ir::Linkage::Internal,
         })
     }
@@ -141,8 +141,12 @@ impl Globals for Environment<'_> {
         (global.size? == length + 1 && !bytes.contains(&b'%')).then_some(length.into())
     }
 
-    fn holds_addresses(&self, symbol: SymbolId) -> bool {
-        self.initializer(symbol).is_some_and(|initializer| !initializer.relocations.is_empty())
+    fn is_environment(&self, symbol: SymbolId) -> bool {
+        matches!(self.entry(symbol).symbol.name.as_str(), "environ" | "__environ")
+    }
+
+    fn relocations(&self, symbol: SymbolId) -> &[Relocation] {
+        self.initializer(symbol).map_or(&[], |initializer| &initializer.relocations)
     }
 
     fn element_range(&self, symbol: SymbolId, bytes: i128) -> Option<Range> {

@@ -67,6 +67,8 @@ pub struct Harvest {
     pub aliases: Vec<(Atom, Form)>,
     /// The paths that were dropped for needing one.
     pub coinciding: Vec<Path>,
+    /// Some of the paths that a search cut in a loop.
+    pub looping: Vec<Leaf>,
     pub assumptions: BTreeSet<Assumption>,
     /// A search left out some path.
     pub is_cut: bool,

@@ -125,6 +125,14 @@ pub fn leaked(explorer: &mut Explorer, path: &mut Path, block: &Object) {
     carry(explorer, path, fault, path.history.circumstances.latency().or_if(block.latent_leak));
 }
 
+/// The result points into a block that ends with the call. The path goes on, since a caller may not use it.
+pub fn returned_local(explorer: &mut Explorer, path: &mut Path, root: crate::logic::Base) {
+    let block = Object { died: None, ..path.state.object(root).clone() };
+    let ending = explorer.context.access_trail(crate::results::Access::Return).steps().collect();
+    let fault = describe(path, FaultKind::UseAfterScope, Some(&block), ending);
+    carry(explorer, path, fault, path.history.circumstances.latency().or_if(block.latent_leak));
+}
+
 /// An allocation of 0 bytes on this path. It stays a finding only if no other path gives it a size.
 pub fn empty_allocation(explorer: &mut Explorer, path: &Path) {
     let ending = explorer.context.access_trail(crate::results::Access::Allocate).steps().collect();

@@ -35,7 +35,7 @@ pub fn lost(terms: &Terms, state: &State) -> Vec<Base> {
     }
     let mut pending: Vec<Base> =
         state.heap.iter().map(|(root, _)| root).filter(|root| !unreached.contains_key(root)).collect();
-    let needed = (terms.addresses().high as u64).next_power_of_two().min(1 << 47) - 1;
+    let needed = (terms.block_addresses().high as u64).next_power_of_two() - 1;
     let mut visit = |base, pending: &mut Vec<Base>| {
         terms.recoverable(base, &mut |atom, bits| {
             let Some(seen) = unreached.get_mut(&terms.own(atom)) else { return };

@@ -1,11 +1,13 @@
 //! Keeps the finished paths of a function few, so that its callers stay cheap.
 
+use std::collections::BTreeSet;
+
 use super::explorer::Explorer;
 use super::merging;
 use super::path::{Ending, Leaf, Stop};
 use crate::abstraction::{Pinned, fold};
 use crate::biabduction::{Context, Demand, Precondition, Slot};
-use crate::results::{GivenUp, Reason};
+use crate::results::{GivenUp, Place, Reason};
 
 /// The most paths that return in an exact summary, and in the witnesses of another.
 pub const WITNESSES: usize = 8;
@@ -55,6 +57,23 @@ pub fn witnesses<'l>(context: &Context, leaves: &'l [Leaf]) -> Vec<&'l Leaf> {
         .chain(fails)
         .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops(Stop::Exits)), WITNESSES / 4))
         .collect()
+}
+
+/// Those of the paths that demand something at a place where no known one does, as in a loop that is never left.
+pub fn with_new_demands<'l>(paths: &'l [Leaf], known: &[&Leaf]) -> Vec<&'l Leaf> {
+    let places = |leaf: &Leaf| -> Vec<Place> {
+        leaf.path.state.precondition.latest_first().filter_map(|need| Some(need.trail.as_ref()?.last().place)).collect()
+    };
+    if paths.is_empty() {
+        return Vec::new();
+    }
+    let mut seen: BTreeSet<Place> = known.iter().flat_map(|leaf| places(leaf)).collect();
+    let is_new = |leaf: &&Leaf| {
+        let count = seen.len();
+        seen.extend(places(leaf));
+        seen.len() > count
+    };
+    paths.iter().filter(is_new).collect()
 }
 
 /// Paths that stand for all the given ones. What does not fit is given up.

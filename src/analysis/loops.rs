@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::explorer::Explorer;
 use super::frame::{Frame, Key, Point};
 use super::loop_shape::{Loop, TYPE_LIMITS};
-use super::path::{Ending, Path, Stop};
+use super::path::{Ending, Leaf, Path, Stop};
 use super::{counters, merging};
 use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, sweep, tidy};
 use crate::ir::BlockId;
@@ -21,6 +21,8 @@ const GENTLE_WIDENINGS: u32 = 5;
 const GROWTH: [usize; 2] = [8, 20];
 /// A search drops the blocks that are dead and forgotten once in so many iterations.
 const SWEEP: u32 = 32;
+/// How many of the paths that it cuts in a loop a search keeps.
+const LOOPING: usize = 8;
 
 struct Stored {
     path: Path,
@@ -59,7 +61,10 @@ pub struct Loops {
 impl Run {
     /// Every demand of a run that never leaves the loop ends up in a recurrent state.
     fn endless(self) -> impl Iterator<Item = Path> {
-        self.stored.into_iter().filter(|stored| stored.is_recurrent && !stored.is_left).map(|stored| stored.path.endless())
+        self.stored
+            .into_iter()
+            .filter(|stored| stored.is_recurrent && !stored.is_left)
+            .map(|stored| stored.path.endless())
     }
 }
 
@@ -176,6 +181,10 @@ fn unroll(explorer: &mut Explorer, run: &mut Run, mut paths: Vec<Path>, is_short
         run.iterations > settings.iterations && explorer.harvest.steps - run.steps_at_entry > explorer.steps_left();
     if run.uncertain > settings.iterations || run.iterations > settings.certain_iterations || is_greedy {
         explorer.harvest.is_cut_in_long_loop |= run.uncertain == 0;
+        let sure = paths.iter().filter(|path| !path.history.is_unproved && !path.history.is_speculative);
+        let room = LOOPING.saturating_sub(explorer.harvest.looping.len());
+        let unfinished = |path: &Path| Leaf { path: path.endless(), ending: Ending::Stops(Stop::Unfinished) };
+        explorer.harvest.looping.extend(sure.take(room.min(2)).map(unfinished));
         paths.into_iter().for_each(|path| explorer.leave_out(path, Reason::Loop));
         return Vec::new();
     }
@@ -213,7 +222,14 @@ fn converge(explorer: &mut Explorer, frame: &Rc<Frame>, shape: &Loop, run: &mut 
         if has_grown || run.stored.len() >= settings.width || run.iterations as usize > settings.width.max(48) {
             explorer.leave_out(path, Reason::Loop);
         } else {
-            run.stored.push(Stored { path, signature: own, widenings: 0, is_pending: true, is_recurrent: false, is_left: false });
+            run.stored.push(Stored {
+                path,
+                signature: own,
+                widenings: 0,
+                is_pending: true,
+                is_recurrent: false,
+                is_left: false,
+            });
         }
     }
     hints &= run.stored[..run.stored.len().min(1)].iter().any(|first| first.is_pending);

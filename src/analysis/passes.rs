@@ -191,8 +191,20 @@ impl Analysis<'_> {
         let given_up = cover.reason.iter().chain(cover.leaves.iter().filter_map(leaves::given_up));
         let given_up = given_up.min_by_key(|&given_up| is_budget(given_up)).cloned().or_else(|| {
             let demanded = unserved?.path.state.precondition.latest_first().find_map(|need| need.trail.as_ref());
-            Some(GivenUp { place: demanded.map_or(context.place(), |trail| trail.first().place), reason: Reason::Unchecked })
+            Some(GivenUp {
+                place: demanded.map_or(context.place(), |trail| trail.first().place),
+                reason: Reason::Unchecked,
+            })
         });
+
+        let environment = self.runner.environment;
+        let has_body = |id: &SymbolId| environment.entry(*id).symbol.function().is_some();
+        let callbacks: Vec<SymbolId> = context.handed_over.take().into_iter().filter(has_body).collect();
+        let unfollowed = callbacks.first().filter(|_| environment.is_closed);
+        let given_up = given_up.or(unfollowed.map(|&function| GivenUp {
+            place: Place { function, site: SiteId(0) },
+            reason: Reason::Callback(function),
+        }));
 
         let mut contracts = Vec::new();
         if checked == 0 && given_up.is_some() && !self.runner.environment.is_closed {
@@ -210,7 +222,7 @@ impl Analysis<'_> {
             Some(_) => Status::None,
         };
         let assumptions = self.search.assumptions.iter().copied().collect();
-        FunctionResult { status, given_up, checked, contracts, assumptions }
+        FunctionResult { status, given_up, checked, contracts, assumptions, callbacks }
     }
 
     fn summarize(&mut self, wants_contracts: bool) -> Summary {
@@ -222,7 +234,7 @@ impl Analysis<'_> {
         let result = self.conclude(&cover, wants_contracts);
         let findings = std::mem::take(&mut self.search.findings);
         if self.runner.environment.is_closed {
-            let is_safe = cover.leaves.iter().all(is_clean);
+            let is_safe = result.callbacks.is_empty() && cover.leaves.iter().all(is_clean);
             return Summary { result, findings, is_safe, ..Summary::given_up(self.runner.id, Reason::Recursion) };
         }
         // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
@@ -238,10 +250,11 @@ impl Analysis<'_> {
             (if is_exact { leaves::merge_given_up(lost) } else { Vec::new() }, leaves::witnesses(context, &found));
         let unproved = sample.iter().copied().filter(|leaf| !is_exact || leaf.path.history.is_unproved);
         let exact = found.iter().chain(&lost).filter(|leaf| is_exact && !leaf.path.history.is_unproved);
+        let looping = if is_exact { &[] } else { &self.search.looping[..] };
         let witnesses = Tree::new(
             context,
             &self.runner.parameters,
-            exact.chain(unproved),
+            exact.chain(unproved).chain(leaves::with_new_demands(looping, &sample)),
             &self.search.coinciding[..if is_exact { self.search.coinciding.len() } else { 0 }],
         );
         let cover = (!is_exact && cover.is_applicable)

@@ -35,6 +35,8 @@ pub enum Stop {
     Loops,
     /// Its facts contradict each other, perhaps because of what it has demanded.
     Contradicts,
+    /// A search left it in a loop. It is among the witnesses only, for the sake of its demands.
+    Unfinished,
 }
 
 #[derive(Clone)]
@@ -88,6 +90,8 @@ pub struct History {
     /// The root of such data, if the model that is running has read some.
     pub reads_unknown: Option<Base>,
     pub copies: Vec<super::text::Copied>,
+    /// The names that it has looked up in the environment.
+    pub looked_up: Vec<Term>,
     pub circumstances: Circumstances,
     pub leaks: Vec<Failure>,
     /// For each loop, the stored state that the path came from.
@@ -162,6 +166,7 @@ impl Path {
     pub fn endless(&self) -> Self {
         let mut path = Self::bare(self.state.precondition.clone());
         path.history.leaks.clone_from(&self.history.leaks);
+        path.history.reliances.clone_from(&self.history.reliances);
         path
     }
 

@@ -6,9 +6,8 @@ use super::calls::{self, Invocation, Returned};
 use super::explorer::Explorer;
 use super::frame::resized;
 use super::path::{Ending, Path, Stop};
-use super::unknown::{self, Reach};
-use super::{formats, text};
-use crate::biabduction::{Context, Interrupt, Outcome, State};
+use super::{formats, text, unknown};
+use crate::biabduction::{Context, Interrupt, Outcome, Purpose, Reach, State};
 use crate::ir::{Definition, Symbol};
 use crate::logic::{Content, Family, Form, Origin, Range, Sign, Storage, Term, Variable};
 use crate::results::{Access, Assumption, Reason};
@@ -20,7 +19,13 @@ pub enum Primitive {
     Unmap,
     SetFamily,
     LibraryString,
-    CallLater,
+    GivenString,
+    FirstLookup,
+    CallAtExit,
+    CallAnyTime,
+    Borrow,
+    Shuffle,
+    Exit,
     Copy { may_overlap: bool },
     Fill,
     Text(text::Operation),
@@ -51,7 +56,13 @@ impl Primitive {
             "__besom_unmap" => Self::Unmap,
             "__besom_set_family" => Self::SetFamily,
             "__besom_library_string" => Self::LibraryString,
-            "__besom_call_later" => Self::CallLater,
+            "__besom_given_string" => Self::GivenString,
+            "__besom_is_first_lookup" => Self::FirstLookup,
+            "__besom_call_at_exit" => Self::CallAtExit,
+            "__besom_call_any_time" => Self::CallAnyTime,
+            "__besom_borrow" => Self::Borrow,
+            "__besom_shuffle" => Self::Shuffle,
+            "exit" | "_exit" | "_Exit" | "quick_exit" | "abort" => Self::Exit,
             "memcpy" => Self::Copy { may_overlap: false },
             "memmove" => Self::Copy { may_overlap: true },
             "memset" => Self::Fill,
@@ -75,10 +86,14 @@ impl Primitive {
 
     fn arity(self) -> usize {
         match self {
-            Self::Random | Self::Nondeterministic | Self::AssertFail | Self::Foreign => 0,
+            Self::Random | Self::Nondeterministic | Self::AssertFail | Self::Foreign | Self::Exit => 0,
             Self::Allocate(Allocator::Malloc)
             | Self::LibraryString
-            | Self::CallLater
+            | Self::GivenString
+            | Self::FirstLookup
+            | Self::CallAtExit
+            | Self::CallAnyTime
+            | Self::Borrow
             | Self::Free
             | Self::Assume
             | Self::Keep
@@ -148,6 +163,10 @@ pub fn call<'a>(
         };
         return allocation::allocate(explorer, allocator, family, &arguments, is_named, path);
     }
+    if primitive == Primitive::Exit {
+        explorer.end(path, Ending::Stops(Stop::Exits));
+        return Vec::new();
+    }
     if primitive == Primitive::Assume {
         let is_false = path.state.known(context).is_zero(arguments(&path).values[0]);
         for path in explorer.given(path.clone(), is_false) {
@@ -173,9 +192,36 @@ pub fn call<'a>(
                 let length = given.size(state, 0);
                 return Ok(Some(state.given_text(context, Storage::Literal, length, Content::ABSTRACT)));
             }
-            Primitive::CallLater => {
+            Primitive::GivenString => {
+                let length = given.size(state, 0);
+                return Ok(Some(state.given_argument(context, length)));
+            }
+            Primitive::FirstLookup => {
+                let is_first = !path.history.looked_up.contains(&given.values[0]);
+                path.history.looked_up.extend(is_first.then_some(given.values[0]));
+                return number(Form::of(is_first.into()));
+            }
+            Primitive::CallAtExit | Primitive::CallAnyTime => {
                 state.pass(context, given.pointer(0, false))?;
+                let reach = if primitive == Primitive::CallAtExit { Reach::Arguments } else { Reach::Library };
+                assumed.set(true);
+                let origin = Origin::Assumed(Assumption::Function(model));
+                unknown::overwrite(context, path, vec![given.values[0].base], origin, reach);
+            }
+            Primitive::Borrow => {
                 state.escape(terms, [given.values[0].base]);
+                if state.root_of(terms, given.values[0].base).and_then(|root| context.symbol_at(root)).is_none() {
+                    state.concede(Reason::Unsupported(
+                        "memory that the library goes on using, unless it is static".into(),
+                    ));
+                }
+            }
+            Primitive::Shuffle => {
+                let (start, size) = (given.pointer(0, false), given.size(state, 1));
+                if let Some(at) = state.inspect(context, start, size, Purpose::Copy)? {
+                    state.lose_track_within(context, at, size);
+                }
+                state.fill(context, start, size, Content::ABSTRACT)?;
             }
             Primitive::Copy { may_overlap } => {
                 let (from, to) = (given.pointer(1, is_named), given.pointer(0, is_named));
@@ -242,7 +288,7 @@ pub fn call<'a>(
                 state.concede(Reason::Unsupported(String::from_utf8_lossy(&what).into()));
                 return Err(Interrupt::Infeasible);
             }
-            Primitive::Allocate(_) | Primitive::Assume => unreachable!("these fork"),
+            Primitive::Allocate(_) | Primitive::Assume | Primitive::Exit => unreachable!("these fork or stop"),
         }
         Ok(None)
     };

@@ -75,7 +75,9 @@ pub fn call<'a>(explorer: &mut Explorer<'a>, invocation: Invocation<'_, 'a>, mut
     invocation.site.frame.point_at(explorer.context, invocation.site.statement.site);
     match &resumed {
         None => _ = explorer.give_up_here(&mut path, Reason::Recursion),
-        Some(returned) if returned.is_empty() && is_outermost => explorer.end(path.endless(), Ending::Stops(Stop::Loops)),
+        Some(returned) if returned.is_empty() && is_outermost => {
+            explorer.end(path.endless(), Ending::Stops(Stop::Loops))
+        }
         Some(_) => {}
     }
     let returned = resumed.unwrap_or_default();

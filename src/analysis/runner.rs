@@ -6,10 +6,10 @@ use super::explorer::{Explorer, Harvest, Settings};
 use super::faults::identity;
 use super::frame::Frame;
 use super::path::Path;
-use super::{calls, leaves, primitives};
+use super::{calls, leaves};
 use crate::biabduction::{Context, Outcome};
 use crate::ir::{SiteId, SymbolId, Type};
-use crate::logic::{Atom, Content, Form, Origin, Sign, Storage, Term, Terms, Variable};
+use crate::logic::{Atom, Origin, Sign, Term, Terms, Variable};
 use crate::results::{FaultKind, Place};
 
 pub struct Runner<'a> {
@@ -55,18 +55,11 @@ impl<'a> Runner<'a> {
             .map(|(&variable, &atom)| terms.atom_term(atom, frame.bits(variable)))
             .collect();
         if self.environment.is_closed && self.environment.entry(self.id).symbol.name == "main" && values.len() >= 2 {
-            let count = primitives::between(context, &mut path.state, Origin::Choice, Form::of(1), Form::of(1 << 24))?;
-            let end = terms.combine(Form::ZERO, terms.pointer_bytes(), count);
-            let array = path.state.allocate(
-                context,
-                Storage::Stack,
-                end.plus(terms.pointer_bytes()),
-                8,
-                Content::Unnamed(Origin::Foreign),
-            )?;
-            path.state.store(context, terms.plus(array, terms.term(end, array.bits)), Term::of(0, array.bits))?;
-            path.state.object_mut(array.base).frame = u32::MAX;
-            values.iter_mut().skip(2).for_each(|value| *value = terms.fresh(Origin::Foreign, value.bits));
+            let (array, count) = path.state.given_strings(context, 1)?;
+            values.iter_mut().skip(3).for_each(|value| *value = terms.fresh(Origin::Foreign, value.bits));
+            if let Some(environment) = values.get_mut(2) {
+                *environment = path.state.given_strings(context, 0)?.0;
+            }
             (values[0], values[1]) = (terms.term(count, values[0].bits), array);
         }
         for ((&variable, value), &atom) in variables().zip(values).zip(&self.parameters) {

@@ -6,7 +6,7 @@ use super::explorer::Explorer;
 use super::frame::{Frame, Point};
 use super::path::Path;
 use super::{calls, counters, unknown};
-use crate::biabduction::{Context, Outcome, Purpose, State, Violation};
+use crate::biabduction::{Context, Outcome, Purpose, Reach, State, Violation};
 use crate::ir::{BlockId, Conversion, Expression, Instruction, Operand, Statement, VariableId};
 use crate::logic::{Content, Form, Origin, Sign, Storage, Term};
 use crate::results::{Access, Assumption, Event, FaultKind};
@@ -91,7 +91,7 @@ pub fn execute<'a>(explorer: &mut Explorer<'a>, site: Site<'_, 'a>, mut path: Pa
             let operation = |path: &mut Path| {
                 let inputs: Vec<_> =
                     assembly.inputs.iter().map(|input| (value(path, input.value), input.kind)).collect();
-                unknown::hand_over(context, path, &inputs, Origin::Assumed(assumption), unknown::Reach::Arguments);
+                unknown::hand_over(context, path, &inputs, Origin::Assumed(assumption), Reach::Arguments);
                 Ok(())
             };
             for (mut path, ()) in explorer.perform(path, &operation) {
@@ -185,7 +185,9 @@ fn evaluate(
         },
         Expression::Compare(comparison, left, right) => {
             let fact = known.compare(comparison, value(left), value(right));
-
+            if fact.equation().is_none() {
+                state.keep_blocks_apart(context, fact.base)?;
+            }
             match state.decide(context, fact)? {
                 Answer::Unknown => terms.term(terms.test(fact), bits),
                 answer => Term::of((answer == Answer::Yes).into(), bits),

@@ -89,6 +89,7 @@ impl Summary {
             checked: 0,
             contracts: Vec::new(),
             assumptions: Vec::new(),
+            callbacks: Vec::new(),
         };
         Self {
             result,
@@ -205,6 +206,7 @@ fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>,
             Demand::Whole { at, size } => Demand::Whole { at: at.rewritten(rewriter), size: rewriter.form(size) },
             Demand::Passed(pointer) => Demand::Passed(rewriter.term(pointer)),
             Demand::UnknownTarget(pointer) => Demand::UnknownTarget(rewriter.term(pointer)),
+            Demand::Offset(value) => Demand::Offset(rewriter.root(value)),
             Demand::SameBlock(left, right) => Demand::SameBlock(rewriter.root(left), rewriter.root(right)),
             Demand::Inside { from, to } => {
                 Demand::Inside { from: from.rewritten(rewriter), to: to.rewritten(rewriter) }

@@ -1,24 +1,15 @@
 //! Code without a body. It may overwrite and keep what it can reach, frees nothing, and is listed as an assumption.
 
+use rustc_hash::FxHashSet;
+
 use super::path::Path;
-use crate::biabduction::{Context, State, may_point, replace_fixed};
+use crate::biabduction::{Context, Reach, State, may_point, replace_fixed};
 use crate::ir::{ArgumentKind, SymbolId};
-use crate::logic::{Base, Cell, Content, Object, Origin, Range, Storage, Term, Terms, Thing, Traits};
+use crate::logic::{Base, Cell, Content, Form, Object, Origin, Range, Storage, Term, Terms, Thing, Traits};
 use crate::results::Reason;
 
-/// What else, besides the arguments, the code can reach.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
-    Arguments,
-    ExposedGlobals,
-    AllGlobals,
-}
-
-impl Reach {
-    pub fn includes(self, context: &Context, global: SymbolId) -> bool {
-        self == Self::AllGlobals
-            || (self == Self::ExposedGlobals && context.globals.block(global).is_some_and(|block| block.is_exposed))
-    }
+pub fn is_within(context: &Context, reach: Reach, global: SymbolId) -> bool {
+    context.globals.block(global).is_some_and(|block| block.exposure <= reach)
 }
 
 /// How many overwritten values a path remembers.
@@ -55,15 +46,66 @@ pub fn writable(context: &Context, state: &mut State, value: Base, kind: Argumen
                 state.outside.lend(root, kind, origin);
             }
             let behind = state.heap.object(root).into_iter().flat_map(Object::values).map(|value| value.base);
-            behind.filter(|&base| state.root_of(terms, base) != Some(root)).collect()
+            behind
+                .chain(initial_links(context, root))
+                .filter(|&base| state.root_of(terms, base) != Some(root))
+                .collect()
         }
     }
+}
+
+/// What a global's initializer points at, which the state need not have read.
+fn initial_links(context: &Context, root: Base) -> impl Iterator<Item = Base> {
+    let is_initial = |&symbol: &SymbolId| context.globals.block(symbol).is_some_and(|block| block.is_initial);
+    let relocations = context.symbol_at(root).filter(is_initial).map(|symbol| context.globals.relocations(symbol));
+    relocations.into_iter().flatten().map(|relocation| context.address_of(relocation.symbol).base)
+}
+
+/// The roots that the values lead to, through initializers too.
+fn reachable(context: &Context, state: &State, mut values: Vec<Base>) -> Vec<Base> {
+    loop {
+        let reached = state.reach(context.terms, values.iter().copied());
+        let (count, mut known) = (values.len(), reached.iter().copied().collect::<FxHashSet<Base>>());
+        values.extend(reached.iter().flat_map(|&root| initial_links(context, root)).filter(|&link| known.insert(link)));
+        if values.len() == count {
+            return reached;
+        }
+    }
+}
+
+/// Notes the functions that the value leads to, which may be called at any time. Returns whether there are any.
+pub fn note_callbacks(context: &Context, roots: &[Base]) -> bool {
+    let symbols = roots.iter().filter_map(|&root| context.symbol_at(root));
+    let mut functions = symbols.filter(|&symbol| context.globals.block(symbol).is_none()).peekable();
+    let has_any = functions.peek().is_some();
+    context.handed_over.borrow_mut().extend(functions);
+    has_any
+}
+
+/// Whether a value that was not kept is among the values, or in the memory that they reach.
+fn meets_forgotten(context: &Context, state: &State, values: &[Base], reached: &[Base]) -> bool {
+    let terms = context.terms;
+    let is_wide = |size: Form| size.value().is_none_or(|size| size >= terms.pointer_bytes());
+    let is_forgotten = |base: Base| {
+        let is_address = |atom| {
+            terms.origin(atom) == Some(Origin::Abstract) && terms.intrinsic(atom) == Range::unsigned(terms.pointer_bits)
+        };
+        terms.parts(base).iter().any(|&(atom, times)| times == 1 && is_address(atom))
+    };
+    let holds_one = |object: &Object| {
+        object.background == Content::ABSTRACT
+            || object.cells().any(|cell| is_wide(cell.size) && cell.content == Content::ABSTRACT)
+            || object.values().any(|value| is_forgotten(value.base))
+    };
+    let mut objects = reached.iter().filter_map(|&root| state.heap.object(root));
+    values.iter().copied().any(is_forgotten)
+        || objects.any(|object| object.is_live() && !object.is_given_text() && holds_one(object))
 }
 
 /// The roots that code can get at without being handed them.
 pub fn ambient_roots(context: &Context, state: &State, reach: Reach) -> Vec<Base> {
     let is_reached = |object: &Object| match object.storage {
-        Storage::Global(symbol) => reach.includes(context, symbol),
+        Storage::Global(symbol) => is_within(context, reach, symbol),
         // Earlier code without a body has overwritten it, and may have kept it.
         _ => {
             !object.is_open()
@@ -81,18 +123,25 @@ pub fn ambient_roots(context: &Context, state: &State, reach: Reach) -> Vec<Base
 }
 
 /// Overwrites all that the values and the globals lead to. Returns its roots.
-pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, origin: Origin, reach: Reach) -> Vec<Base> {
+pub fn overwrite(
+    context: &Context,
+    path: &mut Path,
+    mut values: Vec<Base>,
+    origin: Origin,
+    mut reach: Reach,
+) -> Vec<Base> {
     let (terms, state) = (context.terms, &mut path.state);
-    let global = |root: Base| match terms.sole(root).and_then(|atom| terms.origin(atom)) {
-        Some(Origin::Symbol(symbol)) => Some(context.globals.block(symbol)),
-        _ => None,
-    };
-    let had_globals = state.outside.globals.is_some();
-    if reach > Reach::Arguments {
-        values.extend(ambient_roots(context, state, reach));
-        state.outside.globals.get_or_insert(origin);
-        state.outside.statics |= reach == Reach::AllGlobals;
+    let global = |root: Base| context.symbol_at(root).map(|symbol| context.globals.block(symbol));
+    let (reach_before, handed) = (state.outside.reach(), reachable(context, state, values.clone()));
+    if note_callbacks(context, &handed) && reach == Reach::Library {
+        reach = Reach::ExposedGlobals;
     }
+    if state.outside.has_lost_pointer && meets_forgotten(context, state, &values, &handed) {
+        state.concede(Reason::UnknownPointer);
+    }
+    values = handed;
+    values.extend(ambient_roots(context, state, reach));
+    state.outside.clobber_within(reach, origin);
     if origin != Origin::Abstract {
         state.escape(terms, values.iter().copied());
     }
@@ -100,7 +149,7 @@ pub fn overwrite(context: &Context, path: &mut Path, mut values: Vec<Base>, orig
     reached.retain(|&root| global(root).is_none_or(|block| block.is_some_and(|block| !block.is_constant)));
     let is_new =
         |&root: &Base| terms.is_rigid(root) && global(root).is_none() && state.outside.clobberer(root).is_none();
-    let has_new_links = had_globals != state.outside.globals.is_some() || reached.iter().any(is_new);
+    let has_new_links = reach > reach_before || reached.iter().any(is_new);
     let is_missed = |root, object: &Object| {
         terms.is_rigid(root) && !reached.contains(&root) && (object.cells().next().is_some() || object.text.is_some())
     };

@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::pure::{lower_bound, upper_bound};
-use super::{Context, Demand, Interrupt, Outcome, Purpose, State, Violation, holds_reference};
+use super::{Context, Demand, Interrupt, Outcome, Purpose, State, Violation, holds_reference, may_point};
 use crate::ir::ArgumentKind;
 use crate::logic::{Atom, Base, Content, Form, Object, Origin, Range, Sign, Storage, Term, Terms, Thing, Traits};
 use crate::results::{Access, FaultKind, Reason};
+use crate::solver::Answer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Location {
@@ -19,6 +20,11 @@ pub struct Location {
 
 /// Below this, a constant address is a null pointer plus a field's offset.
 const NULL_PAGE: i128 = 1 << 16;
+
+/// Whether the caller may have put an address there.
+fn is_callers_word(terms: &Terms, atom: Atom) -> bool {
+    may_point(terms, atom) && terms.traits(terms.own(atom)).has(Traits::ENTRY)
+}
 
 impl Location {
     pub fn plus(self, offset: i128) -> Self {
@@ -137,9 +143,7 @@ impl State {
                     _ if block.is_foreign => Content::Unnamed(Origin::Foreign),
                     _ => Content::Entry,
                 };
-                let by = clobberer
-                    .or(self.outside.globals.filter(|_| block.is_exposed || self.outside.statics))
-                    .filter(|_| !block.is_constant);
+                let by = clobberer.or(self.outside.clobberer_within(block.exposure)).filter(|_| !block.is_constant);
                 Some(Object::new(
                     Storage::Global(symbol),
                     Some(Form::of(block.size?.into())),
@@ -153,11 +157,45 @@ impl State {
                 Some(Object::new(Storage::Entry, None, unless_clobbered(clobberer, Content::Entry)))
             }
             _ if terms.traits(root).has(Traits::ABSTRACT.or(Traits::BLOCK).or(Traits::INNER)) => None,
+            // Either part may be the pointer, and the caller's memory is not taken on trust.
+            _ if terms.parts(root).iter().any(|&(atom, times)| times == 1 && is_callers_word(terms, atom)) => None,
             _ => {
                 let origin = origins().find(|origin| matches!(origin, Origin::Assumed(_) | Origin::Foreign))?;
                 Some(Object::new(Storage::Assumed, None, Content::Unnamed(origin)))
             }
         }
+    }
+
+    /// A weak symbol that nothing defines has the address 0.
+    pub fn require_present(&mut self, context: &Context, root: Base) -> Outcome {
+        if !context.symbol_at(root).is_some_and(|symbol| context.globals.may_be_absent(symbol)) {
+            return Ok(());
+        }
+        let is_present = self.known(context).is_zero(context.terms.pointer(root)).negated();
+        match self.known(context).decide(is_present) {
+            Answer::Yes => Ok(()),
+            Answer::No => Err(Violation::new(FaultKind::NullDereference, Access::Read, None).into()),
+            Answer::Unknown => {
+                self.concede(Reason::PossibleFault(FaultKind::NullDereference));
+                self.add_fact(context, is_present)
+            }
+        }
+    }
+
+    /// Memory from code without a body is taken on trust, so what is added to its address must not be the real
+    /// pointer. Returns whether no other value from such code may be that either.
+    pub fn require_offset(&mut self, context: &Context, offset: Form) -> bool {
+        let (terms, mut is_sure) = (context.terms, true);
+        for &(atom, _) in terms.parts(offset.base).iter().filter(|part| part.1 == 1) {
+            let (own, is_wide) = (terms.own(atom), terms.intrinsic(atom) == Range::unsigned(terms.pointer_bits));
+            if is_callers_word(terms, atom) && !self.has_learned(Demand::Offset(own)) {
+                self.learn(context, Demand::Offset(own), Access::Arithmetic, true);
+            } else if is_wide && terms.origin(atom) == Some(Origin::Abstract) && self.outside.has_lost_pointer {
+                self.concede(Reason::UnknownPointer);
+            }
+            is_sure &= !is_wide || !terms.traits(own).has(Traits::ASSUMED);
+        }
+        is_sure
     }
 
     /// Locates a pointer to a live object.
@@ -171,13 +209,15 @@ impl State {
             return Err(Interrupt::GiveUp(Reason::UnknownPointer));
         }
         self.touch(context, at.root)?;
+        self.require_present(context, at.root)?;
+        let is_sure = self.object(at.root).storage != Storage::Assumed || self.require_offset(context, at.offset);
         let object = self.object(at.root);
         if !object.is_live() {
             let kind =
                 if object.storage == Storage::Stack { FaultKind::UseAfterScope } else { FaultKind::UseAfterFree };
             return Err(Violation::new(kind, access, Some(at.root)).into());
         }
-        if is_new && object.is_open() && terms.sole(at.root).is_some() {
+        if is_new && is_sure && object.is_open() && terms.sole(at.root).is_some() {
             // A pointer into a block is not null, and far from wrapping.
             let addresses = terms.addresses();
             let low = at.offset.value().map_or(1, |offset| (addresses.low - offset).clamp(1, addresses.low));

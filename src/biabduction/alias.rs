@@ -4,7 +4,9 @@ use smallvec::SmallVec;
 
 use super::write::replace_fixed;
 use super::{Context, Interrupt, Location, Need, Outcome, State};
-use crate::logic::{Atom, Base, Cell, Fact, Form, Object, Origin, Rewriter, Sign, Storage, Term, Terms, Thing, Traits};
+use crate::logic::{
+    Atom, Base, Cell, Fact, Form, Object, Origin, Range, Rewriter, Sign, Storage, Term, Terms, Thing, Traits,
+};
 use crate::results::Reason;
 use crate::solver::Answer;
 
@@ -32,6 +34,27 @@ impl State {
             }
             answer => answer,
         })
+    }
+
+    /// If the value is made of the addresses of two live blocks, adds that those do not overlap.
+    pub fn keep_blocks_apart(&mut self, context: &Context, value: Base) -> Outcome {
+        let terms = context.terms;
+        let mut roots = terms.variables(value).iter().filter(|&&atom| terms.intrinsic(atom) == terms.block_addresses());
+        let (Some(&left), Some(&right), None) = (roots.next(), roots.next(), roots.next()) else { return Ok(()) };
+        let extent = |atom| {
+            let object =
+                self.heap.object(terms.own(atom)).cloned().or_else(|| self.untouched(context, terms.own(atom)))?;
+            let size = self.known(context).range(object.size.filter(|_| object.is_live())?).low;
+            Some((size.max(0), context.is_constant(object.storage)))
+        };
+        match extent(left).zip(extent(right)) {
+            // A linker may let constants share their bytes.
+            None | Some(((_, true), (_, true)) | ((0, _), _) | (_, (0, _))) => Ok(()),
+            Some(((left_size, _), (right_size, _))) => {
+                let distance = terms.subtract(terms.own(left).into(), terms.own(right).into());
+                self.add_fact(context, terms.within(distance, Range::new(1 - left_size, right_size - 1)).negated())
+            }
+        }
     }
 
     /// The contract of `assume`. Over entry values the fact becomes a guard: the paper's assume-as-assert (§6.3).
@@ -133,7 +156,10 @@ impl State {
                 Some(Origin::Block),
                 Some(Origin::Abstract | Origin::Choice | Origin::Input(_) | Origin::Unwritten(_)),
             ) => false,
-            (Some(Origin::Block), _) | (Some(Origin::Symbol(_)), Some(Origin::Symbol(_))) => true,
+            (Some(Origin::Block), _) => true,
+            (Some(Origin::Symbol(one)), Some(Origin::Symbol(other))) => {
+                !context.globals.may_be_absent(one) || !context.globals.may_be_absent(other)
+            }
             _ => false,
         };
         if differs((left, left_root), right) || differs((right, right_root), left) {

@@ -18,7 +18,7 @@ impl State {
         let terms = context.terms;
         self.add_fact(context, terms.within(size, Range::new(0, terms.largest_size())))?;
         let alignment = alignment.max(1).trailing_zeros().min(12) as u8;
-        let atom = terms.variable(Variable { origin: Origin::Block, range: terms.addresses(), alignment });
+        let atom = terms.variable(Variable { origin: Origin::Block, range: terms.block_addresses(), alignment });
         let mut object = Object::new(storage, Some(self.known(context).simplify(size)), content);
         let event = if storage == Storage::Heap { Event::Allocated } else { Event::Declared };
         object.born = Some((self.tick(), context.trail(event)));

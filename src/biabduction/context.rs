@@ -1,12 +1,13 @@
 //! What all the paths of one analysis share.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Location, Regions};
-use crate::ir::{RecordId, SymbolId};
+use super::{Location, Reach, Regions};
+use crate::ir::{RecordId, Relocation, SymbolId};
 use crate::logic::{Atom, Base, Form, Node, Origin, Range, Storage, Term, Terms, Trail, Variable};
 use crate::results::{Access, Event, Place, Step};
 use crate::solver::Solver;
@@ -21,8 +22,8 @@ pub struct GlobalBlock {
     pub is_defined: bool,
     /// Whether its initializer is all zeros.
     pub is_zero: bool,
-    /// Whether code without a body can reach it.
-    pub is_exposed: bool,
+    /// The least reach that includes it.
+    pub exposure: Reach,
     /// Whether its definition lies outside the program.
     pub is_foreign: bool,
 }
@@ -45,8 +46,14 @@ pub trait Globals {
     fn text_length(&self, _symbol: SymbolId) -> Option<i128> {
         None
     }
-    /// Whether the initializer holds an address.
-    fn holds_addresses(&self, symbol: SymbolId) -> bool;
+    /// Whether it is the C library's `environ`.
+    fn is_environment(&self, _symbol: SymbolId) -> bool {
+        false
+    }
+    /// The addresses in the initializer.
+    fn relocations(&self, _symbol: SymbolId) -> &[Relocation] {
+        &[]
+    }
     /// The values of all its elements of this size, if the initializer holds only numbers.
     fn element_range(&self, symbol: SymbolId, bytes: i128) -> Option<Range>;
 }
@@ -80,6 +87,8 @@ pub struct Context<'a> {
     pub aliases: RefCell<Vec<(Atom, Form)>>,
     /// Whether just one case is wanted, so that an entry value may be fixed where it would be lost.
     pub pins_values: Cell<bool>,
+    /// The functions that any path has handed to code without a body.
+    pub handed_over: RefCell<BTreeSet<SymbolId>>,
     /// An entry value is named by its place, so all paths agree on it. A width of 0 names a string's length.
     entry_values: RefCell<FxHashMap<(Location, u8), Atom>>,
     entry_places: RefCell<FxHashMap<Atom, Location>>,
@@ -103,6 +112,7 @@ impl<'a> Context<'a> {
             strings: RefCell::default(),
             aliases: RefCell::default(),
             pins_values: Cell::new(false),
+            handed_over: RefCell::default(),
             entry_values: RefCell::default(),
             entry_places: RefCell::default(),
         }
@@ -145,12 +155,20 @@ impl<'a> Context<'a> {
 
     pub fn address_of(&self, symbol: SymbolId) -> Term {
         let alignment = self.globals.block(symbol).map_or(0, |block| block.alignment.max(1).trailing_zeros() as u8);
-        let addresses = self.terms.addresses();
+        let addresses = self.terms.block_addresses();
         let range = if self.globals.may_be_absent(symbol) { Range::new(0, addresses.high) } else { addresses };
         let atom =
             self.terms.intern(Node::Variable(Variable { origin: Origin::Symbol(symbol), range, alignment }), range);
         self.terms.mark_pointer(atom);
         self.terms.atom_term(atom, self.terms.pointer_bits)
+    }
+
+    /// The global or function whose address the root is.
+    pub fn symbol_at(&self, root: Base) -> Option<SymbolId> {
+        match self.terms.origin(self.terms.sole(root)?)? {
+            Origin::Symbol(symbol) => Some(symbol),
+            _ => None,
+        }
     }
 
     /// The value of `bits` bits that was at this place on entry.

@@ -9,10 +9,12 @@
 
 mod access;
 mod alias;
+mod arguments;
 mod blocks;
 mod context;
 mod copy;
 mod lists;
+mod outside;
 mod precondition;
 mod pure;
 mod read;
@@ -25,11 +27,13 @@ mod tests;
 mod write;
 
 pub use access::Location;
+pub use arguments::holds_given_strings;
 pub use context::{Context, GlobalBlock, Globals};
 pub use lists::{End, ListGuess, Regions};
+pub use outside::{Outside, Reach};
 pub use precondition::{Demand, Need, Precondition, Purpose};
 pub use read::{clipped, repeated};
-pub use state::{Outside, Slot, State, holds_reference, may_point};
+pub use state::{Slot, State, holds_reference, may_point};
 pub use strings::SCANNED_BYTES;
 pub use write::{anchored, replace_fixed};
 

@@ -39,6 +39,8 @@ pub enum Demand {
     Passed(Term),
     /// A function pointer whose target was taken to be unknown.
     UnknownTarget(Term),
+    /// A value that was taken to be no pointer.
+    Offset(Base),
     /// Two pointers that are subtracted.
     SameBlock(Base, Base),
     /// Pointer arithmetic that must not leave its block.
@@ -91,7 +93,7 @@ impl Demand {
             Self::Guard(fact) | Self::Assert(fact, _) => fact.base,
             Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget(term) => term.base,
             Self::List { start: term, .. } | Self::Format { format: term, .. } => term.base,
-            Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
+            Self::Offset(root) | Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } | Self::Whole { size, .. } => size.base,
             Self::Text { .. } | Self::Freeable(..) => Base::EMPTY,
         };
@@ -143,7 +145,8 @@ impl Precondition {
     /// Whether it has all of `earlier`, for every caller that `earlier` selects.
     pub fn carries(&self, terms: &Terms, earlier: &Self) -> bool {
         let selects = |need: &Need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base));
-        self.shared(earlier).len() == earlier.len() && !self.latest_first().take(self.len() - earlier.len()).any(selects)
+        self.shared(earlier).len() == earlier.len()
+            && !self.latest_first().take(self.len() - earlier.len()).any(selects)
     }
 
     /// Whether more than guards follow the first `skipped`.

@@ -135,15 +135,11 @@ impl State {
                 if !source.written || self.object(at.root).storage == Storage::Entry && source.size.value().is_none() {
                     self.demand_range(context, at, size, Purpose::Read)?;
                 }
-                let value = terms.fresh(if origin.is_free() && !is_fixed { Origin::Abstract } else { origin }, bits);
-                // The only stack block that is a library's is `argv`, whose one null is a cell of its own.
-                if origin == Origin::Foreign
-                    && self.object(at.root).storage == Storage::Stack
-                    && bits == terms.pointer_bits
-                {
-                    self.add_fact(context, terms.within(value.form(), terms.addresses()))?;
-                }
-                value
+                let is_library_pointer = origin == Origin::Foreign && bits == terms.pointer_bits;
+                let given = if is_library_pointer { self.read_given(context, at)? } else { None };
+                given.unwrap_or_else(|| {
+                    terms.fresh(if origin.is_free() && !is_fixed { Origin::Abstract } else { origin }, bits)
+                })
             }
         };
         self.remember(context, at, value, source.written && is_fixed);
@@ -162,7 +158,7 @@ impl State {
             return Ok(context.globals.initial_value(context, symbol, offset.into(), bytes));
         }
 
-        if bytes == terms.pointer_bytes() && context.globals.holds_addresses(symbol) {
+        if bytes == terms.pointer_bytes() && !context.globals.relocations(symbol).is_empty() {
             self.split_index(context, offset)?;
             if let Some(pointer) = self.read_table_of_strings(context, symbol, offset)? {
                 return Ok(pointer);

@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Context, Demand, Need, Precondition};
-use crate::ir::ArgumentKind;
+use super::{Context, Demand, Need, Outside, Precondition};
 use crate::logic::{Atom, Base, Cell, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Traits};
 use crate::results::{Access, Reason};
 use crate::solver::Knowledge;
@@ -30,61 +29,6 @@ pub struct State {
     pub dropped: bool,
     /// Set by a rule that went on although it could prove nothing. The path's owner takes it.
     pub conceded: Option<Reason>,
-}
-
-/// What code without a body may have done to the caller's memory.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Outside {
-    /// Roots whose memory it may have overwritten, sorted, with the origin of what is there now.
-    pub clobbered: Vec<(Base, Origin)>,
-    /// Whether that goes for the exposed globals too.
-    pub globals: Option<Origin>,
-    /// Whether it goes for all globals, because a function of the program was skipped.
-    pub statics: bool,
-    /// Entry values that it may keep, sorted.
-    pub kept: Vec<Base>,
-    /// Entry values that it got as a pointer to `const` or as an integer. Only a caller knows what they lead to.
-    pub lent: Vec<(Base, ArgumentKind, Origin)>,
-    /// Roots that the function had looked at, and that some call of such code was taken not to reach. With each,
-    /// whether such a call got at memory that no earlier one had, whose links a caller may know.
-    pub missed: Vec<(Base, bool)>,
-    /// Whether the function had written to what it handed over, and so may have cut links that the caller knows.
-    pub follows_write: bool,
-}
-
-impl Outside {
-    pub fn clobberer(&self, root: Base) -> Option<Origin> {
-        self.clobbered.binary_search_by_key(&root, |entry| entry.0).ok().map(|index| self.clobbered[index].1)
-    }
-
-    pub fn clobber(&mut self, root: Base, by: Origin) {
-        if let Err(index) = self.clobbered.binary_search_by_key(&root, |entry| entry.0) {
-            self.clobbered.insert(index, (root, by));
-        }
-    }
-
-    pub fn keep(&mut self, value: Base) {
-        if let Err(index) = self.kept.binary_search(&value) {
-            self.kept.insert(index, value);
-        }
-    }
-
-    pub fn miss(&mut self, root: Base, has_new_links: bool) {
-        match self.missed.binary_search_by_key(&root, |entry| entry.0) {
-            Ok(index) => self.missed[index].1 |= has_new_links,
-            Err(index) => self.missed.insert(index, (root, has_new_links)),
-        }
-    }
-
-    pub fn lender(&self, value: Base, kind: ArgumentKind) -> Option<Origin> {
-        self.lent.iter().find(|entry| (entry.0, entry.1) == (value, kind)).map(|entry| entry.2)
-    }
-
-    pub fn lend(&mut self, value: Base, kind: ArgumentKind, to: Origin) {
-        if self.lender(value, kind).is_none() {
-            self.lent.push((value, kind, to));
-        }
-    }
 }
 
 impl State {
@@ -198,7 +142,12 @@ impl State {
 
     /// For pointers that go where the state cannot follow them. No leak is reported for them, and nothing proved.
     pub fn lose_track(&mut self, terms: &Terms, values: impl IntoIterator<Item = Term>) {
-        let lost: Vec<_> = values.into_iter().filter(|&value| holds_reference(terms, value)).map(|v| v.base).collect();
+        let is_global = |&atom: &Atom| matches!(terms.origin(atom), Some(Origin::Symbol(_)));
+        let mut lost = Vec::new();
+        for value in values {
+            self.outside.has_lost_pointer |= terms.variables(value.base).iter().any(is_global);
+            lost.extend(holds_reference(terms, value).then_some(value.base));
+        }
         if !lost.is_empty() {
             self.escape(terms, lost);
             self.concede(Reason::UnknownPointer);

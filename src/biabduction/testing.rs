@@ -24,10 +24,6 @@ impl Globals for NoGlobals {
         unreachable!("no formula names a global")
     }
 
-    fn holds_addresses(&self, _: SymbolId) -> bool {
-        unreachable!("no formula names a global")
-    }
-
     fn element_range(&self, _: SymbolId, _: i128) -> Option<Range> {
         unreachable!("no formula names a global")
     }

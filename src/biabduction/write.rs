@@ -90,6 +90,9 @@ impl State {
     /// Writes a range that is known to be valid.
     pub fn put(&mut self, context: &Context, root: crate::logic::Base, cell: Cell) -> Outcome {
         let terms = context.terms;
+        if self.object(root).storage == Storage::Argument {
+            self.write_argument(context, root, &cell);
+        }
         if !cell.is_fixed() || !self.object(root).floating.is_empty() {
             self.make_room(context, root, &cell)?;
         }

@@ -108,5 +108,6 @@ pub fn of_function(declaration: Cursor<'_>, parameters: &[Type<'_>]) -> Attribut
         writes_nothing: has(&["const", "pure"]),
         runs_at_start: has(&["constructor"]),
         runs_at_end: has(&["destructor"]),
+        is_c_library: false,
     }
 }

@@ -6,6 +6,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::Source;
+use super::c_library::CLibrary;
 use super::clang::{Cursor, CursorKind, TranslationUnit};
 use super::records::Records;
 use super::spans::Spans;
@@ -23,6 +24,7 @@ pub struct Context<'u> {
     pub entities: RefCell<FxHashMap<Cursor<'u>, &'u Entity<'u>>>,
     /// The declarations at file scope.
     pub declarations: Vec<Cursor<'u>>,
+    pub c_library: CLibrary,
     by_name: OnceCell<FxHashMap<String, Cursor<'u>>>,
 }
 
@@ -36,6 +38,7 @@ impl<'u> Context<'u> {
             symbols: RefCell::default(),
             entities: RefCell::default(),
             declarations: unit.root().children().into_vec(),
+            c_library: CLibrary::of(unit),
             by_name: OnceCell::new(),
         }
     }

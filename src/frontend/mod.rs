@@ -5,6 +5,7 @@
 //! tree into code. What cannot be lowered ends its path in `Terminator::Unsupported`.
 
 mod attributes;
+mod c_library;
 mod clang;
 mod context;
 mod dialect;

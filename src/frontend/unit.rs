@@ -108,6 +108,7 @@ fn function<'u>(context: &'u Context<'u>, entity: &'u Entity<'u>, id: SymbolId) 
     let types = &context.types;
     let parameters: Vec<_> = declaration.ty().parameters().map(|it| types.decayed(types.of(it))).collect();
     symbol.attributes = attributes::of_function(declaration, &parameters);
+    symbol.attributes.is_c_library = context.c_library.declares(declaration);
     let signature = declaration.ty().canonical();
     symbol.prototype = Some(Prototype {
         result: class(types.of(signature.result())),
@@ -144,7 +145,9 @@ fn variable<'u>(
         (global.is_defined, global.initializer) = (false, None);
     }
     let linkage = linkage(entity, declaration, definition.is_some() && proper.is_none());
-    Ok(symbols::symbol(entity.link_name, linkage, span, Definition::Global(global)))
+    let mut symbol = symbols::symbol(entity.link_name, linkage, span, Definition::Global(global));
+    symbol.attributes.is_c_library = context.c_library.declares(declaration);
+    Ok(symbol)
 }
 
 fn linkage(entity: &Entity<'_>, declaration: Cursor<'_>, yields: bool) -> Linkage {

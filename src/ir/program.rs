@@ -85,6 +85,8 @@ pub struct Attributes {
     pub runs_at_start: bool,
     /// `destructor`: runs after it.
     pub runs_at_end: bool,
+    /// A header of the C library declares it.
+    pub is_c_library: bool,
 }
 
 /// A global, a static local, a string literal or a constant that an initializer is copied from.

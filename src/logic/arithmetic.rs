@@ -82,7 +82,7 @@ impl Terms {
         // A tag touches a few low bits of a pointer, and the rest stays a sum.
         let (wide, narrow) = if left_bits > right_bits { (left, right) } else { (right, left) };
         let tag = u64::MAX >> left_bits.min(right_bits).leading_zeros();
-        let is_tagged = tag < 256 && left_bits.max(right_bits) >> (self.pointer_bits - 2) != 0;
+        let is_tagged = tag < 256 && left_bits.max(right_bits) >> (self.pointer_bits.min(Self::ADDRESS_BITS) - 2) != 0;
         if operator != BinaryOperator::And && is_tagged {
             let low = self.mask(wide, tag);
             let is_open = operator == BinaryOperator::Xor && low.value().is_none();

@@ -194,10 +194,13 @@ impl Terms {
         self.own(self.intern(Node::Bits { of, shift }, Range::unsigned(of.bits - shift))).into()
     }
 
-    /// `term & mask`. A mask that keeps the top bit subtracts what it clears, so a pointer stays in the sum.
+    /// `term & mask`. A mask that keeps the top bit, or an address's, subtracts what it clears. So a pointer stays in
+    /// the sum.
     pub fn mask(&self, term: Term, mask: u64) -> Term {
         let all = ones(0, term.bits);
-        let subtracts = mask >> (term.bits - 1) & 1 == 1;
+        let is_address = |&(atom, times): &(Atom, i128)| times == 1 && self.intrinsic(atom) == self.block_addresses();
+        let has_address = term.bits > Self::ADDRESS_BITS && self.parts(term.base).iter().any(is_address);
+        let subtracts = mask >> (if has_address { Self::ADDRESS_BITS } else { term.bits } - 1) & 1 == 1;
         let (start, sign, picked) = if subtracts { (term.form(), -1i128, !mask) } else { (Form::ZERO, 1, mask) };
         let add = |sum, (position, width)| self.combine(sum, sign << position, self.extract(term, position, width));
         self.term(runs(picked & all & self.possible_bits(term)).fold(start, add), term.bits)

@@ -98,7 +98,7 @@ pub struct Object {
     pub text: Option<Text>,
     /// Code without a body may keep it, so it cannot leak.
     pub escaped: bool,
-    /// Whether it leaks depends on a test that a callee made on entry values.
+    /// Whether it leaks, or is returned, depends on a test that a callee made on entry values.
     pub latent_leak: bool,
     /// The type that the code uses it as. It only keeps unrelated nodes from being folded together.
     pub record: Option<RecordId>,

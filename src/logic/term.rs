@@ -166,6 +166,9 @@ impl Sign {
 }
 
 impl Terms {
+    /// Of an address in a process on x86-64.
+    pub const ADDRESS_BITS: u8 = 47;
+
     pub fn new(pointer_bits: u8) -> Self {
         let terms = Self {
             pointer_bits,
@@ -189,6 +192,11 @@ impl Terms {
         Range::new(4096, (1 << (self.pointer_bits - 1)) - 4096)
     }
 
+    /// Where the program's own blocks and globals start. Code may put a tag in the bits above.
+    pub fn block_addresses(&self) -> Range {
+        self.addresses().meet(Range::at_most((1 << Self::ADDRESS_BITS) - 4096))
+    }
+
     /// The largest size of a block.
     pub fn largest_size(&self) -> i128 {
         self.addresses().high.min(1 << 56)
@@ -196,7 +204,7 @@ impl Terms {
 
     pub fn variable(&self, variable: Variable) -> Atom {
         let atom = self.push_atom(Node::Variable(variable), variable.range);
-        if variable.range == self.addresses() {
+        if variable.range == self.addresses() || variable.range == self.block_addresses() {
             self.mark_pointer(atom);
         }
         atom
@@ -276,7 +284,8 @@ impl Terms {
         }
     }
 
-    /// Whether the code uses the variable as a pointer. It guides choices, and no proof rests on it.
+    /// Whether some path uses the variable as a pointer. That decides which part of a sum is taken for its root, and
+    /// no proof rests on the choice: the other parts are bounded, or else callers check that they are offsets.
     pub fn is_pointer(&self, atom: Atom) -> bool {
         self.atoms[atom.0 as usize].is_pointer.get()
     }

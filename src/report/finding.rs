@@ -8,7 +8,7 @@ use super::context::Context;
 use super::headline::Headline;
 use super::source::{Location, printable};
 use super::trace::Trace;
-use crate::results::{Access, Event, Fault, FaultKind};
+use crate::results::{Access, Event, Fault, FaultKind, Place};
 
 /// Of the branches on the way to a fault, so many of the last are shown beside the source.
 const BRANCHES_SHOWN: usize = 4;
@@ -31,6 +31,18 @@ pub struct Finding {
     pub location: Location,
     pub trace: Vec<TraceStep>,
     pub notes: Vec<String>,
+    /// The findings that follow from this one. What would hide one of them hides this.
+    #[serde(skip)]
+    pub merged: Vec<Finding>,
+    #[serde(skip)]
+    escape: Option<Escape>,
+}
+
+/// How a finding takes part in the escape of a local through the `return` at this place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Escape {
+    Returns(Place),
+    Uses(Place),
 }
 
 #[derive(Debug, Serialize)]
@@ -84,6 +96,24 @@ pub fn findings(context: &Context, faults: &[Fault]) -> Vec<Finding> {
             && (later.kind, &later.message, later.story()) == (earlier.kind, &earlier.message, earlier.story())
     });
     super::fingerprint::assign(&mut findings);
+    merge_uses(findings)
+}
+
+/// A local that is returned is one mistake, at the `return`, however many callers use the pointer.
+fn merge_uses(findings: Vec<Finding>) -> Vec<Finding> {
+    let returns: Vec<Escape> = findings.iter().filter_map(|finding| finding.escape).collect();
+    let cause = |finding: &Finding| match finding.escape {
+        Some(Escape::Uses(place)) => Some(Escape::Returns(place)).filter(|escape| returns.contains(escape)),
+        _ => None,
+    };
+    let (uses, mut findings): (Vec<_>, Vec<_>) = findings.into_iter().partition(|finding| cause(finding).is_some());
+    for used in uses {
+        let causes = findings.iter_mut().filter(|finding| finding.escape == cause(&used));
+        let finding = causes.min_by_key(|finding| finding.function != used.function).expect("it has a cause");
+        let message = format!("later, {}", used.message);
+        finding.trace.push(TraceStep { location: used.location.clone(), message, depth: 0, role: Role::Essential });
+        finding.merged.push(used);
+    }
     findings
 }
 
@@ -107,7 +137,18 @@ impl Finding {
             location: context.location(fault.place),
             trace: (0..trace.steps.len()).map(step).collect(),
             notes: headline.notes().iter().map(|note| printable(note)).collect(),
+            merged: Vec::new(),
+            escape: fault.trace.iter().rev().find_map(|step| match step.event {
+                Event::Faulted { access: Access::Return, .. } => Some(Escape::Returns(step.place)),
+                Event::ScopeEnded if fault.kind == FaultKind::UseAfterScope => Some(Escape::Uses(step.place)),
+                _ => None,
+            }),
         }
+    }
+
+    /// Itself, and those that were merged into it.
+    pub fn with_merged(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.merged)
     }
 
     fn story(&self) -> Vec<String> {
@@ -183,6 +224,7 @@ fn fault_label(kind: FaultKind, access: Access, is_anchor: bool) -> &'static str
         (Access::Call, _) => "called here",
         (Access::Pass, _) => "passed here",
         (Access::Arithmetic, _) => "computed here",
+        (Access::Return, _) => "returned here",
         (Access::Assert, _) => "the assertion fails here",
     }
 }
@@ -207,6 +249,7 @@ fn deed(kind: FaultKind, event: Event) -> Option<&'static str> {
             Access::Call => "calls through the pointer",
             Access::Pass => "passes it on",
             Access::Arithmetic => "does the arithmetic",
+            Access::Return => "returns it",
             Access::Assert => "has an assertion that this call breaks",
         },
         Event::Declared | Event::ScopeEnded | Event::Branch(_) | Event::Call(_) => return None,

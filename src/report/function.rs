@@ -22,6 +22,8 @@ pub struct ListedFunction {
     pub checked: usize,
     pub assumptions: Vec<String>,
     #[serde(skip)]
+    pub callbacks: Vec<String>,
+    #[serde(skip)]
     pub signature: String,
     /// The reason without its place.
     #[serde(skip)]
@@ -57,6 +59,7 @@ impl ListedFunction {
             reason: result.given_up.as_ref().map(|given_up| reason::given_up(context, given_up)),
             checked: result.checked,
             assumptions,
+            callbacks: result.callbacks.iter().map(|&id| printable(context.name(id))).collect(),
             signature: printable(function.map_or(&symbol.name, |function| &function.signature)),
             cause: result.given_up.as_ref().map(|given_up| reason::cause(&given_up.reason)),
             contracts: result.contracts.iter().filter_map(shown).collect(),

@@ -48,6 +48,13 @@ impl<'a> Headline<'a> {
                 Some(freed) if within.is_empty() => format!("{action} after `{freed}` was freed"),
                 _ => format!("{action} after the memory was freed"),
             },
+            FaultKind::UseAfterScope if operation.access == Access::Return => {
+                let variable = quoted_or(self.trace.variable(), "a local");
+                format!(
+                    "`{}` returns the address of {variable}, which ends with the call",
+                    self.context.name(place.function)
+                )
+            }
             FaultKind::UseAfterScope => match self.trace.variable() {
                 Some(variable) => format!("{action} after `{variable}` went out of scope"),
                 None => format!("{action} after the variable went out of scope"),
@@ -242,6 +249,7 @@ impl Operation<'_> {
             (Access::Write, None) => format!("{object} is written"),
             (Access::Free, _) => format!("{pointer} is freed"),
             (Access::Call, _) => format!("{pointer} is called"),
+            (Access::Return, _) => format!("{pointer} is returned"),
             (Access::Arithmetic, _) => format!("{pointer} is used in arithmetic"),
             (Access::Pass | Access::Allocate | Access::Assert, callee) => {
                 format!("{pointer} is passed to {}", quoted_or(callee, "a function"))

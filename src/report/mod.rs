@@ -261,7 +261,7 @@ impl Report {
 
     /// A line for each `besom-ignore` comment that hides nothing, for `--unused-ignores`.
     pub fn unused_ignores(&self) -> Vec<String> {
-        let findings: Vec<_> = self.hidden.iter().map(|(finding, _)| finding).collect();
+        let findings: Vec<_> = self.hidden.iter().flat_map(|(finding, _)| finding.with_merged()).collect();
         let files = self.sources.iter().map(|path| (shown_path(path, &self.root), path));
         let files: BTreeMap<_, _> = files.collect();
         files.values().flat_map(|path| ignore::unused(&SourceFile::read(path, &self.root), &findings)).collect()
@@ -276,10 +276,13 @@ impl Hidden {
     fn of(finding: &Finding, input: &Input) -> Option<Self> {
         if input.disabled.contains(&finding.kind) {
             Some(Self::Disabled)
-        } else if ignore::is_ignored(finding) {
+        } else if finding.with_merged().any(ignore::is_ignored) {
             Some(Self::Comment)
         } else {
-            input.baseline.filter(|baseline| baseline.contains(finding)).map(|_| Self::Baseline)
+            input
+                .baseline
+                .filter(|baseline| finding.with_merged().any(|it| baseline.contains(it)))
+                .map(|_| Self::Baseline)
         }
     }
 }

@@ -9,6 +9,9 @@ use crate::results::{Assumption, FaultKind, GivenUp, Place, Reason};
 pub fn given_up(context: &Context, given_up: &GivenUp) -> String {
     let why = match &given_up.reason {
         Reason::NoContract(callee) => format!("no contract of `{}` fits this call", context.name(*callee)),
+        Reason::Callback(function) => {
+            format!("`{}` is handed to code that may call it, and such calls are not followed", context.name(*function))
+        }
         Reason::Internal(message) => format!("{}: {message}", cause(&given_up.reason)),
         reason => cause(reason),
     };
@@ -26,6 +29,7 @@ pub fn cause(reason: &Reason) -> String {
         Reason::Recursion => "no contract was found that holds at every depth of this recursion",
         Reason::UnknownPointer => "it is not known which block this pointer points into",
         Reason::NoContract(_) => "no contract of the callee fits the call",
+        Reason::Callback(_) => "a function is handed to code that may call it",
         Reason::Unchecked => "no one precondition meets the demands of all paths that a caller cannot choose between",
         Reason::Internal(_) => "Besom failed internally (please report this)",
     }

@@ -59,6 +59,11 @@ pub fn verdict(report: &Report) -> Vec<String> {
             if !assumptions.is_empty() {
                 lines.push(format!("  assuming no harm from {}", listed(&assumptions, SHOWN)));
             }
+            let callbacks: BTreeSet<_> = report.functions.iter().flat_map(|function| &function.callbacks).collect();
+            let callbacks: Vec<_> = callbacks.into_iter().cloned().collect();
+            if !callbacks.is_empty() {
+                lines.push(format!("  assuming that unseen code meets the contracts of {}", listed(&callbacks, SHOWN)));
+            }
             lines
         }
         Verdict::Unknown => {

@@ -29,6 +29,7 @@ impl Fixture {
             checked: 1,
             contracts: vec![],
             assumptions: vec![],
+            callbacks: vec![],
         };
         let functions = program.listed.iter().map(|&id| (id, complete.clone())).collect();
         let results = Results { functions, proved: true, ..Results::default() };

@@ -85,4 +85,6 @@ pub enum Access {
     Pass,
     Arithmetic,
     Assert,
+    /// The pointer is the function's result.
+    Return,
 }

@@ -41,6 +41,8 @@ pub struct FunctionResult {
     pub contracts: Vec<Contract>,
     /// Sorted.
     pub assumptions: Vec<Assumption>,
+    /// The program's functions that it hands to code without a body, sorted.
+    pub callbacks: Vec<SymbolId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -84,6 +86,8 @@ pub enum Reason {
     UnknownPointer,
     /// None of the callee's contracts fits the call.
     NoContract(SymbolId),
+    /// A program hands this function to code that may call it, and such calls are not followed.
+    Callback(SymbolId),
     /// The candidate precondition did not pass round 2.
     Unchecked,
 

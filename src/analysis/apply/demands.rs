@@ -122,6 +122,16 @@ pub fn meet_demand(
             Some(_) => Met::Unfit,
             None => Met::Nothing,
         },
+        Demand::Offset(value) => {
+            let value = mapping.pointer(context, value.into());
+            if terms.parts(value.base).iter().map(|part| part.1 * i128::from(terms.is_pointer(part.0))).sum::<i128>()
+                != 0
+            {
+                return Ok(Met::Unfit);
+            }
+            state.require_offset(context, value.form());
+            Met::Nothing
+        }
         Demand::SameBlock(left, right) => {
             let [left, right] =
                 [left, right].map(|root| state.root_of(terms, mapping.pointer(context, root.into()).base));

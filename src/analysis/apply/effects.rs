@@ -155,7 +155,7 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path) {
             let object = path.state.object_mut(root);
             if object.is_live() { object.latent_leak = true } else { object.status = Status::LatentlyDead }
         }
-        *result = result.map(|result| calls::latent_if_null(context, path, result));
+        *result = result.map(|result| calls::latent_result(context, path, result));
         let values = path.state.heap.objects().flat_map(|(_, object)| object.values()).chain(*result);
         let nulls = values
             .filter_map(|value| terms.sole(value.base))

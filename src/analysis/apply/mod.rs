@@ -149,7 +149,11 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 self.walk(branch, path, mapping)?;
             }
             // No exit is open to these arguments, as when they make a loop endless.
-            if self.is_total && self.outputs() == outputs && demanded.len() > length.max(self.learned) && demanded.demands_after(self.learned) {
+            if self.is_total
+                && self.outputs() == outputs
+                && demanded.len() > length.max(self.learned)
+                && demanded.demands_after(self.learned)
+            {
                 self.explorer.contradicted(demanded);
             }
         }
@@ -276,6 +280,7 @@ impl<'s, 'a: 's> Application<'s, 'a> {
                 self.has_given_up = true;
                 self.explorer.give_up(&mut path, given_up.clone());
             }
+            Exit::Stops(Stop::Unfinished, _) => {}
             Exit::Stops(Stop::Contradicts, _) => self.explorer.contradicted(path.proof_precondition()),
             Exit::Stops(stop, leaks) => {
                 // The exit does not say what the callee wrote, nor what it still holds.

@@ -7,8 +7,8 @@ use super::mapping::{Mapping, Misfit, Use};
 use crate::analysis::leaks;
 use crate::analysis::path::Path;
 use crate::analysis::summary::Post;
-use crate::analysis::unknown::{self, Reach};
-use crate::biabduction::{Context, Outside, State, may_point};
+use crate::analysis::unknown;
+use crate::biabduction::{Context, Outside, Reach, State, may_point};
 use crate::logic::{Base, Cell, Origin, Storage};
 
 struct Intrusion<'i> {
@@ -33,7 +33,9 @@ pub fn repeat(
     let fits = |is_exact: bool| if is_exact || post.is_unproved { Ok(()) } else { Err(Misfit) };
     let mut clobbered: Vec<Base> =
         outside.clobbered.iter().map(|entry| mapping.pointer(context, entry.0.into()).base).collect();
-    let mut origins: Vec<Origin> = outside.clobbered.iter().map(|entry| entry.1).chain(outside.globals).collect();
+    let mut origins: Vec<Origin> =
+        outside.clobbered.iter().map(|entry| entry.1).chain(outside.globals.into_iter().flatten()).collect();
+    path.state.outside.has_lost_pointer |= outside.has_lost_pointer;
     for &(value, kind, origin) in &outside.lent {
         let value = mapping.pointer(context, value.into()).base;
         let behind = unknown::writable(context, &mut path.state, value, kind, origin);
@@ -49,11 +51,7 @@ pub fn repeat(
     if origin.is_none() && kept.is_empty() {
         return Ok(());
     }
-    let reach = match outside.globals {
-        None => Reach::Arguments,
-        Some(_) if outside.statics => Reach::AllGlobals,
-        Some(_) => Reach::ExposedGlobals,
-    };
+    let reach = outside.reach();
     let intrusion = Intrusion { context, outside, footprint: &mapping.footprint, reach, clobbered };
     if !post.is_unproved {
         if intrusion.follows_cut_link(&path.state, kept) {
@@ -75,7 +73,7 @@ impl Intrusion<'_> {
     /// Whether the callee knew that the code could reach the memory.
     fn is_seen(&self, state: &State, used: &Use) -> bool {
         match state.heap.object(used.at.root).map(|object| object.storage) {
-            Some(Storage::Global(symbol)) if self.reach.includes(self.context, symbol) => true,
+            Some(Storage::Global(symbol)) if unknown::is_within(self.context, self.reach, symbol) => true,
             _ => self.outside.clobbered.iter().any(|entry| entry.0 == used.root),
         }
     }

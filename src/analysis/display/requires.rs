@@ -58,7 +58,11 @@ pub fn precondition(printer: &Printer, case: &Case, needs: &[&Need]) -> (Formula
                 );
                 continue;
             }
-            Demand::Passed(_) | Demand::UnknownTarget(_) | Demand::SameBlock(..) | Demand::Inside { .. } => {
+            Demand::Passed(_)
+            | Demand::UnknownTarget(_)
+            | Demand::Offset(_)
+            | Demand::SameBlock(..)
+            | Demand::Inside { .. } => {
                 continue;
             }
         };

@@ -1,15 +1,27 @@
 /* The environment, the locale and the messages of the dynamic linker. */
 #include "prelude.h"
 
+/* Linux refuses to start a program with a longer string. */
+#define LONGEST_SETTING 131071
+
+/* A second lookup must agree with the first, so it is only estimated. */
 #define LOOK_UP(name) \
-    char *name(const char *variable) { READ_STRING(variable); return EITHER() ? __besom_foreign() : NULL; }
+    char *name(const char *variable) \
+    { \
+        READ_STRING(variable); \
+        if (__besom_is_first_lookup(variable)) \
+            return EITHER() ? __besom_given_string(__besom_between(0, LONGEST_SETTING)) : NULL; \
+        return __besom_estimate(0, 1) ? __besom_given_string(__besom_estimate(0, LONG_MAX >> 8)) : NULL; \
+    }
 
 LOOK_UP(getenv)
 LOOK_UP(secure_getenv)
 
-SYSTEM_CALL(setenv, 0, (READ_STRING(name), READ_STRING(value)), const char *name, const char *value, int replaces)
-SYSTEM_CALL(unsetenv, 0, READ_STRING(name), const char *name)
-SYSTEM_CALL(putenv, 0, (READ_STRING(setting), __besom_keep(setting)), char *setting)
+#define CHANGE(name) (READ_STRING(name), __besom_is_first_lookup(name))
+
+SYSTEM_CALL(setenv, 0, (CHANGE(name), READ_STRING(value)), const char *name, const char *value, int replaces)
+SYSTEM_CALL(unsetenv, 0, CHANGE(name), const char *name)
+SYSTEM_CALL(putenv, 0, (READ_STRING(setting), __besom_borrow(setting)), char *setting)
 
 int system(const char *command)
 {

@@ -1,17 +1,21 @@
-/* <stdlib.h>: sorting and searching. One comparison of arbitrary elements stands for all. */
+/* <stdlib.h>: sorting and searching. Any elements may be compared, any number of times. */
 #include "prelude.h"
 
 typedef int comparison(const void *, const void *);
+
+#define ELEMENT(pick) ((char *)array + pick(0, count - 1) * size)
 
 void qsort(void *array, size_t count, size_t size, comparison *compare)
 {
     if (count < 2)
         return;
     __besom_read(array, count * size);
-    char *start = array;
-    compare(start + __besom_between(0, count - 1) * size, start + __besom_between(0, count - 1) * size);
-    /* Unlike __besom_write, this does not lose the pointers among the elements. */
-    __besom_clobber(array);
+    compare(ELEMENT(__besom_between), ELEMENT(__besom_between));
+    /* Only the first comparison is sure to happen, so the others show no fault. */
+    if (EITHER())
+        while (__besom_estimate(0, 1))
+            compare(ELEMENT(__besom_estimate), ELEMENT(__besom_estimate));
+    __besom_shuffle(array, count * size);
 }
 
 void *bsearch(const void *key, const void *array, size_t count, size_t size, comparison *compare)
@@ -19,6 +23,10 @@ void *bsearch(const void *key, const void *array, size_t count, size_t size, com
     if (!count)
         return NULL;
     __besom_read(array, count * size);
-    char *element = (char *)array + __besom_estimate(0, count - 1) * size;
-    return compare(key, element) ? NULL : element;
+    do {
+        char *element = ELEMENT(__besom_estimate);
+        if (!compare(key, element))
+            return element;
+    } while (EITHER() && __besom_estimate(0, 1));
+    return NULL;
 }

@@ -8,7 +8,7 @@ use super::{Lowering, builtin, local};
 use crate::frontend::attributes;
 use crate::frontend::syntax::{Entity, Kind, Tree};
 use crate::frontend::types::{Shape, Type};
-use crate::ir::{Argument, ArgumentKind, Call, Callee, Instruction, Operand, Terminator};
+use crate::ir::{Argument, ArgumentKind, Call, Callee, Instruction, Operand, Terminator, VariableId};
 
 pub fn direct_callee(call: Tree<'_>) -> Option<&Entity<'_>> {
     let mut callee = call.children[0];
@@ -54,11 +54,14 @@ pub fn emit<'u>(
 ) -> Operand {
     let mut arguments = Vec::with_capacity(given.len());
     arguments.extend(result.map(|place| Argument::new(place::address(cx, place), ArgumentKind::Pointer)));
-    arguments.extend(given.iter().map(|node| argument(cx, node)));
+    let mut copies = Vec::new();
+    arguments.extend(given.iter().map(|node| argument(cx, node, &mut copies)));
     let target = node.ty.is_scalar().then(|| cx.code.temporary(size(node.ty)));
     cx.code.origins.note_conversion(node, node.ty);
     let site = cx.code.site(node, Role::Call);
     cx.code.emit(Instruction::Call(Box::new(Call { target, callee, arguments })), site);
+    // A record that is passed by value ends with the call.
+    copies.into_iter().for_each(|address| cx.code.emit(Instruction::Release { address }, site));
     target.map_or(NOTHING, Operand::Variable)
 }
 
@@ -70,7 +73,7 @@ pub fn kind_of(ty: Type<'_>) -> ArgumentKind {
     }
 }
 
-fn argument<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) -> Argument {
+fn argument<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, copies: &mut Vec<VariableId>) -> Argument {
     if !node.ty.is_aggregate() {
         let is_float = node.ty.shape == Shape::Float;
         return Argument { value: expression::value(cx, node), is_float, kind: kind_of(node.ty) };
@@ -87,7 +90,9 @@ fn argument<'u>(cx: &mut Lowering<'u>, node: Tree<'u>) -> Argument {
         };
         return Argument::new(value, kind_of(member));
     }
-    let value = Operand::Variable(local::temporary_block(cx, node));
+    let copy = local::temporary_block(cx, node);
+    copies.push(copy);
+    let value = Operand::Variable(copy);
     expression::compute_into(cx, Place { location: Location::at(value), ty: node.ty, node }, node);
     Argument::new(value, ArgumentKind::Pointer)
 }

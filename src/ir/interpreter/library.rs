@@ -119,6 +119,10 @@ impl Machine<'_> {
             return self.malloc(size.bits);
         }
         let old_size = self.memory.freeable_size(old)?;
+        if size.bits == 0 {
+            self.memory.release(old);
+            return Ok(size);
+        }
         let new = self.malloc(size.bits)?;
         if new.bits != 0 {
             self.memory.copy(new, old, old_size.min(size.bits as u64))?;

@@ -132,9 +132,18 @@ fn ambiguities(graph: &Graph, resolution: &Resolution, classes: &Classes) -> Vec
 }
 
 fn add_attributes(all: &mut Attributes, more: &Attributes) {
-    let Attributes { no_return, allocates, allocation_size, non_null, writes_nothing, runs_at_start, runs_at_end } =
-        more;
+    let Attributes {
+        no_return,
+        allocates,
+        allocation_size,
+        non_null,
+        writes_nothing,
+        runs_at_start,
+        runs_at_end,
+        is_c_library,
+    } = more;
     all.no_return |= no_return;
+    all.is_c_library |= is_c_library;
     all.allocates |= allocates;
     all.writes_nothing |= writes_nothing;
     all.runs_at_start |= runs_at_start;
