@@ -4,70 +4,23 @@
 The exit status is 1 if there is a false proof, a false finding or a crash.
 """
 
-import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from enum import Enum
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from generator.generate import generate
-from generator.oracle import Answer, Oracle
+from generator.generate import Family, generate
+from generator.oracle import Oracle
 from generator.program import Program
 from generator.shrink import shrink
+from generator.trial import Result, Trial, ask
 from harness.besom import Besom
 from harness.cache import Cache
 from harness.table import print_table, share
 from harness.tools import Failure, absolute, common_arguments, finish, say
 
-BATCH_SIZE = 100
-TIMEOUT_SECONDS = 60
-
-
-class Result(Enum):
-    PROVED = "proved"
-    FOUND = "found"
-    UNPROVED = "unproved"
-    MISSED = "missed"
-    # A finding that no run shows, in a program whose choices were not all tried.
-    UNCONFIRMED = "unconfirmed"
-    FALSE_PROOF = "false-proof"
-    FALSE_FINDING = "false-finding"
-    CRASH = "crash"
-
-
+BATCH_SIZE = 50
 FAILURES = [Result.FALSE_PROOF, Result.FALSE_FINDING, Result.CRASH]
-
-
-@dataclass(frozen=True)
-class Opinion:
-    """What Besom says. A crash has no verdict."""
-
-    verdict: str | None
-    kinds: frozenset[str]
-    detail: str
-
-
-@dataclass(frozen=True)
-class Trial:
-    seed: int
-    program: Program
-    answer: Answer
-    opinion: Opinion
-
-    @property
-    def result(self) -> Result:
-        match self.opinion.verdict:
-            case "safe":
-                return Result.FALSE_PROOF if self.answer.faults else Result.PROVED
-            case "unknown":
-                return Result.MISSED if self.answer.faults else Result.UNPROVED
-            case "unsafe" if self.answer.faults:
-                return Result.FOUND
-            case "unsafe":
-                return Result.FALSE_FINDING if self.answer.is_certainly_safe else Result.UNCONFIRMED
-            case _:
-                return Result.CRASH
 
 
 @dataclass(frozen=True)
@@ -75,46 +28,37 @@ class Bench:
     besom: Besom
     oracle: Oracle
 
-    def ask(self, program: Program) -> Opinion:
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "program.c").write_text(program.text)
-            try:
-                report = self.besom.check(["--entry", "main", "program.c"], Path(folder), timeout=TIMEOUT_SECONDS)
-            except Failure as failure:
-                return Opinion(None, frozenset(), str(failure))
-        reasons = [function.reason for function in report.functions if function.reason]
-        panics = [reason for reason in reasons if "failed internally" in reason]
-        if panics:
-            return Opinion(None, frozenset(), panics[0])
-        messages = [f"line {finding.line}: {finding.message}" for finding in report.findings]
-        kinds = frozenset(finding.kind for finding in report.findings)
-        return Opinion(report.verdict, kinds, (messages or reasons[-1:] or [""])[0])
+    def try_seeds(self, seeds: list[int]) -> list[Trial]:
+        samples = [generate(seed) for seed in seeds]
+        judged = zip(seeds, samples, self.oracle.judge([sample.program for sample in samples]), strict=True)
+        return [Trial(seed, sample, answer, ask(self.besom, sample.program, answer)) for seed, sample, answer in judged]
 
-    def try_seeds(self, seeds: range) -> list[Trial]:
-        programs = [generate(seed) for seed in seeds]
-        judged = zip(seeds, programs, self.oracle.judge(programs), strict=True)
-        return [Trial(seed, program, answer, self.ask(program)) for seed, program, answer in judged]
+    def retry(self, trial: Trial, program: Program) -> Trial:
+        [answer] = self.oracle.judge([program])
+        # An edit may be a mistake.
+        sample = replace(trial.sample, program=program, has_mistake=True)
+        return Trial(trial.seed, sample, answer, ask(self.besom, program, answer))
 
-    def shrunk(self, trial: Trial) -> Trial:
+    def shrunk(self, trial: Trial) -> Trial | None:
+        def essence(trial: Trial) -> object:
+            return trial.result, trial.opinion.verdict, trial.opinion.kinds, trial.answer.faults and trial.answer.word
+
         def still_fails(program: Program) -> bool:
-            opinion = self.ask(program)
-            if (opinion.verdict, opinion.kinds) != (trial.opinion.verdict, trial.opinion.kinds):
-                return False
             try:
-                [answer] = self.oracle.judge([program])
+                return essence(self.retry(trial, program)) == essence(trial)
             except Failure:  # It does not compile.
                 return False
-            return answer.word == trial.answer.word or answer.is_certainly_safe and not trial.answer.faults
 
-        program = shrink(trial.program, still_fails)
-        return Trial(trial.seed, program, self.oracle.judge([program])[0], self.ask(program))
+        if not still_fails(trial.sample.program):
+            return None
+        return self.retry(trial, shrink(trial.sample.program, still_fails))
 
 
 def save(trial: Trial, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     # At the end, so that line numbers stay as they were.
     note = f"Seed {trial.seed}. Oracle: {trial.answer.word}. Besom: {trial.opinion.verdict}. {trial.opinion.detail}"
-    path.write_text(trial.program.text + "\n" + "".join(f"// {line}\n" for line in note.splitlines()))
+    path.write_text(trial.sample.program.text + "\n" + "".join(f"// {line}\n" for line in note.splitlines()))
 
 
 def print_figures(trials: list[Trial]) -> None:
@@ -123,8 +67,8 @@ def print_figures(trials: list[Trial]) -> None:
     safe = len(trials) - faulty
     rows: list[tuple[str, object]] = [
         ("Programs", len(trials)),
-        ("Distinct programs", len({trial.program for trial in trials})),
-        ("Safe programs whose choices were all tried", share(sum(t.answer.is_certainly_safe for t in trials), safe)),
+        ("Distinct programs", len({trial.sample.program for trial in trials})),
+        ("Safe programs whose choices were all tried", share(sum(t.answer.is_exhaustive for t in trials), safe)),
         ("Safe programs proved", share(counts[Result.PROVED], safe)),
         ("Faulty programs reported", share(counts[Result.FOUND], faulty)),
         ("Findings that no tried run confirms or refutes", counts[Result.UNCONFIRMED]),
@@ -133,6 +77,15 @@ def print_figures(trials: list[Trial]) -> None:
         ("Crashes and timeouts", counts[Result.CRASH]),
     ]
     print_table("Generated programs", ["Figure", "Value"], rows)
+
+
+def print_families(trials: list[Trial]) -> None:
+    rows = []
+    for family in Family:
+        counts = Counter(trial.result for trial in trials if family in trial.sample.families)
+        rows.append([family.value, counts.total(), *(counts[result] for result in Result)])
+    header = ["Family", "Programs", *(result.value.replace("-", " ").capitalize() for result in Result)]
+    print_table("By family", header, rows)
 
 
 def main() -> int:
@@ -149,10 +102,19 @@ def main() -> int:
         metavar="RESULT",
         help="keep these too: unproved, missed, proved, found",
     )
+    parser.add_argument(
+        "--family",
+        nargs="+",
+        choices=[family.name.lower() for family in Family],
+        help="skip the programs that are not in all of these",
+    )
     arguments = parser.parse_args()
     bench = Bench(Besom(arguments.besom), Oracle(Cache(arguments.work / "answers")))
 
-    seeds = range(arguments.seed, arguments.seed + arguments.count)
+    seeds = list(range(arguments.seed, arguments.seed + arguments.count))
+    if arguments.family:
+        wanted = {Family[name.upper()] for name in arguments.family}
+        seeds = [seed for seed in seeds if wanted <= generate(seed).families]
     trials: list[Trial] = []
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for batch in pool.map(
@@ -161,16 +123,20 @@ def main() -> int:
             trials += batch
             say(f"{len(trials)} of {len(seeds)} programs")
     print_figures(trials)
+    print_families(trials)
 
     for result in dict.fromkeys([*FAILURES, Result.UNCONFIRMED, *map(Result, arguments.keep)]):
-        kept = sorted((trial for trial in trials if trial.result == result), key=lambda trial: len(trial.program.text))
+        kept = [trial for trial in trials if trial.result == result]
+        kept.sort(key=lambda trial: len(trial.sample.program.text))
         folder = (arguments.output or arguments.work / "failures") / result.value
         for trial in kept:
             save(trial, folder / f"{trial.seed}.c")
         if kept:
             say(f"{result.value}: {len(kept)} in {folder}")
-        for trial in kept[: arguments.shrink]:
-            save(bench.shrunk(trial), folder / f"{trial.seed}.shrunk.c")
+        # Edits would soon make an unconfirmed finding a different one.
+        for trial in kept[: arguments.shrink] if result != Result.UNCONFIRMED else []:
+            if shrunk := bench.shrunk(trial):
+                save(shrunk, folder / f"{trial.seed}.shrunk.c")
     return int(any(trial.result in FAILURES for trial in trials))
 
 

@@ -1,173 +1,140 @@
-"""Draws a program from the templates.
-
-A template is C with four additions:
-
-    name@           a top-level name, which gets the number of its instance
-    $WORD           a parameter of the instance
-    ⟨one‖another⟩   variants that are all right
-    «right¦wrong»   a place for a mistake; there may be several wrong versions
-
-Whether a program really faults is left to the oracle.
-"""
+"""Draws a program: its scenarios, how Besom gets to see them, and perhaps a mistake."""
 
 import re
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
 from random import Random
-from string import Template
 
-from .program import Program, is_function, name_of, reachable
-
-TEMPLATES = Path(__file__).parent / "templates"
-VARIANTS = re.compile(r"⟨([^⟩]*)⟩")
-MISTAKES = re.compile(r"«([^»]*)»")
-# A whole statement that is a call or a store. Variables are left alone: the oracle cannot see a read of an unset one.
-EFFECT = re.compile(r" +(\w+\(.*\)|[^ ]*(->|\*|\.|\[)[^ ]* = .*);$")
-
-ON_ONE_LIST = ["add", "grow", "sum", "count", "filter", "reverse", "drop", "rotate", "touch_found", "clear"]
-ON_TWO_LISTS = ["move", "splice"]
-# These need a primitive that only some shapes have.
-NEEDS = {"remove_found": "unlink", "insert_at_found": "insert_after"}
-DISGUISES = [("^ 0x5a5a", "^ 0x5a5a"), ("+ 40", "- 40"), ("| 1", "& ~(uintptr_t)1"), ("^ -1", "^ -1")]
+from .builder import Builder, text_parameters
+from .mistakes import effects, masked, plant_blindly, plant_marked, tidy, without_mistakes
+from .program import ARGUMENT, ENTRY, Program, reachable
+from .scenarios import endless_scenario, heap_scenario, library_scenario, unseen_scenario
 
 
-@cache
-def templates(pattern: str) -> list[str]:
-    return [path.read_text(encoding="utf-8") for path in sorted(TEMPLATES.glob(pattern))]
+class Family(Enum):
+    """A program may belong to several."""
+
+    HEAP = "Lists and other heap shapes"
+    LIBRARY = "Library calls"
+    ENDLESS = "Callees that loop forever or exit"
+    UNSEEN = "Calls without a body"
+    OPEN = "Open code"
+    LARGE = "Large programs"
 
 
-def tidy(definition: str) -> str:
-    return "\n".join(line.rstrip() for line in definition.splitlines() if line.strip())
+SCENARIOS: dict[Family, tuple[Callable[[Builder], int], int]] = {
+    Family.HEAP: (heap_scenario, 35),
+    Family.LIBRARY: (library_scenario, 38),
+    Family.ENDLESS: (endless_scenario, 16),
+    Family.UNSEEN: (unseen_scenario, 11),
+}
+# Not the test of a loop, which would never end if the choice were fixed.
+SINGLE_CHOICE = re.compile(r"^(?! *(?:while|for) ).*?(rand\(\)(?: % (\d+))?)", re.MULTILINE)
 
 
-def without_mistakes(text: str) -> str:
-    return MISTAKES.sub(lambda place: place[1].split("¦")[0], text)
+@dataclass(frozen=True)
+class Sample:
+    program: Program
+    families: frozenset[Family]
+    has_mistake: bool
 
 
-class Builder:
-    def __init__(self, random: Random) -> None:
-        self.random = random
-        self.definitions: dict[str, str] = {}
-        self.instances = 0
-
-    def instantiate(self, texts: list[str], inner: int = 0) -> int:
-        """Of two definitions with one name, the first counts."""
-        self.instances += 1
-        parameters = self.parameters() | {"INNER": f"_{inner}"}
-        for text in texts:
-            self.define(Template(text).substitute(parameters), self.instances)
-        return self.instances
-
-    def define(self, text: str, instance: int) -> None:
-        for definition in text.replace("@", f"_{instance}").strip().split("\n\n"):
-            chosen = VARIANTS.sub(lambda variants: self.random.choice(variants[1].split("‖")), definition)
-            self.definitions.setdefault(name_of(chosen), chosen)
-
-    def parameters(self) -> dict[str, str]:
-        choose = self.random.choice
-        fields = ["int value;", "struct payload@ payload;", choose(["", "long spare;", "char flags[3];"])]
-        self.random.shuffle(fields)
-        link_position = self.random.randint(0, len(fields))
-        hide, reveal = choose(DISGUISES)
-        return {
-            "BEFORE": "\n    ".join(fields[:link_position]),
-            "AFTER": "\n    ".join(fields[link_position:]),
-            "TEST": choose(["rand()", "node->value", "node->value == 0"]),
-            "SMALL": str(self.random.randint(2, 5)),
-            "POWER": choose(["16", "32", "64"]),
-            "INTEGER": choose(["char", "short", "int", "long"]),
-            "HIDE": hide,
-            "REVEAL": reveal,
-        }
-
-    def list_type(self, may_nest: bool) -> int:
-        shape = self.random.choice(templates("lists/*"))
-        if may_nest and self.random.random() < 0.15:
-            inner = self.list_type(may_nest=False)
-            return self.instantiate([*templates("nested.c.in"), shape, *templates("operations.c.in")], inner)
-        payload = self.random.choice(templates("payloads/*"))
-        return self.instantiate([payload, shape, *templates("operations.c.in")])
-
-    def list_scenario(self) -> int:
-        instance = self.list_type(may_nest=True)
-        lists = self.random.choice([["first"], ["first"], ["first", "second"]])
-        opening, closing = [], []
-        for name in lists:
-            clear = self.random.choice(["clear@", "clear@", "clear@", "clear_recursively@"])
-            release = [f"«{clear}¦drop@»({name});"]
-            match self.random.choice(["stack", "stack", "global", "heap"]):
-                case "stack":
-                    opening += [f"struct list@ own_{name}, *{name} = &own_{name};"]
-                case "global":
-                    self.define(f"static struct list@ global_{name}@;", instance)
-                    opening += [f"struct list@ *{name} = &global_{name}@;"]
-                    release *= self.random.randint(0, 1)
-                case _:
-                    opening += [f"struct list@ *{name} = malloc(sizeof *{name});", f"if (!{name}) {{", "    abort();"]
-                    opening += ["}"]
-                    release += [f"free({name});"]
-            opening += [f"init@({name});", f"grow@({name});"]
-            closing += release
-        steps = [line for _ in range(self.random.randint(1, 3)) for line in self.step(instance, lists)]
-        body = "".join(f"    {line}\n" for line in opening + steps + closing)
-        self.define(f"static void run@(void)\n{{\n{body}}}", instance)
-        return instance
-
-    def step(self, instance: int, lists: list[str]) -> list[str]:
-        supported = [name for name, primitive in NEEDS.items() if f"{primitive}_{instance}" in self.definitions]
-        if len(lists) == 2 and self.random.random() < 0.5:
-            call = f"{self.random.choice(ON_TWO_LISTS)}@({', '.join(self.random.sample(lists, 2))});"
-        else:
-            call = f"{self.random.choice(ON_ONE_LIST + supported)}@({self.random.choice(lists)});"
-        guard = self.random.choice([None] * 7 + ["if", "if", "while"])
-        return [f"{guard} (rand()) {{", f"    {call}", "}"] if guard else [call]
-
-    def main(self) -> None:
-        calls = ""
-        for _ in range(self.random.choice([1, 1, 1, 2])):
-            if self.random.random() < 0.5:
-                instance = self.list_scenario()
-            else:
-                instance = self.instantiate([self.random.choice(templates("scenarios/*"))])
-            calls += f"    run_{instance}();\n"
-        self.define(f"int main(void)\n{{\n{calls}    return 0;\n}}", 0)
+def function(head: str, lines: list[str]) -> str:
+    return "\n".join([head, "{", *(f"    {line}" for line in lines), "}"])
 
 
-def plant_marked(random: Random, drafts: dict[str, str], used: list[str]) -> dict[str, str]:
-    name, place = random.choice([(name, place) for name in used for place in MISTAKES.finditer(drafts[name])])
-    wrong = random.choice(place[1].split("¦")[1:])
-    return {name: tidy(without_mistakes(drafts[name][: place.start()] + wrong + drafts[name][place.end() :]))}
+def define_main(builder: Builder, calls: list[str]) -> None:
+    builder.define(function("int main(void)", [*calls, "return 0;"]), 0)
 
 
-def plant_blindly(random: Random, definitions: dict[str, str], used: list[str]) -> dict[str, str]:
-    """Drops, repeats or delays a statement, which makes mistakes that no template foresees."""
-    functions = {name: definitions[name].splitlines() for name in used if is_function(definitions[name])}
-    name, index = random.choice(
-        [
-            (name, index)
-            for name, lines in functions.items()
-            for index, line in enumerate(lines)
-            if EFFECT.match(line) and name != "main"
-        ]
-    )
-    lines = functions[name]
-    line, following = lines[index : index + 2]
-    edits = [[following], [line, line, following]]
-    if EFFECT.match(following):
-        edits += [[following, line]] * 2
-    lines[index : index + 2] = random.choice(edits)
-    return {name: "\n".join(lines)}
+def define_entry(builder: Builder, instances: list[int]) -> None:
+    """Besom sees one external function, and only the oracle has the `main` that calls it."""
+    calls = [f"run_{instance}();" for instance in instances]
+    result, run = f"result_{instances[-1]}", f"run_{instances[0]}"
+    choice = SINGLE_CHOICE.search(builder.definitions[run])
+    if result in builder.definitions:
+        entry = function(f"const char *{ENTRY}(void)", [*calls[:-1], f"return {result}();"])
+        driver = f"oracle_use_result({ENTRY}());"
+    elif choice and builder.random.random() < 0.6:
+        # The caller makes this choice. The test leaves no value that the oracle does not try.
+        text, count = choice.string, choice[2] or "2"
+        text = f"{text[: choice.start(1)]}(int){ARGUMENT}{text[choice.end(1) :]}"
+        builder.definitions[run] = text.replace("(void)", f"(unsigned {ARGUMENT})", 1)
+        lines = [f"if ({ARGUMENT} >= {count}) {{", "    return;", "}", f"{run}({ARGUMENT});", *calls[1:]]
+        entry = function(f"void {ENTRY}(unsigned {ARGUMENT})", lines)
+        driver = f"{ENTRY}(rand() % {count});"
+    else:
+        entry, driver = function(f"void {ENTRY}(void)", calls), f"{ENTRY}();"
+    builder.define(entry, 0)
+    define_main(builder, [driver])
 
 
-def generate(seed: int, mistake_rate: float = 0.5) -> Program:
-    random = Random(seed)
-    builder = Builder(random)
-    builder.main()
+def interrupt(builder: Builder, family: Family, used: list[str]) -> bool:
+    """Puts a call that should make no difference before some statement, if there is a place for it."""
+    places = effects({name: masked(builder.definitions[name]) for name in used}, used)
+    if places:
+        name, index = builder.random.choice(places)
+        instance = builder.instantiate([builder.pick(f"interruptions/{family.name.lower()}*")])
+        lines = builder.definitions[name].splitlines()
+        lines.insert(index, re.sub(r"\S.*", f"interrupt_{instance}();", lines[index]))
+        builder.definitions[name] = "\n".join(lines)
+    return bool(places)
+
+
+def finished(builder: Builder, has_mistake: bool) -> Program:
     definitions = {name: tidy(without_mistakes(draft)) for name, draft in builder.definitions.items()}
-    if random.random() < mistake_rate:
-        used = reachable(definitions, "main")
-        if random.random() < 0.7:
-            definitions |= plant_marked(random, builder.definitions, used)
-        else:
-            definitions |= plant_blindly(random, definitions, used)
+    used = reachable(definitions, "main")
+    if has_mistake and (builder.random.random() < 0.75 or not effects(definitions, used)):
+        definitions |= plant_marked(builder.random, builder.definitions, used)
+    elif has_mistake:
+        definitions |= plant_blindly(builder.random, definitions, used)
     return Program.of(definitions.values())
+
+
+def generate(seed: int) -> Sample:
+    random = Random(seed)
+    weights = [weight for _, weight in SCENARIOS.values()]
+    kinds = random.choices(list(SCENARIOS), weights, k=random.choice([1, 1, 1, 1, 2]))
+    # What a callee that never returns demands is easily lost from its contract, so those are applied more often.
+    [setting] = random.choices([None, Family.OPEN, Family.LARGE], [1, 2, 2] if Family.ENDLESS in kinds else [2, 1, 1])
+    [interruption] = random.choices([None, Family.ENDLESS, Family.UNSEEN, Family.LIBRARY], [14, 2, 2, 1])
+    has_light_ballast = setting == Family.LARGE and random.random() < 0.8
+    families = {*kinds, Family.UNSEEN} if has_light_ballast else set(kinds)
+
+    # Unseen code is assumed to leave valid pointers in the globals that it can name, which the hidden bodies do not.
+    linkage = "static " if Family.UNSEEN in {*families, interruption} else ""
+    late = random.choice(["3", "50", "1000"])
+    builder = Builder(random, {"LINKAGE": linkage, "LATE": late} | text_parameters(random))
+    instances = [SCENARIOS[kind][0](builder) for kind in kinds]
+    used = [name for instance in instances for name in reachable(builder.definitions, f"run_{instance}")]
+    text = "".join(builder.definitions[name] for name in used)
+
+    # No contract speaks of what runs at exit, and a handler must not exit again.
+    has_handler = "atexit" in text
+    # One more unseen call could change such memory between a test and its use.
+    shares_memory = Family.UNSEEN in kinds or Family.LIBRARY in kinds and "global_" in text
+    is_harmless = not has_handler and not (interruption == Family.UNSEEN and shares_memory)
+    if interruption and is_harmless and interrupt(builder, interruption, used):
+        families.add(interruption)
+
+    calls = [f"run_{instance}();" for instance in instances]
+    if setting == Family.OPEN and not has_handler:
+        families.add(setting)
+        define_entry(builder, instances)
+    elif setting == Family.LARGE:
+        families.add(setting)
+        # With a call of unseen code, an eighth of the statements makes a program large.
+        ballast = builder.instantiate([builder.pick("ballast/light*" if has_light_ballast else "ballast/heavy*")])
+        define_main(builder, [f"ballast_{ballast}();", *calls])
+    else:
+        define_main(builder, calls)
+    has_mistake = random.random() < 0.5
+    return Sample(finished(builder, has_mistake), frozenset(families), has_mistake)
+
+
+def heap_program(seed: int) -> Program:
+    """A closed program without a mistake, which needs no header."""
+    builder = Builder(Random(seed), {})
+    define_main(builder, [f"run_{heap_scenario(builder)}();" for _ in range(builder.random.choice([1, 1, 1, 2]))])
+    return finished(builder, has_mistake=False)

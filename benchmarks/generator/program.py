@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 NAME = re.compile(r"\b[A-Za-z]\w*_\d+\b")
-DEFINED_NAME = re.compile(rf"({NAME.pattern}|\bmain) ?[({{=;]")
+DEFINED_NAME = re.compile(rf"({NAME.pattern}|\bmain) ?[(\[{{=;]")
+# Open code has this function, which may have this parameter.
+ENTRY = "entry_0"
+ARGUMENT = "argument"
 
-# No system header, since reading one takes longer than analyzing the program.
+# No system header unless it is needed, since reading one takes longer than analyzing the program.
 PRELUDE = """\
 typedef __SIZE_TYPE__ size_t;
 typedef __UINTPTR_TYPE__ uintptr_t;
@@ -21,6 +24,22 @@ size_t strlen(const char *);
 int rand(void);
 _Noreturn void abort(void);
 """
+# Each line comes before the programs that use one of its words.
+EXTRAS = {
+    "#include <gnu/libc-version.h>": "gnu_get_libc_version",
+    "#include <sched.h>": "sched_yield",
+    "#include <stdarg.h>": "va_list",
+    "#include <stdio.h>": r"FILE|stdin|puts|\w*printf|sscanf",
+    "#include <stdlib.h>": "atexit|bsearch|exit|getenv|qsort|strtol",
+    "#include <string.h>": r"memchr|stpcpy|str(?!cpy|cat|len|uct|eam|tol)\w+",
+    "#include <sys/mman.h>": "mmap|munmap",
+    "#include <unistd.h>": r"getpagesize|read(?=\()",
+    "#define TENFOLD(code) code code code code code code code code code code": "TENFOLD",
+}
+
+
+def prelude(extras: Iterable[str]) -> str:
+    return "".join(["#define _GNU_SOURCE\n", PRELUDE, *(f"{line}\n" for line in extras)])
 
 
 def name_of(definition: str) -> str:
@@ -32,6 +51,10 @@ def name_of(definition: str) -> str:
 
 def is_function(definition: str) -> bool:
     return "\n{" in definition
+
+
+def is_unseen(name: str) -> bool:
+    return name.startswith(("unseen_", "global_unseen_"))
 
 
 def reachable(definitions: dict[str, str], root: str) -> list[str]:
@@ -56,17 +79,33 @@ class Program:
         return Program(tuple(named[name] for name in reachable(named, "main")))
 
     @cached_property
+    def is_open(self) -> bool:
+        return any(name_of(definition) == ENTRY for definition in self.definitions)
+
+    def hides(self, name: str) -> bool:
+        """Whether only the oracle sees the definition."""
+        return is_unseen(name) or name == "main" and self.is_open
+
+    def shown(self, definition: str) -> str:
+        name = name_of(definition)
+        if is_unseen(name):
+            definition = definition.replace("\n{", "\n{\n    oracle_enter_unseen();", 1)
+        return f"#ifdef ORACLE\n{definition}\n#endif" if self.hides(name) else definition
+
+    @cached_property
     def body(self) -> str:
         types = [text for text in self.definitions if text.startswith(("struct ", "union ", "#define "))]
         functions = [text for text in self.definitions if is_function(text)]
         variables = [text for text in self.definitions if text not in types and text not in functions]
         tags = [text.split(" {")[0] + ";" for text in types if not text.startswith("#")]
-        prototypes = [text.splitlines()[0] + ";" for text in functions if text.startswith("static")]
-        return "\n\n".join(["\n".join(tags), *types, "\n".join(prototypes), *variables, *functions]) + "\n"
+        prototypes = [text.splitlines()[0] + ";" for text in functions if name_of(text) != "main"]
+        rest = map(self.shown, variables + functions)
+        return "\n\n".join(["\n".join(tags), *types, "\n".join(prototypes), *rest]) + "\n"
 
-    @property
+    @cached_property
     def text(self) -> str:
-        return f"{PRELUDE}\n{self.body}"
+        extras = [line for line, words in EXTRAS.items() if re.search(rf"\b({words})\b", self.body)]
+        return f"{prelude(extras)}\n{self.body}"
 
     def renamed(self, suffix: str, main: str) -> str:
         """The body, fit to stand beside other programs in one file."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from harness.database import Compilation, write_database
 
-from .generate import generate
+from .generate import heap_program
 from .program import PRELUDE
 
 PROGRAMS_PER_FILE = 2
@@ -14,7 +14,7 @@ DISTINCT_PROGRAMS = 100
 
 def write_project(folder: Path, file_count: int) -> None:
     """The files call each other as the nodes of a binary tree do."""
-    programs = [generate(seed, mistake_rate=0) for seed in range(DISTINCT_PROGRAMS)]
+    programs = [heap_program(seed) for seed in range(DISTINCT_PROGRAMS)]
     compilations = []
     for index in range(file_count):
         own = range(index * PROGRAMS_PER_FILE, (index + 1) * PROGRAMS_PER_FILE)

@@ -44,7 +44,7 @@ def shrink(program: Program, still_fails: Callable[[Program], bool]) -> Program:
         before = program
         # Callers come last, and cutting them first drops whole functions.
         for definition in reversed(before.definitions):
-            if is_function(definition):
+            if is_function(definition) and not program.hides(name_of(definition)):
                 program = shrink_function(program, name_of(definition), still_fails)
         if program == before:
             return program

@@ -1,0 +1,50 @@
+/* Checks of the memory that library functions and hidden bodies are given. */
+#include "runtime.h"
+
+enum { FIRST_PAGE_END = 4096 };
+
+int oracle_is_alive(const void *object, size_t size)
+{
+    return (uintptr_t)object >= FIRST_PAGE_END && size < PTRDIFF_MAX &&
+           !__asan_region_is_poisoned((void *)object, size);
+}
+
+void demand(const void *start, size_t size)
+{
+    if (size && !oracle_is_alive(start, size))
+        answer("invalid-argument");
+}
+
+void expect_room(const void *start, size_t size)
+{
+    if (size && !oracle_is_alive(start, size))
+        doubt(EVERYTHING);
+}
+
+size_t demand_string(const char *text, size_t limit)
+{
+    size_t length = 0;
+    while (length < limit && (demand(text + length, 1), text[length]))
+        length++;
+    return length;
+}
+
+void oracle_use_result(const char *text)
+{
+    if (text && !oracle_is_alive(text, 1))
+        answer("dangling-result");
+}
+
+void oracle_qsort(void *items, size_t count, size_t size, oracle_comparison *compare)
+{
+    if (count > 1)
+        demand(items, count * size);
+    expect_room(items, count * size);
+    qsort(items, count, size, compare);
+}
+
+void *oracle_bsearch(const void *key, const void *items, size_t count, size_t size, oracle_comparison *compare)
+{
+    expect_room(items, count * size);
+    return bsearch(key, items, count, size, compare);
+}
