@@ -24,7 +24,7 @@ pub use link::{Ambiguity, Linked, Role, link};
 pub use operator::{BinaryOperator, Comparison, Conversion, UnaryOperator, sign_extend, truncate};
 pub use print::Listing;
 pub use program::{
-    Attributes, Chunk, Definition, Global, Initializer, Linkage, Program, Relocation, Symbol, SymbolId, Unit,
+    Alias, Attributes, Chunk, Definition, Global, Initializer, Linkage, Program, Relocation, Symbol, SymbolId, Unit,
 };
 pub use prototype::{Class, Prototype};
 pub use source::{Field, FileId, Record, RecordId, Site, SiteId, Span, Type};

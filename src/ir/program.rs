@@ -20,8 +20,16 @@ pub struct Unit {
     pub files: Vec<PathBuf>,
     /// What the file itself defines, and whatever that refers to.
     pub symbols: Vec<Symbol>,
+    pub aliases: Vec<Alias>,
     /// A record that only the fields of others point at may be missing.
     pub records: BTreeMap<RecordId, Record>,
+}
+
+/// A symbol without a definition of its own that defines its name as another for `target`. Linking removes it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Alias {
+    pub name: SymbolId,
+    pub target: SymbolId,
 }
 
 /// All the units of a run. Every symbol that code or an initializer refers to is in `symbols`.
@@ -57,7 +65,8 @@ pub struct Symbol {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Linkage {
     External,
-    /// `weak`, tentative and `inline` definitions, which yield to an external one.
+    /// `weak`, tentative and `inline` definitions, which yield to an external one. In a program, a symbol that is weak
+    /// and not defined is declared `weak` by every unit that uses it, so its address may be 0.
     Weak,
     Internal,
 }

@@ -18,6 +18,8 @@ pub struct Node {
     pub symbol: Symbol,
     pub references: Vec<NodeId>,
     pub unit: usize,
+    /// The node that this is another name for.
+    pub alias_of: Option<NodeId>,
 }
 
 pub struct UnitSummary {
@@ -39,6 +41,7 @@ pub struct Graph {
 impl Node {
     pub fn is_defined(&self) -> bool {
         match &self.symbol.definition {
+            _ if self.alias_of.is_some() => true,
             Definition::Function(_) => true,
             Definition::Declared => false,
             Definition::Global(global) => global.is_defined,
@@ -96,10 +99,13 @@ impl Graph {
                     SymbolId(references.len() as u64 - 1)
                 });
             });
-            let mut node = Node { symbol, references, unit: self.units.len() };
+            let mut node = Node { symbol, references, unit: self.units.len(), alias_of: None };
             node.symbol.is_model = role != Role::Code && node.is_defined();
             node.symbol.is_override = role == Role::Override && node.is_defined();
             self.nodes.push(node);
+        }
+        for alias in unit.aliases {
+            self.nodes[first + alias.name.0 as usize].alias_of = Some(NodeId(first + alias.target.0 as usize));
         }
         self.units.push(UnitSummary { role, file: files[0], defines_main });
     }

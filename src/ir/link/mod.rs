@@ -52,7 +52,8 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
     let mut graph = Graph::new(units);
     let resolution = Resolution::of(&graph);
     let classes = Classes::of(&graph, &resolution);
-    let kept = reachable(&graph, &resolution, &classes);
+    let exported = exported(&graph, &resolution);
+    let kept = reachable(&graph, &resolution, &classes, &exported);
     let ids = identify::identify(&graph, &kept);
     let ambiguities = ambiguities(&graph, &resolution, &classes);
     let listed = listed(&graph, &kept);
@@ -70,6 +71,9 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
         .iter()
         .map(|&node| {
             let mut symbol = graph.take_symbol(node, |reference| ids[&meaning(reference)]);
+            if exported.contains(&node) {
+                symbol.linkage = Linkage::External;
+            }
             if let Some(declared) = attributes.get(&node) {
                 add_attributes(&mut symbol.attributes, declared);
             }
@@ -80,12 +84,33 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
     Linked { program: Program { pointer_size, files, symbols, records, listed }, ambiguities, copies }
 }
 
+/// The nodes that count as external although they are not declared so: a static that has an external alias, and a
+/// weak declaration of a name that another unit cannot do without.
+fn exported(graph: &Graph, resolution: &Resolution) -> BTreeSet<NodeId> {
+    let export = |user: NodeId| {
+        let target = resolution.target(user);
+        let is_exported = match (graph[user].symbol.linkage, graph[target].symbol.linkage) {
+            (Linkage::External | Linkage::Weak, Linkage::Internal) => true,
+            (Linkage::External, Linkage::Weak) => !graph[target].is_defined(),
+            _ => false,
+        };
+        is_exported.then_some(target)
+    };
+    graph.node_ids().filter_map(export).collect()
+}
+
 /// The representatives of what the code defines, and of whatever that refers to.
-fn reachable(graph: &Graph, resolution: &Resolution, classes: &Classes) -> BTreeSet<NodeId> {
+fn reachable(
+    graph: &Graph,
+    resolution: &Resolution,
+    classes: &Classes,
+    exported: &BTreeSet<NodeId>,
+) -> BTreeSet<NodeId> {
     let is_root = |&id: &NodeId| {
         let (symbol, unit) = (&graph[id].symbol, graph.unit_of(id));
         let is_own = symbol.span.file == unit.file && !graph[id].is_literal();
-        let stands_alone = is_own || symbol.linkage == Linkage::External || symbol.attributes.runs_at_start;
+        let is_external = symbol.linkage == Linkage::External || exported.contains(&id);
+        let stands_alone = is_own || is_external || symbol.attributes.runs_at_start || symbol.attributes.runs_at_end;
         // A global that yields to another definition is no object of its own.
         let exists = symbol.function().is_some() || resolution.target(id) == id;
         unit.role == Role::Code && graph[id].is_defined() && stands_alone && exists

@@ -62,12 +62,26 @@ impl Resolution {
         for choice in &choices {
             targets[choice.user.0] = likeliest(graph, choice, &certain_links);
         }
-        Self { targets, choices }
+        let follow = |node| behind_aliases(graph, &targets, node);
+        choices.iter_mut().flat_map(|choice| &mut choice.candidates).for_each(|node| *node = follow(*node));
+        Self { targets: targets.iter().copied().map(follow).collect(), choices }
     }
 
     pub fn target(&self, node: NodeId) -> NodeId {
         self.targets[node.0]
     }
+}
+
+/// An alias keeps its own file's definition, even where another file overrides that one's name.
+fn behind_aliases(graph: &Graph, targets: &[NodeId], node: NodeId) -> NodeId {
+    let step = |&alias: &NodeId| {
+        let own = graph[alias].alias_of?;
+        let chosen = targets[own.0];
+        let overrides = graph[chosen].symbol.linkage == Linkage::External && graph.unit_of(chosen).role == Role::Code;
+        Some(if overrides { own } else { chosen })
+    };
+    // Aliases in different files may form a cycle.
+    std::iter::successors(Some(node), step).take(targets.len()).last().unwrap_or(node)
 }
 
 fn name_of(graph: &Graph, node: NodeId) -> Name<'_> {

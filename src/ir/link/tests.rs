@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use super::{Linked, Role, link};
 use crate::ir::interpreter::{Machine, Settings};
 use crate::ir::testing::{linked, unit};
-use crate::ir::{Program, SymbolId};
+use crate::ir::{Linkage, Program, Symbol, SymbolId};
 
 /// What the function of this name returns when it is run.
 fn result(program: &Program, name: &str) -> u128 {
@@ -145,4 +145,91 @@ fn ids_outlast_order_folder_and_unrelated_edits() {
     let before = ids(&[("one/a.c", a), ("one/b.c", b)]);
     assert_eq!(before.len(), 7);
     assert!(before.is_subset(&ids(&[("two/b.c", b), ("two/a.c", &edited), ("two/0.c", b.replace('b', "z").as_str())])));
+}
+
+#[test]
+fn every_kind_of_alias_reaches_its_target_from_both_files() {
+    let user = "extern int other; int twin(void);\nint b(void) { other += 10; return twin(); }";
+    let with_static = "static int cell = 1; static int get(void) { return cell; }";
+    let with_external = "int cell = 1; int get(void) { return cell; }";
+    for (definitions, aliases) in [
+        (
+            with_static,
+            "extern int other __attribute__((alias(\"cell\"))); int twin(void) __attribute__((alias(\"get\")));",
+        ),
+        (
+            with_external,
+            "extern int other; int twin(void);\nextern int other [[gnu::alias(\"cell\")]]; int twin(void) __attribute__((weak, alias(\"middle\")));\nint middle(void) __attribute__((alias(\"get\")));",
+        ),
+        (with_external, "#pragma weak other = cell\n#pragma weak twin = get"),
+        (with_static, "extern int other; int twin(void); asm(\".globl other, twin; .set other, cell\\n twin = get\");"),
+        ("int cell asm(\"other\") = 1; int get(void) asm(\"twin\"); int get(void) { return cell; }", ""),
+        ("#pragma redefine_extname cell other\n#pragma redefine_extname get twin\nint get(void);", with_external),
+    ] {
+        let owner = format!("{definitions}\n{aliases}\nint b(void);\nint a(void) {{ return 100 * b() + cell; }}");
+        let Linked { program, ambiguities, .. } = linked(&[("a.c", &owner), ("b.c", user)]);
+        assert_eq!((result(&program, "a"), ambiguities), (1111, Vec::new()), "{owner}");
+        let is_hidden = |symbol: &Symbol| symbol.linkage == Linkage::Internal;
+        assert!(!program.symbols.values().any(is_hidden), "code outside can name each of them: {owner}");
+    }
+}
+
+#[test]
+fn a_weak_alias_yields_and_an_alias_of_a_weak_definition_does_not() {
+    let a = "__attribute__((weak)) int hook(void) { return 1; }\nint own(void) __attribute__((alias(\"hook\")));\n\
+             int spare(void) __attribute__((weak, alias(\"own\")));\n\
+             int a(void) { return 100 * hook() + 10 * own() + spare(); }";
+    let b = "int hook(void) { return 2; }\nint spare(void) { return 3; }";
+    assert_eq!(result(&linked(&[("a.c", a), ("b.c", b)]).program, "a"), 213);
+}
+
+#[test]
+fn references_and_labels_reach_their_targets() {
+    let a = "static int far __attribute__((weakref(\"cell\"))); static int get(void) __attribute__((weakref, alias(\"b\")));\n\
+             static int hidden = 3; extern int near asm(\"hidden\");\nint a(void) { return 100 * far + 10 * get() + near; }";
+    let b = "int cell = 1; int b(void) { return 2; }";
+    assert_eq!(result(&linked(&[("a.c", a), ("b.c", b)]).program, "a"), 123);
+}
+
+#[test]
+fn an_undefined_symbol_is_weak_if_all_its_users_say_so() {
+    let a = "#pragma weak before\nextern int before, after, later, both __attribute__((weak)), plain;\n\
+             void call(void) __attribute__((weak)); static int reference __attribute__((weakref(\"target\")));\n\
+             void *malloc(__SIZE_TYPE__) __attribute__((malloc)); __SIZE_TYPE__ strlen(const char *);\n\
+             int a(void) { call(); return before + after + later + both + plain + reference + strlen(malloc(abs(1))); }\n\
+             #pragma weak after\nextern int later __attribute__((weak));";
+    let program = linked(&[("a.c", a), ("b.c", "extern int both; int b(void) { return both; }")]).program;
+    let weak = program.symbols.values().filter(|symbol| symbol.linkage == Linkage::Weak);
+    let weak: BTreeSet<&str> = weak.map(|symbol| symbol.name.as_str()).collect();
+    assert_eq!(Vec::from_iter(weak), ["after", "before", "call", "later", "target"]);
+}
+
+#[test]
+fn what_the_loader_runs_is_marked() {
+    let in_section =
+        |section: &str| format!("static void (*hook[])(void) __attribute__((section(\"{section}\"))) = {{ run }};");
+    let (start, end, never) = ((true, false), (false, true), (false, false));
+    for (text, expected) in [
+        (in_section(".init_array"), start),
+        (in_section(".init_array.00101"), start),
+        (in_section(".preinit_array"), start),
+        (in_section(".ctors"), start),
+        (in_section(".fini_array.5"), end),
+        (in_section(".dtors"), end),
+        (in_section(".init.data"), never),
+        (format!("void unused(void) {{ return; {} }}", in_section(".ctors")), start),
+        ("#pragma clang section data=\".init_array\"\nvoid (*hook)(void) = run;".to_owned(), start),
+        (
+            "static void *choose(void) { return run; }\nvoid chosen(void) __attribute__((ifunc(\"choose\")));"
+                .to_owned(),
+            start,
+        ),
+        ("asm(\".pushsection .fini_array; .quad run; .popsection\");".to_owned(), end),
+        ("__attribute__((destructor)) static inline void finish(void) {}".to_owned(), end),
+    ] {
+        let program =
+            with_header(&format!("void run(void);\n{text}"), "#include \"shared.h\"", "void run(void) {}").program;
+        let functions = || program.symbols.values().filter(|it| it.function().is_some()).map(|it| &it.attributes);
+        assert_eq!((functions().any(|it| it.runs_at_start), functions().any(|it| it.runs_at_end)), expected, "{text}");
+    }
 }
