@@ -8,12 +8,45 @@ use crate::ir::Attributes;
 /// Without the optional underscores.
 pub fn names(declaration: Cursor<'_>) -> Vec<String> {
     let name = |attribute: Cursor<'_>| {
-        let token = attribute.token()?;
+        let token = attribute.token().filter(|_| !is_built_in(declaration, attribute))?;
         // In `[[gnu::cleanup(f)]]` the first token is the namespace.
         let is_scoped = matches!(token.as_str(), "gnu" | "__gnu__");
         Some(if is_scoped { scoped_names(declaration) } else { vec![token.trim_matches('_').to_owned()] })
     };
     declaration.attributes().into_iter().filter_map(name).flatten().collect()
+}
+
+/// Clang gives the C library's functions attributes of its own, which stand at the function's name.
+fn is_built_in<'u>(declaration: Cursor<'u>, attribute: Cursor<'u>) -> bool {
+    [declaration, declaration.first_declaration()].iter().any(|it| it.location() == attribute.location())
+}
+
+/// Whether the attribute comes from a `#pragma weak` ahead of the declaration. It then stands at the pragma's name.
+pub fn is_pragma_weak<'u>(declaration: Cursor<'u>, attribute: Cursor<'u>) -> bool {
+    let name = declaration.spelling();
+    // A function may also be named after its attribute.
+    let is_written = |it: Cursor<'u>| !arguments(it, &name).is_empty();
+    // The function that `#pragma weak name = target` declares stands there too, and has no more than its name.
+    let is_declared_by_it = || {
+        let is_called = tokens::split(&attribute.rest_of_line()).starts_with(&[&name, "("]);
+        declaration.extent()[0] == declaration.location() && !is_called
+    };
+    attribute.token().as_ref() == Some(&name)
+        && (!is_built_in(declaration, attribute) || is_declared_by_it())
+        && (name.starts_with('_') || !is_written(declaration) && !is_written(declaration.first_declaration()))
+}
+
+pub fn is_weak(declaration: Cursor<'_>) -> bool {
+    names(declaration).iter().any(|name| matches!(name.as_str(), "weak" | "weak_import"))
+        || declaration.attributes().into_iter().any(|attribute| is_pragma_weak(declaration, attribute))
+}
+
+/// The sections that an attribute or `#pragma clang section` puts the declaration in.
+pub fn sections(declaration: Cursor<'_>) -> Vec<String> {
+    let is_pragma = |it: &Cursor<'_>| it.token().is_some_and(|it| matches!(it.as_str(), "data" | "rodata" | "relro"));
+    let pragmas = declaration.attributes().into_iter().filter(is_pragma).map(Cursor::rest_of_line);
+    let written = has(declaration, "section").then(|| named_by(declaration, "section")).flatten();
+    pragmas.map(|line| line.replace('=', " ")).chain(written).collect()
 }
 
 fn scoped_names(declaration: Cursor<'_>) -> Vec<String> {
@@ -43,7 +76,7 @@ fn arguments(declaration: Cursor<'_>, name: &str) -> Vec<Vec<String>> {
         .collect()
 }
 
-/// The only argument of `cleanup` or `alias`, without quotes.
+/// The only argument of an attribute such as `cleanup` or `alias`, without quotes.
 pub fn named_by(declaration: Cursor<'_>, name: &str) -> Option<String> {
     let argument = arguments(declaration, name).into_iter().flatten().next()?;
     Some(argument.trim_matches('"').to_owned())

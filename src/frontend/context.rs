@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Source;
 use super::c_library::CLibrary;
 use super::clang::{Cursor, CursorKind, TranslationUnit};
+use super::linking::Redeclarations;
 use super::records::Records;
 use super::spans::Spans;
 use super::symbols::Symbols;
@@ -25,11 +26,15 @@ pub struct Context<'u> {
     /// The declarations at file scope.
     pub declarations: Vec<Cursor<'u>>,
     pub c_library: CLibrary,
+    pub redeclarations: Redeclarations<'u>,
+    /// Static locals that the loader reads, so that they count even if no code refers to them.
+    pub locals_in_sections: RefCell<Vec<Cursor<'u>>>,
     by_name: OnceCell<FxHashMap<String, Cursor<'u>>>,
 }
 
 impl<'u> Context<'u> {
     pub fn new(arena: &'u Bump, unit: &'u TranslationUnit, source: &'u Source, pointer_size: u8) -> Self {
+        let declarations = unit.root().children().into_vec();
         Self {
             arena,
             types: Types::new(arena, pointer_size),
@@ -37,8 +42,10 @@ impl<'u> Context<'u> {
             spans: RefCell::new(Spans::new(unit, source)),
             symbols: RefCell::default(),
             entities: RefCell::default(),
-            declarations: unit.root().children().into_vec(),
             c_library: CLibrary::of(unit),
+            redeclarations: Redeclarations::new(&declarations),
+            declarations,
+            locals_in_sections: RefCell::default(),
             by_name: OnceCell::new(),
         }
     }

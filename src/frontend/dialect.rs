@@ -1,7 +1,7 @@
 //! Parses a file, and gets past the things that headers preprocessed by gcc have and Clang rejects.
 
 use super::clang::{Diagnostic, TranslationUnit};
-use super::{ParseError, Source};
+use super::{Installation, ParseError, Source};
 
 /// After these errors Clang only drops an attribute that nothing here depends on. After any other, it may have
 /// dropped code.
@@ -28,11 +28,16 @@ pub fn parse(source: &Source, mut flags: Vec<String>) -> Result<TranslationUnit,
         flags.extend(FLOAT_TYPES.into_iter().flat_map(|definition| ["-Xclang", definition]).map(String::from));
         parsed = attempt(&flags)?;
     }
-    match first_error(&parsed) {
-        Some(Diagnostic { message, place: Some(place) }) => Err(ParseError::Rejected(format!("{place}: {message}"))),
-        Some(Diagnostic { message, place: None }) => Err(ParseError::Rejected(message)),
-        None => Ok(parsed),
+    let Some(Diagnostic { mut message, place }) = first_error(&parsed) else { return Ok(parsed) };
+    if let Some(installation) = Installation::get().filter(|it| it.resource_folders.is_empty())
+        && message.ends_with("file not found")
+    {
+        message += &format!(
+            "; Clang's own headers are not installed beside {}: install them, or add `-resource-dir DIR` after `--`",
+            installation.library.display()
+        );
     }
+    Err(ParseError::Rejected(place.map_or_else(|| message.clone(), |place| format!("{place}: {message}"))))
 }
 
 fn first_error(parsed: &TranslationUnit) -> Option<Diagnostic> {

@@ -7,16 +7,13 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use super::clang::{Diagnostic, TranslationUnit};
-use super::{ParseError, Source};
+use super::{Installation, ParseError, Source};
 
 const BIG_ENDIAN: &str = "big-endian";
 const PROBE: &str = "#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__\n#error big-endian\n#endif\n";
 
 /// Options whose value may be the next argument, and that only the preprocessor heeds.
 const PREPROCESSOR: [&str; 8] = ["-D", "-U", "-I", "-include", "-imacros", "-isystem", "-iquote", "-idirafter"];
-/// Other options whose value is the next argument.
-const PAIRS: [&str; 9] =
-    ["-Xclang", "-Xpreprocessor", "-mllvm", "-target", "-arch", "--param", "--sysroot", "-isysroot", "-x"];
 /// Dropping one of these would change the layout of types behind the user's back.
 const LAYOUT: [&str; 7] = ["--target", "-target", "-m16", "-m32", "-m64", "-mx32", "-mbig-endian"];
 
@@ -29,22 +26,40 @@ struct Verdict {
     is_big_endian: bool,
 }
 
-pub fn complete(source: &Source) -> Result<Vec<String>, ParseError> {
+pub struct CommandLine {
+    pub flags: Vec<String>,
+    pub dropped: Vec<String>,
+}
+
+pub fn complete(source: &Source) -> Result<CommandLine, ParseError> {
     static VERDICTS: Mutex<BTreeMap<Vec<Flag>, Verdict>> = Mutex::new(BTreeMap::new());
 
     let mut flags = group(&source.flags);
     flags.retain(|flag| !flag[0].starts_with("-W") || flag[0].starts_with("-Wp,"));
     let doubtful: Vec<Flag> = flags.iter().filter(|flag| is_doubtful(&flag[0])).cloned().collect();
+    let mut dropped = Vec::new();
     if !doubtful.is_empty() {
         let mut verdicts = VERDICTS.lock().unwrap_or_else(PoisonError::into_inner);
         let verdict = verdicts.entry(doubtful).or_insert_with_key(|flags| judge(flags.clone()));
         if verdict.is_big_endian {
             return Err(ParseError::BigEndian);
         }
-        flags.retain(|flag| !verdict.rejected.contains(flag));
+        dropped.extend(flags.extract_if(.., |flag| verdict.rejected.contains(flag)).map(|flag| flag.join(" ")));
     }
 
-    let mut all = flags.concat();
+    let is_preprocessed = source.file.extension().is_some_and(|extension| extension == "i");
+    // First, so that the project's own choice wins.
+    let resources = Installation::get().and_then(Installation::resource_folder);
+    let mut all = Vec::from_iter(resources.map(|folder| format!("-resource-dir={}", folder.display())));
+    for flag in flags {
+        match &flag[..] {
+            // The driver would take a precompiled header in its place, whose sources are not listed as inputs.
+            [option, file] if option == "-include" && !is_preprocessed => {
+                all.extend(["-Xclang", option, "-Xclang", file].map(String::from));
+            }
+            _ => all.extend(flag),
+        }
+    }
     // The driver's own option of this name would change the directory of the whole process.
     all.extend(["-Xclang".into(), format!("-working-directory={}", source.directory.display())]);
     // This also silences the warnings that are errors by default, which old C is full of.
@@ -53,19 +68,29 @@ pub fn complete(source: &Source) -> Result<Vec<String>, ParseError> {
     );
     // The analysis is sequential, and so is the code without its OpenMP directives.
     all.extend(["-fno-openmp", "-fno-openmp-simd"].map(String::from));
-    if source.file.extension().is_none_or(|extension| extension != "i") {
+    if !is_preprocessed {
         all.push("-xc".into());
     }
-    Ok(all)
+    Ok(CommandLine { flags: all, dropped })
 }
 
+/// There are no inputs among the arguments, so a word that is no option is a value.
 fn group(arguments: &[String]) -> Vec<Flag> {
     let mut flags = Vec::new();
-    let mut arguments = arguments.iter().cloned();
+    let mut arguments = arguments.iter().cloned().peekable();
     while let Some(option) = arguments.next() {
-        let has_value = PREPROCESSOR.contains(&option.as_str()) || PAIRS.contains(&option.as_str());
-        let value = if has_value { arguments.next() } else { None };
-        flags.push([option].into_iter().chain(value).collect());
+        let has_value = PREPROCESSOR.contains(&option.as_str()) || option.starts_with("-X");
+        let mut flag: Flag =
+            [option].into_iter().chain(arguments.next_if(|it| has_value || !it.starts_with('-'))).collect();
+        // An option of the inner stage may have a value too, and is of no use without it.
+        let mut ahead = arguments.clone();
+        if flag[0] == "-Xclang"
+            && ahead.next().as_ref() == Some(&flag[0])
+            && ahead.next().is_some_and(|it| !it.starts_with('-'))
+        {
+            flag.extend(arguments.by_ref().take(2));
+        }
+        flags.push(flag);
     }
     flags
 }

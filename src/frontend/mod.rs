@@ -10,6 +10,8 @@ mod clang;
 mod context;
 mod dialect;
 mod flags;
+mod installation;
+mod linking;
 mod lower;
 mod records;
 mod screen;
@@ -24,6 +26,8 @@ mod unit;
 
 use std::path::PathBuf;
 
+pub use self::installation::Installation;
+pub use self::spans::name_in_unit;
 use crate::ir::Unit;
 
 /// Enough for Clang and for lowering at the deepest nesting that is accepted, and for Clang well beyond it.
@@ -45,8 +49,10 @@ pub struct Source {
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Parsed {
     pub unit: Unit,
-    /// Every file that was read, sorted.
+    /// Every file that was read, by the path that Clang followed. Absolute and sorted.
     pub inputs: Vec<PathBuf>,
+    /// The flags that Clang rejected, and that were left out.
+    pub dropped_flags: Vec<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -84,11 +90,12 @@ fn parse_here(source: &Source) -> Result<Parsed, ParseError> {
         Some(text) => screen::check(&source.file, text.as_bytes())?,
         None => screen::check(&source.file, &std::fs::read(&source.file).map_err(ParseError::Unreadable)?)?,
     }
-    let parsed = dialect::parse(source, flags::complete(source)?)?;
+    let flags::CommandLine { flags, dropped } = flags::complete(source)?;
+    let parsed = dialect::parse(source, flags)?;
     let unit = unit::lower(&parsed, source)?;
-    let mut inputs: Vec<_> = parsed.files().into_iter().map(|file| spans::absolute(file, source)).collect();
+    let mut inputs: Vec<_> = parsed.files().into_iter().map(|file| spans::as_opened(file, source)).collect();
     inputs.retain(|input| source.contents.is_none() || *input != source.file);
     inputs.sort();
     inputs.dedup();
-    Ok(Parsed { unit, inputs })
+    Ok(Parsed { unit, inputs, dropped_flags: dropped })
 }

@@ -1,6 +1,6 @@
 //! Places in the source, and the table of files.
 
-use std::path::{Component, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
@@ -23,7 +23,7 @@ impl<'u> Spans<'u> {
 
     fn file(&mut self, file: File<'u>) -> (FileId, &'u [u8]) {
         *self.known.entry(file).or_insert_with(|| {
-            self.files.push(absolute(file, self.source));
+            self.files.push(name_in_unit(&as_opened(file, self.source)));
             (FileId(self.files.len() as u32 - 1), self.unit.contents(file))
         })
     }
@@ -86,9 +86,13 @@ fn macro_use_end(text: &[u8], start: usize) -> usize {
     name_end
 }
 
-pub fn absolute(file: File<'_>, source: &Source) -> PathBuf {
-    let path: PathBuf = source.directory.join(file.path()).components().collect();
+pub fn as_opened(file: File<'_>, source: &Source) -> PathBuf {
+    source.directory.join(file.path()).components().collect()
+}
+
+/// How a unit's table of files spells the file that was opened by this path.
+pub fn name_in_unit(opened: &Path) -> PathBuf {
     // Only the file system knows where `..` leads after a symbolic link.
-    let climbs = path.components().any(|component| component == Component::ParentDir);
-    climbs.then(|| path.canonicalize().ok()).flatten().unwrap_or(path)
+    let climbs = opened.components().any(|component| component == Component::ParentDir);
+    climbs.then(|| opened.canonicalize().ok()).flatten().unwrap_or_else(|| opened.to_owned())
 }

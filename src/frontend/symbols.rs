@@ -70,6 +70,10 @@ impl<'u> Symbols<'u> {
         self.push(Entry::Finished(unnamed(name, span, global)))
     }
 
+    pub fn add(&mut self, symbol: Symbol) -> SymbolId {
+        self.push(Entry::Finished(Box::new(symbol)))
+    }
+
     pub fn define(&mut self, id: SymbolId, symbol: Symbol) {
         self.entries[id.0 as usize] = Entry::Finished(Box::new(symbol));
     }

@@ -131,14 +131,6 @@ impl<'u> Type<'u> {
         self.shape == Shape::Integer { signed: true }
     }
 
-    pub fn is_variably_modified(self) -> bool {
-        match self.shape {
-            Shape::Array(_, Length::Variable) => true,
-            Shape::Array(inner, _) | Shape::Pointer(inner) => inner.is_variably_modified(),
-            _ => false,
-        }
-    }
-
     pub fn pointee(self) -> Option<Self> {
         if let Shape::Pointer(pointee) = self.shape { Some(pointee) } else { None }
     }

@@ -311,6 +311,15 @@ impl<'u> Cursor<'u> {
             Some(text)
         }
     }
+
+    /// The source text from `location` to the end of its line.
+    pub fn rest_of_line(self) -> String {
+        let Some((file, offset)) = self.location().offset() else { return String::new() };
+        // SAFETY: see the module.
+        let text = unsafe { file.contents(sys::clang_Cursor_getTranslationUnit(self.raw)) };
+        let line = text.get(offset as usize..).and_then(|rest| rest.split(|&byte| byte == b'\n').next());
+        String::from_utf8_lossy(line.unwrap_or_default()).into_owned()
+    }
 }
 
 impl PartialEq for Cursor<'_> {

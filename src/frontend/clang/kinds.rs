@@ -32,6 +32,7 @@ kinds! {
         Function = CXCursor_FunctionDecl,
         Variable = CXCursor_VarDecl,
         Parameter = CXCursor_ParmDecl,
+        UnexposedDeclaration = CXCursor_UnexposedDecl,
         Typedef = CXCursor_TypedefDecl,
         TypeReference = CXCursor_TypeRef,
         FieldReference = CXCursor_MemberRef,

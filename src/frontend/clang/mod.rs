@@ -6,7 +6,7 @@
 
 mod cursor;
 mod kinds;
-mod library;
+pub mod library;
 mod types;
 
 use std::ffi::{CStr, CString, c_void};
@@ -26,10 +26,14 @@ pub struct TranslationUnit {
     raw: sys::CXTranslationUnit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Failure {
     #[error("libclang 17 or newer was not found; on Debian, install libclang-19-dev")]
     Missing,
+    #[error("LIBCLANG_PATH is {}, where no libclang could be loaded", .0.display())]
+    NotAtChosenPath(PathBuf),
+    #[error("{} is older than libclang 17; set LIBCLANG_PATH to a newer one", .0.display())]
+    TooOld(PathBuf),
     #[error("Clang crashed")]
     Crashed,
     #[error("Clang could not be started with these flags")]
@@ -79,7 +83,8 @@ impl TranslationUnit {
                 pointers.len() as _,
                 unsaved.as_mut_ptr(),
                 unsaved.len() as _,
-                sys::CXTranslationUnit_None,
+                // Pragmas give such attributes.
+                sys::CXTranslationUnit_VisitImplicitAttributes,
                 &mut unit.raw,
             )
         };
@@ -150,12 +155,8 @@ impl TranslationUnit {
 
     /// The bytes that Clang read. This searches all the unit's files, so keep the answer.
     pub fn contents<'u>(&'u self, file: File<'u>) -> &'u [u8] {
-        let mut length = 0;
-        // SAFETY: the buffer belongs to the unit and has the length that is reported.
-        unsafe {
-            let start = sys::clang_getFileContents(self.raw, file.raw, &mut length);
-            if start.is_null() { &[] } else { std::slice::from_raw_parts(start.cast(), length) }
-        }
+        // SAFETY: the unit is alive, and the file is one of its own.
+        unsafe { file.contents(self.raw) }
     }
 }
 
@@ -169,9 +170,20 @@ impl Drop for TranslationUnit {
     }
 }
 
-impl File<'_> {
+impl<'u> File<'u> {
     fn new(raw: sys::CXFile) -> Option<Self> {
         (!raw.is_null()).then_some(Self { raw, unit: PhantomData })
+    }
+
+    /// # Safety
+    /// `unit` must be the one that the file belongs to.
+    unsafe fn contents(self, unit: sys::CXTranslationUnit) -> &'u [u8] {
+        let mut length = 0;
+        // SAFETY: the buffer belongs to the unit and has the length that is reported.
+        unsafe {
+            let start = sys::clang_getFileContents(unit, self.raw, &mut length);
+            if start.is_null() { &[] } else { std::slice::from_raw_parts(start.cast(), length) }
+        }
     }
 
     /// As Clang opened it, so perhaps relative.

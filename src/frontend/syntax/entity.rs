@@ -33,7 +33,7 @@ impl<'u> Entity<'u> {
         if let Some(known) = context.entities.borrow().get(&declaration) {
             return known;
         }
-        let entity = alias_target(context, declaration).unwrap_or_else(|| Self::read(context, declaration));
+        let entity = Self::read(context, declaration);
         context.entities.borrow_mut().insert(declaration, entity);
         entity
     }
@@ -53,8 +53,10 @@ impl<'u> Entity<'u> {
         }
         let name = &*context.arena.alloc_str(&declaration.spelling());
         // The C library renames functions to versions of themselves, while models go by the usual names.
-        let may_be_renamed = lifetime == Lifetime::External && !declaration.location().is_in_system_header();
-        let renamed = may_be_renamed.then(|| attributes::assembly_name(declaration)).flatten();
+        let is_of_library = ty.shape == Shape::Function && declaration.location().is_in_system_header();
+        let may_be_renamed = lifetime == Lifetime::External && !is_of_library;
+        let label = || context.redeclarations.of(declaration).find_map(attributes::assembly_name);
+        let renamed = may_be_renamed.then(label).flatten();
         let is_overloaded = lifetime == Lifetime::External && attributes::has(declaration, "overloadable");
         let renamed = renamed.or_else(|| is_overloaded.then(|| declaration.display_name()));
         let link_name = renamed.map_or(name, |it| context.arena.alloc_str(&it));
@@ -82,16 +84,4 @@ fn is_decayed(variable: Cursor<'_>, ty: Type<'_>) -> bool {
         Shape::Array(..) => has_array_parameter() && variable.is_encoded_as_pointer(),
         _ => false,
     }
-}
-
-fn alias_target<'u>(context: &Context<'u>, declaration: Cursor<'u>) -> Option<&'u Entity<'u>> {
-    if !declaration.has_linkage() || declaration.location().is_in_system_header() {
-        return None;
-    }
-    let has_body = declaration.kind() == CursorKind::Function && declaration.definition().is_some();
-    if has_body || !attributes::has(declaration, "alias") {
-        return None;
-    }
-    let target = context.find(&attributes::named_by(declaration, "alias")?)?;
-    Some(Entity::read(context, target))
 }

@@ -1,7 +1,7 @@
 //! Reads expressions. Parentheses leave no node, and neither does a conversion that only reads an object.
 
 use super::reader::Reader;
-use super::{Entity, Kind, Tree, generic, size, statement, unexposed};
+use super::{Entity, Kind, Tree, generic, size, unexposed, variable_length};
 use crate::frontend::clang::{Cursor, CursorKind, Infix, Prefix};
 use crate::frontend::types::{Field, Shape, Type};
 
@@ -29,8 +29,10 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>) -> Tree<'u> {
         (CursorKind::Subscript, &[left, right]) => return subscript(reader, cursor, [left, right]),
         (CursorKind::Cast, &[.., operand]) => return cast(reader, cursor, operand),
         (CursorKind::CompoundLiteral, &[.., list]) => {
+            let effects = variable_length::effects(reader, cursor, cursor.ty());
             let list = reader.read(list);
-            return reader.node(Kind::Literal, reader.type_of(cursor), cursor, &[list]);
+            let literal = reader.node(Kind::Literal, reader.type_of(cursor), cursor, &[list]);
+            return variable_length::with_effects(reader, effects, literal);
         }
         (CursorKind::LabelAddress, &[label]) if label.referenced().is_some() => {
             let label = reader.label(label.referenced().unwrap_or(label));
@@ -150,7 +152,7 @@ fn prefix<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, operand: Cursor<'u>) 
 }
 
 fn cast<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, operand: Cursor<'u>) -> Tree<'u> {
-    let lengths = statement::lengths(reader, cursor, cursor.ty());
+    let effects = variable_length::effects(reader, cursor, cursor.ty());
     let (ty, operand) = (reader.value_type(cursor), reader.read(operand));
     let is_address = |node: &Tree<'u>| {
         let node = node.without_conversions();
@@ -161,7 +163,7 @@ fn cast<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, operand: Cursor<'u>) ->
         return reader.empty(cursor);
     }
     let converted = folded(reader, reader.node(Kind::Convert, ty, cursor, &[operand]));
-    lengths.into_iter().fold(converted, |rest, length| after(reader, length, rest))
+    variable_length::with_effects(reader, effects, converted)
 }
 
 /// `effect, value`.

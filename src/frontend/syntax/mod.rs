@@ -11,6 +11,7 @@ mod reader;
 mod size;
 mod statement;
 mod unexposed;
+mod variable_length;
 
 pub use entity::{Entity, Lifetime};
 pub use expression::constant_bits;

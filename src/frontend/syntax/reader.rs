@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::printed::{Counts, Printed};
-use super::{Contains, Entity, Function, Kind, Label, Node, Tree, expression, statement};
+use super::{Contains, Entity, Function, Kind, Label, Node, Tree, expression, statement, variable_length};
 use crate::frontend::ParseError;
 use crate::frontend::clang::{Cursor, CursorKind, Location};
 use crate::frontend::context::Context;
@@ -31,7 +31,8 @@ pub struct Reader<'u> {
 pub fn read_function<'u>(context: &'u Context<'u>, declaration: Cursor<'u>) -> Result<Function<'u>, ParseError> {
     read(context, declaration, |reader| {
         let parameters = declaration.parameters().map(|parameter| Entity::of(context, parameter)).collect();
-        let lengths: Vec<_> = declaration.parameters().flat_map(|it| statement::lengths(reader, it, it.ty())).collect();
+        let lengths: Vec<_> =
+            declaration.parameters().flat_map(|it| variable_length::effects(reader, it, it.ty())).collect();
         let body = match declaration.children().last() {
             Some(&body) if body.kind() == CursorKind::Block => reader.read(body),
             _ => reader.unsupported(declaration, "a function defined by an attribute"),

@@ -1,8 +1,9 @@
 //! Reads statements and declarations.
 
 use super::reader::Reader;
-use super::{Entity, Kind, Lifetime, Tree};
-use crate::frontend::clang::{self, Cursor, CursorKind, TypeKind};
+use super::{Entity, Kind, Lifetime, Tree, variable_length};
+use crate::frontend::clang::{Cursor, CursorKind};
+use crate::frontend::linking::Moments;
 
 pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>) -> Tree<'u> {
     let children = cursor.children();
@@ -87,16 +88,26 @@ fn labelled<'u>(reader: &mut Reader<'u>, first: Cursor<'u>) -> Tree<'u> {
 
 fn declarations<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<'u>]) -> Tree<'u> {
     let mut parts = Vec::new();
+    let mut evaluated = Vec::new();
+    let mut type_effects = |reader: &mut Reader<'u>, owner, written| {
+        let effects = variable_length::effects(reader, owner, written);
+        let effects = variable_length::without_repeats(reader, effects, &evaluated);
+        evaluated.extend(&effects);
+        effects
+    };
     for &child in children {
         match child.kind() {
             CursorKind::Typedef => {
                 reader.typedefs.push(child);
-                parts.extend(lengths(reader, child, child.underlying_type()));
+                parts.extend(type_effects(reader, child, child.underlying_type()));
             }
             CursorKind::Variable => {
                 let entity = Entity::of(reader.context, child);
+                if entity.lifetime == Lifetime::StaticLocal && Moments::of([child]).any() {
+                    reader.context.locals_in_sections.borrow_mut().push(child);
+                }
                 if matches!(entity.lifetime, Lifetime::Automatic | Lifetime::StaticLocal) {
-                    parts.extend(lengths(reader, child, child.ty()));
+                    parts.extend(type_effects(reader, child, child.ty()));
                     let initializer = child.initializer().map(|initializer| reader.read(initializer));
                     parts.push(reader.statement(Kind::Declaration(entity), child, initializer.as_slice()));
                 }
@@ -105,38 +116,6 @@ fn declarations<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cur
         }
     }
     reader.statement(Kind::Sequence, cursor, &parts)
-}
-
-/// Sets the length of each variable-length array that a declaration or a cast spells out in its type.
-pub fn lengths<'u>(reader: &mut Reader<'u>, owner: Cursor<'u>, written: clang::Type<'u>) -> Vec<Tree<'u>> {
-    let types = &reader.context.types;
-    if !types.of(written).is_variably_modified() {
-        return Vec::new();
-    }
-    // The lengths are children, the innermost first, and then comes the initializer or the operand.
-    let mut expressions: Vec<_> = owner.children().into_iter().filter(|child| child.is_expression()).collect();
-    if owner.is_expression() || owner.initializer().is_some() {
-        expressions.pop();
-    }
-    let mut found = Vec::new();
-    let mut level = written;
-    loop {
-        level = match level.kind() {
-            TypeKind::Pointer => level.pointee(),
-            TypeKind::IncompleteArray => level.element(),
-            kind @ (TypeKind::Array | TypeKind::VariableArray) => {
-                let length = expressions.pop().filter(|_| kind == TypeKind::VariableArray);
-                found.extend(length.map(|length| (types.of(level), length)));
-                level.element()
-            }
-            _ => break,
-        };
-    }
-    let set = |(array, length)| {
-        let value = reader.read(length);
-        reader.statement(Kind::SetLength(array), length, &[value])
-    };
-    found.into_iter().map(set).collect()
 }
 
 fn assembly<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<'u>]) -> Tree<'u> {

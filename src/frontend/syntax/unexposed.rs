@@ -2,7 +2,7 @@
 
 use super::expression::{evaluated, implicit_conversion};
 use super::reader::Reader;
-use super::{Designator, Kind, Tree, size};
+use super::{Designator, Kind, Tree, size, variable_length};
 use crate::frontend::clang::{Cursor, CursorKind};
 use crate::frontend::types::Shape;
 
@@ -39,8 +39,10 @@ pub fn read<'u>(reader: &mut Reader<'u>, cursor: Cursor<'u>, children: &[Cursor<
             };
         }
         ("__builtin_va_arg", &[.., list]) => {
+            let effects = variable_length::effects(reader, cursor, cursor.ty());
             let list = reader.read(list);
-            return reader.node(Kind::NextArgument, reader.value_type(cursor), cursor, &[list]);
+            let argument = reader.node(Kind::NextArgument, reader.value_type(cursor), cursor, &[list]);
+            return variable_length::with_effects(reader, effects, argument);
         }
         ("__builtin_offsetof", _) => {
             let offset = evaluated(reader, cursor).or_else(|| size::of_prefix(reader, cursor, children));

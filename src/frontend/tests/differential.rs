@@ -69,7 +69,7 @@ macro_rules! programs {
     };
 }
 
-programs!(aggregates arithmetic arrays atomics builtins calls control initializers old_style scopes selections);
+programs!(aggregates arithmetic arrays atomics builtins calls control initializers old_style scopes selections variable_types);
 
 /// Returns how many programs were compared. One that runs too long says nothing, and is left out.
 fn compare_csmith_programs(seeds: Range<u64>) -> usize {

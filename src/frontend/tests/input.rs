@@ -42,7 +42,7 @@ fn paths_start_from_the_directory_and_every_input_is_listed() {
         [("src/a.h", b"#include <b.h>\nint class = B + C;"), ("inc/b.h", b"#define B 1"), ("c.h", b"#define C 2")];
     let before = std::env::current_dir().unwrap();
     let parsed = parse_files(&root, &files, &["-Isrc/../inc", "-include", "./c.h"]).unwrap();
-    assert_eq!(parsed.inputs, ["c.h", "inc/b.h", "src/a.h"].map(|name| root.join(name)));
+    assert_eq!(parsed.inputs, ["c.h", "src/../inc/b.h", "src/a.h"].map(|name| root.join(name)));
     assert_eq!(std::env::current_dir().unwrap(), before);
 }
 

@@ -1,0 +1,6 @@
+extern int other_name;
+
+void advance(void)
+{
+    other_name = 1;
+}
