@@ -99,6 +99,9 @@ fn check(mut arguments: Check, terminal: &Terminal) -> Result<Status, Error> {
     if !report_names_failures {
         name_failures(&log, terminal);
     }
+    if format == Format::Short {
+        name_lost_flags(&log, terminal);
+    }
     let status = conclude(common, &log, report.ranked_reasons(), terminal);
 
     let accepts_findings = new_baseline.is_some() && arguments.fail_on != FailOn::Unproved;
@@ -115,6 +118,7 @@ fn contracts(arguments: &Contracts, terminal: &Terminal) -> Result<Status, Error
     let (mut report, log) =
         hosted(common, terminal, |host| pipeline::analyze(&common.options, Detail::Contracts, host))?;
     name_failures(&log, terminal);
+    name_lost_flags(&log, terminal);
     report.select_functions(functions)?;
     let format = if arguments.raw { ContractFormat::Raw } else { arguments.format };
     destination.write(|out| report.render_contracts(format, terminal.color_for(&destination), out))?;
@@ -125,6 +129,7 @@ fn ir(Selected { functions, common }: &Selected, terminal: &Terminal) -> Result<
     let destination = Destination::new(common.output.as_deref())?;
     let (program, log) = hosted(common, terminal, |host| pipeline::lower(&common.options, host))?;
     name_failures(&log, terminal);
+    name_lost_flags(&log, terminal);
     functions.iter().try_for_each(|name| pipeline::require_function(&program, name))?;
     let mut shown = Vec::new();
     if functions.is_empty() {
@@ -144,6 +149,10 @@ fn name_failures(log: &Log, terminal: &Terminal) {
     for (file, cause) in log.failures() {
         terminal.error(&format!("{} was not analyzed: {cause}", file.display()));
     }
+}
+
+fn name_lost_flags(log: &Log, terminal: &Terminal) {
+    log.lost_flags.iter().for_each(|note| terminal.warning(note));
 }
 
 /// Prints warnings and statistics, and gives the status of a run without findings.

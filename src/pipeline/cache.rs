@@ -5,7 +5,6 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use super::Detail;
 use super::fingerprint::Fingerprints;
@@ -15,17 +14,9 @@ use crate::schedule::{Key, Store};
 
 const SIZE_LIMIT: u64 = 1 << 30;
 
-/// How far the times on files may lag behind the clock.
-const FILE_TIME_LAG: Duration = Duration::from_millis(10);
-
 pub struct Cache {
     pub store: Store,
     fingerprints: Fingerprints,
-    opened: SystemTime,
-}
-
-pub fn run_key(inputs: Key, options: &AnalysisOptions, detail: Detail) -> Key {
-    Key::of(("run", inputs, options, detail))
 }
 
 fn inputs_key(source: &Source) -> Key {
@@ -34,8 +25,11 @@ fn inputs_key(source: &Source) -> Key {
 
 impl Cache {
     pub fn open(folder: &Path) -> io::Result<Self> {
-        let opened = SystemTime::now() - FILE_TIME_LAG;
-        Ok(Self { store: Store::open(folder, SIZE_LIMIT)?, fingerprints: Fingerprints::new(), opened })
+        Ok(Self { store: Store::open(folder, SIZE_LIMIT)?, fingerprints: Fingerprints::new() })
+    }
+
+    pub fn run_key(&self, inputs: Key, options: &AnalysisOptions, detail: Detail) -> Key {
+        Key::of(("run", self.fingerprints.parser, inputs, options, detail))
     }
 
     /// The key of the unit that parsing would give, if the store has it.
@@ -47,13 +41,11 @@ impl Cache {
     /// Keeps nothing if a file was edited during the run, since Clang may have read another text than was hashed.
     pub fn keep(&self, source: &Source, parsed: &Parsed) -> Option<Key> {
         let key = self.fingerprints.of(source, &parsed.inputs)?;
-        for input in &parsed.inputs {
-            let modified = input.metadata().and_then(|metadata| metadata.modified()).ok()?;
-            if (self.opened..=SystemTime::now()).contains(&modified) {
-                return None;
-            }
+        let is_settled = |input: &PathBuf| input.metadata().is_ok_and(|it| !self.fingerprints.is_recent(&it));
+        if !parsed.inputs.iter().all(is_settled) {
+            return None;
         }
-        self.store.put(key, &parsed.unit);
+        self.store.put(key, parsed);
         self.store.put(inputs_key(source), &parsed.inputs);
         Some(key)
     }

@@ -1,7 +1,7 @@
 //! From a project's files to one program.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::worker::Parser;
 use super::{Error, Measurements, Run, Stage, models};
-use crate::frontend::Source;
+use crate::frontend::{Parsed, Source};
 use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, SymbolId, Unit};
-use crate::project::{Compilation, Plan};
+use crate::project::{self, Compilation, Plan};
 use crate::report::{FileOutcome, FileStatus};
 use crate::schedule::Key;
 
@@ -28,6 +28,8 @@ pub struct Loaded {
     pub copies: Vec<Vec<SymbolId>>,
     pub files: Vec<FileOutcome>,
     pub notes: Vec<String>,
+    /// The notes on flags that were dropped although they can change what the code means.
+    pub lost_flags: Vec<String>,
 }
 
 /// A file that is parsed, or known not to need it.
@@ -41,7 +43,7 @@ enum State {
     /// Its unit is not read until it is needed, since the whole run may be in the cache too.
     Cached(Key),
     /// With its fingerprint, if it may be cached.
-    Parsed(Box<Unit>, Option<Key>),
+    Parsed(Box<Parsed>, Option<Key>),
     Failed(String),
 }
 
@@ -60,7 +62,7 @@ impl<'a> Loader<'a> {
     /// Parses the files that the cache does not have.
     pub fn prepare(&self, measurements: &mut Measurements) -> Vec<Prepared> {
         let Run { project, models, .. } = self.run;
-        let source = |file: &PathBuf, Compilation { directory, flags }| Source {
+        let source = |file: &PathBuf, Compilation { directory, flags, .. }| Source {
             file: file.clone(),
             directory,
             flags,
@@ -97,7 +99,7 @@ impl<'a> Loader<'a> {
         match self.parser.parse(source) {
             Ok(parsed) => {
                 let fingerprint = self.run.cache.as_ref().and_then(|cache| cache.keep(source, &parsed));
-                State::Parsed(Box::new(parsed.unit), fingerprint)
+                State::Parsed(Box::new(parsed), fingerprint)
             }
             Err(cause) => State::Failed(cause),
         }
@@ -106,8 +108,9 @@ impl<'a> Loader<'a> {
     /// Stands for everything that `link` depends on.
     pub fn fingerprint(&self, prepared: &[Prepared]) -> Option<Key> {
         let files = prepared.iter().map(|file| match &file.state {
-            State::Cached(fingerprint) => Some((file.role, *fingerprint)),
-            State::Parsed(_, fingerprint) => Some((file.role, (*fingerprint)?)),
+            State::Cached(fingerprint) | State::Parsed(_, Some(fingerprint)) => Some((file.role, *fingerprint)),
+            // It is parsed each time, but the results hold for as long as it comes out the same.
+            State::Parsed(parsed, None) => Some((file.role, Key::of(postcard::to_stdvec(parsed).ok()?))),
             State::Failed(cause) => Some((file.role, Key::of(cause))),
         });
         let Run { project, configuration, .. } = self.run;
@@ -120,32 +123,34 @@ impl<'a> Loader<'a> {
         !self.is_disturbed.into_inner()
     }
 
-    fn unit(&self, source: &Source, state: State) -> Result<Unit, String> {
+    fn parsed(&self, source: &Source, state: State) -> Result<Parsed, String> {
         match state {
-            State::Parsed(unit, _) => Ok(*unit),
+            State::Parsed(parsed, _) => Ok(*parsed),
             State::Failed(cause) => Err(cause),
             State::Cached(expected) => {
                 self.run.cache.as_ref().and_then(|cache| cache.store.get(expected)).map(Ok).unwrap_or_else(|| {
                     let rebuilt = self.parse(source);
                     let is_same = matches!(rebuilt, State::Parsed(_, Some(fingerprint)) if fingerprint == expected);
                     self.is_disturbed.fetch_or(!is_same, Ordering::Relaxed);
-                    self.unit(source, rebuilt)
+                    self.parsed(source, rebuilt)
                 })
             }
         }
     }
 
     pub fn link(&self, prepared: Vec<Prepared>) -> Result<Loaded, Error> {
-        let load = |Prepared { role, source, state }| (role, self.unit(&source, state), source);
+        let load = |Prepared { role, source, state }| (role, self.parsed(&source, state), source);
         let loaded: Vec<_> = prepared.into_par_iter().with_max_len(1).map(load).collect();
         let code = loaded.iter().filter(|(role, ..)| *role == Role::Code);
-        let pointer_size = commonest(code.filter_map(|(_, unit, _)| Some(unit.as_ref().ok()?.pointer_size)));
+        let pointer_size = commonest(code.filter_map(|(_, parsed, _)| Some(parsed.as_ref().ok()?.unit.pointer_size)));
+        let lost_flags =
+            self.lost_flags(loaded.iter().filter_map(|(_, parsed, source)| Some((source, parsed.as_ref().ok()?))));
 
         let mut statuses = self.unparsed_files();
         let mut units = Vec::new();
         let mut target = None;
-        for (role, unit, source) in loaded {
-            match (role, unit.and_then(|unit| for_target(unit, pointer_size))) {
+        for (role, parsed, source) in loaded {
+            match (role, parsed.and_then(|parsed| for_target(parsed.unit, pointer_size))) {
                 (Role::Code, Err(cause)) => drop(statuses.insert(source.file, FileStatus::Failed(cause))),
                 (Role::Code, Ok(unit)) => {
                     target.get_or_insert_with(|| models::flags_beside(&source.flags));
@@ -158,7 +163,7 @@ impl<'a> Loader<'a> {
         }
         let Some(target) = target else { return Err(self.nothing_analyzed(&statuses)) };
         let parse_model = |source: &Source| {
-            let unit = self.unit(source, self.find_or_parse(source)).and_then(|unit| for_target(unit, pointer_size));
+            let unit = self.parsed(source, self.find_or_parse(source)).and_then(|it| for_target(it.unit, pointer_size));
             unit.map_err(|cause| Error::Model(source.file.clone(), cause))
         };
         models::add(&mut units, &self.run.configuration, &target, parse_model)?;
@@ -169,7 +174,30 @@ impl<'a> Loader<'a> {
             notes.push(format!("the database has several commands for {}; the first was used", self.some_of(repeated)));
         }
         let files = statuses.into_iter().map(|(file, status)| FileOutcome { file, status }).collect();
-        Ok(Loaded { program, copies, files, notes })
+        Ok(Loaded { program, copies, files, notes, lost_flags })
+    }
+
+    /// A note for each set of files that lost the same flags.
+    fn lost_flags<'s>(&self, files: impl Iterator<Item = (&'s Source, &'s Parsed)>) -> Vec<String> {
+        let mut losers = BTreeMap::<&String, BTreeSet<&PathBuf>>::new();
+        for (source, parsed) in files {
+            let sifted = match self.run.project.files.get(&source.file) {
+                Some(Plan::Parse(compilation)) => &compilation.lost_flags[..],
+                _ => &[],
+            };
+            for flag in sifted.iter().chain(parsed.dropped_flags.iter().filter(|it| project::can_change_meaning(it))) {
+                losers.entry(flag).or_default().insert(&source.file);
+            }
+        }
+        let mut by_files = BTreeMap::<Vec<&PathBuf>, Vec<String>>::new();
+        for (flag, files) in losers {
+            by_files.entry(Vec::from_iter(files)).or_default().push(format!("`{flag}`"));
+        }
+        let note = |(files, flags): (Vec<&PathBuf>, Vec<String>)| {
+            let (flags, files) = (flags.join(", "), self.some_of(&files));
+            format!("{flags} could not be used for {files}, so the code may mean something else in the build")
+        };
+        by_files.into_iter().map(note).collect()
     }
 
     fn unparsed_files(&self) -> BTreeMap<PathBuf, FileStatus> {

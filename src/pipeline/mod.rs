@@ -7,8 +7,10 @@ mod load;
 mod models;
 mod namesakes;
 mod options;
+mod requests;
 mod worker;
 
+use std::collections::BTreeSet;
 use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -87,6 +89,8 @@ pub struct Log {
     pub files: Vec<FileOutcome>,
     /// About the run and not the code, so they stay out of the report.
     pub warnings: Vec<String>,
+    /// Also among the report's notes, which not every format shows.
+    pub lost_flags: Vec<String>,
     pub measurements: Measurements,
 }
 
@@ -103,29 +107,40 @@ pub fn lower(options: &Options, host: Host) -> Result<(Program, Log), Error> {
         let loader = Loader::new(run);
         let prepared = log.timed("parse", |log| loader.prepare(&mut log.measurements));
         let loaded = log.timed("link", |_| loader.link(prepared))?;
-        log.files = loaded.files;
+        (log.files, log.lost_flags) = (loaded.files, loaded.lost_flags);
         Ok(loaded.program)
     })
 }
 
 pub fn analyze(options: &Options, detail: Detail, host: Host) -> Result<(Report, Log), Error> {
-    let baseline = options.baseline.as_deref().map(Baseline::read).transpose()?;
+    let baseline = options.baseline.as_deref().map(read_baseline).transpose()?;
     Run::start(options, host, |run, log| {
         let Analyzed { loaded, results } = run.analyze(detail, log)?;
+        let program = &loaded.program;
+        let code: BTreeSet<_> = program.listed.iter().map(|&id| program.symbol(id).span.file).collect();
         let input = report::Input {
-            program: &loaded.program,
+            program,
             results: &results,
             files: &loaded.files,
-            notes: &loaded.notes,
+            notes: &[&loaded.notes[..], &loaded.lost_flags].concat(),
             root: &run.project.root,
+            repository: &run.project.repository(code.iter().map(|file| &program.files[file.0 as usize])),
             baseline: baseline.as_ref(),
             disabled: &run.configuration.disabled(),
         };
         let report = log.timed("report", |_| Report::new(input));
         log.measurements.engine = results.statistics;
-        log.files = loaded.files;
+        (log.files, log.lost_flags) = (loaded.files, loaded.lost_flags);
         Ok(report)
     })
+}
+
+fn read_baseline(path: &Path) -> Result<Baseline, Error> {
+    let text = project::read_text(path).map_err(|error| match error {
+        project::Error::Unreadable(path, cause) => BaselineError::Unreadable(path, cause).into(),
+        other => Error::from(other),
+    })?;
+    Ok(Baseline::parse(&text, path)?)
 }
 
 /// Fails unless one of the listed functions has this name.
@@ -193,8 +208,7 @@ impl<'a> Run<'a> {
         let cached = self
             .cache
             .as_ref()
-            .zip(loader.fingerprint(&prepared))
-            .map(|(cache, inputs)| (&cache.store, cache::run_key(inputs, &analysis, detail)));
+            .and_then(|cache| Some((&cache.store, cache.run_key(loader.fingerprint(&prepared)?, &analysis, detail))));
         if let Some(mut analyzed) =
             cached.and_then(|(store, key)| log.timed("read cache", |_| store.get::<Analyzed>(key)))
         {

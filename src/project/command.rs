@@ -1,90 +1,17 @@
-//! From a build's command line to the flags that Clang needs to parse the file.
-//!
-//! Flags that Clang does not know are left in: only Clang can say which they are, so the front end drops them.
+//! From a build's command line to a plan: which language and target it compiles for, and with which flags.
 
 use std::path::{Path, PathBuf};
 
-use super::files::{absolute, read_text};
+use super::files::absolute;
+use super::flags::{SYSROOT_FLAGS, flags_of, in_short_form, spelled};
+use super::sift::{Author, Sifted, sift};
+use super::words::Expansion;
 use super::{Compilation, Plan};
 
 const LAUNCHERS: &[&str] = &["ccache", "sccache", "buildcache", "distcc", "icecc", "gomacc", "env", "nice", "time"];
 
-const INCLUDE_FOLDER_FLAGS: &[&str] = &["-I", "-isystem", "-iquote", "-idirafter"];
-const SYSROOT_FLAGS: &[&str] = &["--sysroot=", "--sysroot", "-isysroot"];
-const INCLUDE_FILE_FLAGS: &[&str] = &["-include", "-imacros"];
-
-/// The other flags whose value may be the next word.
-#[rustfmt::skip]
-const FLAGS_WITH_VALUE: &[&str] = &[
-    "-D", "-U", "-x", "-o", "-B", "-F", "-G", "-L", "-l", "-T", "-u", "-z", "-MF", "-MJ", "-MQ", "-MT",
-    "-Xassembler", "-Xclang", "-Xlinker", "-Xpreprocessor", "-arch", "-aux-info", "-dependency-file", "-dumpbase",
-    "-dumpbase-ext", "-dumpdir", "-iframework", "-include-pch", "-iprefix", "-iwithprefix", "-iwithprefixbefore",
-    "-iwithsysroot", "-load", "-mllvm", "-resource-dir", "-specs", "-target", "-wrapper", "--output", "--param",
-    "--serialize-diagnostics",
-];
-
-/// Flags that choose what the compiler produces or prints.
-const DROPPED: &[&str] =
-    &["-c", "-S", "-E", "-H", "-P", "-v", "-###", "-pipe", "--", "-fsyntax-only", "-pedantic-errors"];
-
-/// The starts of flags that write files, load code or precompiled headers, or concern only later stages.
-#[rustfmt::skip]
-const DROPPED_PREFIXES: &[&str] = &[
-    "-o", "-M", "-L", "-l", "-T", "-z", "-g", "-Wp,-M", "-Xassembler", "-Xlinker", "-aux-info", "-dependency-file", "-dump",
-    "-fcallgraph-info", "-fcrash-diagnostics", "-fdiagnostics-", "-fdump-", "-fmodule", "-fopt-info",
-    "-foptimization-record", "-fpass-plugin", "-fpch-", "-fplugin", "-fproc-stat-report", "-fprofile-",
-    "-fsave-optimization-record", "-fstack-usage", "-ftest-coverage", "-ftime-", "-include-pch", "-index-store",
-    "-mllvm", "-save-stats", "-save-temps", "-specs", "-wrapper", "--coverage", "--output", "--param",
-    "--save-temps", "--serialize-diagnostics", "--specs", "--write-dependencies", "--write-user-dependencies",
-];
-
-/// The starts of flags that decide the sizes and the meaning of C's types.
-#[rustfmt::skip]
-const TARGET_PREFIXES: &[&str] = &[
-    "--target=", "-target", "-arch", "-m16", "-m32", "-m64", "-mx32", "-mabi=", "-march=", "-mmcu=", "-fshort-wchar",
-    "-funsigned-char", "-fsigned-char",
-];
-
-/// Response files may name others, but not without end.
-const RESPONSE_FILE_DEPTH: u32 = 16;
-
-/// A flag, with its value if that is a word of its own.
-#[derive(Clone, Copy)]
-struct Flag<'a> {
-    name: &'a str,
-    value: Option<&'a str>,
-}
-
-impl<'a> Flag<'a> {
-    fn words(self) -> impl Iterator<Item = String> {
-        [Some(self.name), self.value].into_iter().flatten().map(str::to_owned)
-    }
-
-    /// Which of `names` this is, and its value, joined or not.
-    fn value_of(self, names: &[&'static str]) -> Option<(&'static str, &'a str)> {
-        names.iter().find_map(|&name| match self.value {
-            Some(value) => (self.name == name).then_some((name, value)),
-            None => Some((name, self.name.strip_prefix(name)?)),
-        })
-    }
-}
-
-fn takes_value(word: &str) -> bool {
-    let lists = [FLAGS_WITH_VALUE, INCLUDE_FOLDER_FLAGS, INCLUDE_FILE_FLAGS, SYSROOT_FLAGS];
-    !word.ends_with('=') && lists.iter().any(|list| list.contains(&word))
-}
-
-fn flags_of(words: &[String]) -> impl Iterator<Item = Flag<'_>> {
-    let mut words = words.iter().map(String::as_str);
-    std::iter::from_fn(move || {
-        let name = words.next()?;
-        Some(Flag { name, value: if takes_value(name) { words.next() } else { None } })
-    })
-}
-
-pub fn split(line: &str) -> Result<Vec<String>, String> {
-    shlex::split(&line.replace("\r\n", "\n")).ok_or_else(|| "its command has a quote that is not closed".to_owned())
-}
+/// Variables that a command may set for the compiler, and the flag that each folder in them amounts to.
+const SEARCH_VARIABLES: [(&str, &str); 2] = [("CPATH=", "-I"), ("C_INCLUDE_PATH=", "-isystem")];
 
 /// Why a file of this name is not analyzed.
 pub fn foreign_language(file: &Path) -> Option<&'static str> {
@@ -97,14 +24,21 @@ pub fn foreign_language(file: &Path) -> Option<&'static str> {
 }
 
 pub fn plan(words: &[String], directory: PathBuf, file: &Path) -> Result<Plan, String> {
-    let (compiler, arguments) = match &words[launcher_count(words)..] {
+    let (launchers, words) = words.split_at(launcher_count(words));
+    let (compiler, arguments) = match words {
         [] => return Err("its command is empty".to_owned()),
         // `distcc -c a.c` uses the default compiler.
         all @ [first, ..] if first.starts_with('-') => (Path::new("cc"), all),
         [compiler, arguments @ ..] => (Path::new(compiler), arguments),
     };
     let name = compiler_name(compiler);
-    let arguments = expand_response_files(arguments, &directory, file, RESPONSE_FILE_DEPTH)?;
+    let compiler_folder = compiler.parent().filter(|bin| !bin.as_os_str().is_empty()).map(|bin| directory.join(bin));
+    let expansion = Expansion { directory: &directory, input: Some(file), compiler_folder };
+    let mut arguments = in_short_form(&expansion.expand(arguments)?);
+    for (variable, flag) in SEARCH_VARIABLES {
+        let folders = launchers.iter().filter_map(|word| word.strip_prefix(variable)).flat_map(|list| list.split(':'));
+        arguments.extend(folders.flat_map(|folder| spelled(flag, folder)));
+    }
     let is_input = |word: &str| !word.starts_with('-') && absolute(&directory, Path::new(word)) == file;
     let before_input = flags_of(&arguments).take_while(|flag| !is_input(flag.name));
     let skipped = match before_input.filter_map(|flag| flag.value_of(&["-x"])).last() {
@@ -132,8 +66,9 @@ pub fn plan(words: &[String], directory: PathBuf, file: &Path) -> Result<Plan, S
             flags.push(format!("-idirafter{}", headers.display()));
         }
     }
-    flags.extend(parsing_flags(&arguments));
-    Ok(Plan::Parse(Compilation { directory, flags }))
+    let Sifted { kept, lost } = sift(&arguments, &directory, Author::Build);
+    flags.extend(kept);
+    Ok(Plan::Parse(Compilation { directory, flags, lost_flags: lost }))
 }
 
 /// How many words come before the compiler.
@@ -156,97 +91,17 @@ fn cross_target(compiler_name: &str) -> Option<&str> {
     (is_target && matches!(tool, "gcc" | "cc" | "clang")).then_some(target)
 }
 
-fn expand_response_files(words: &[String], directory: &Path, input: &Path, depth: u32) -> Result<Vec<String>, String> {
-    let mut expanded = Vec::new();
-    for flag in flags_of(words) {
-        match flag.name.strip_prefix('@') {
-            Some(name) if absolute(directory, Path::new(flag.name)) != input => {
-                let deeper = depth.checked_sub(1).ok_or_else(|| format!("the response file {name} includes itself"))?;
-                let text = read_text(&directory.join(name)).map_err(|error| error.to_string())?;
-                expanded.extend(expand_response_files(&split(&text)?, directory, input, deeper)?);
-            }
-            _ => expanded.extend(flag.words()),
-        }
-    }
-    Ok(expanded)
-}
-
-fn parsing_flags(words: &[String]) -> Vec<String> {
-    let mut kept = Vec::new();
-    let (mut for_preprocessor, mut for_clang) = (Vec::new(), Vec::new());
-    for flag in flags_of(words) {
-        if let Some((_, list)) = flag.value_of(&["-Wp,"]) {
-            for_preprocessor.extend(list.split(',').map(str::to_owned));
-        } else if flag.name == "-Xpreprocessor" {
-            for_preprocessor.extend(flag.value.map(str::to_owned));
-        } else if flag.name == "-Xclang" {
-            for_clang.extend(flag.value.map(str::to_owned));
-        } else if affects_parsing(flag.name) {
-            // Joined, so that a value cannot be mistaken for a flag or a response file.
-            match flag.value_of(INCLUDE_FOLDER_FLAGS).or(flag.value_of(&["-D", "-U"])) {
-                Some((name, value)) => kept.push(format!("{name}{value}")),
-                None => kept.extend(flag.words()),
-            }
-        }
-    }
-    // These two can do anything, so only what is known to be harmless passes.
-    let passed_through = [for_preprocessor, for_clang].concat();
-    let harmless = [&["-D", "-U"], INCLUDE_FOLDER_FLAGS, INCLUDE_FILE_FLAGS].concat();
-    kept.extend(flags_of(&passed_through).filter(|flag| flag.value_of(&harmless).is_some()).flat_map(Flag::words));
-    kept
-}
-
-fn affects_parsing(word: &str) -> bool {
-    // `-Wno-…` may turn off what Clang would make an error; other `-W` flags only add diagnostics.
-    let adds_diagnostics = word.starts_with("-W") && !word.starts_with("-Wno-");
-    word.starts_with('-') && !adds_diagnostics && !is_dropped(word)
-}
-
-fn is_dropped(word: &str) -> bool {
-    DROPPED.contains(&word) || DROPPED_PREFIXES.iter().any(|prefix| word.starts_with(prefix))
-}
-
-/// Flags that a user gave, often pasted from a build: their paths mean the same from any folder, and none writes.
-pub fn added_flags(words: &[String], base: &Path) -> Vec<String> {
-    let anchor = |flag: Flag| {
-        let (name, value) = flag.value_of(&[INCLUDE_FOLDER_FLAGS, SYSROOT_FLAGS, INCLUDE_FILE_FLAGS].concat())?;
-        let path = Some(base.join(value)).filter(|path| path.exists())?;
-        let path = path.to_str()?;
-        Some(if name.ends_with('=') { vec![format!("{name}{path}")] } else { vec![name.to_owned(), path.to_owned()] })
-    };
-    flags_of(words)
-        .filter(|flag| !is_dropped(flag.name))
-        .flat_map(|flag| anchor(flag).unwrap_or_else(|| flag.words().collect()))
-        .collect()
-}
-
-/// The folders in which these flags make Clang look for headers, the system's usual ones included.
-pub fn include_folders(words: &[String], directory: &Path) -> Vec<PathBuf> {
-    let values = |names| flags_of(words).filter_map(move |flag| flag.value_of(names)).map(|(_, value)| value);
-    let sysroot = directory.join(values(SYSROOT_FLAGS).last().unwrap_or("/"));
-    let named = values(INCLUDE_FOLDER_FLAGS).map(|folder| match folder.strip_prefix('=') {
-        Some(in_sysroot) => sysroot.join(in_sysroot.trim_start_matches('/')),
-        None => absolute(directory, Path::new(folder)),
-    });
-    named.chain(["usr/local/include", "usr/include"].map(|folder| sysroot.join(folder))).collect()
-}
-
-/// The headers that these flags put before the file.
-pub fn forced_includes(words: &[String]) -> impl Iterator<Item = &Path> {
-    flags_of(words).filter_map(|flag| flag.value_of(INCLUDE_FILE_FLAGS)).map(|(_, name)| Path::new(name))
-}
-
-/// The flags that other code needs to be parsed for the same target.
-pub fn target_flags(words: &[String]) -> Vec<String> {
-    let is_about_target = |flag: &Flag| TARGET_PREFIXES.iter().any(|prefix| flag.name.starts_with(prefix));
-    flags_of(words).filter(is_about_target).flat_map(Flag::words).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use std::path::Path;
 
-    use super::{Plan, plan, split, target_flags};
+    use super::{Plan, plan};
+    use crate::project::words::{self, Quoting};
+    use crate::project::{can_change_meaning, target_flags};
+
+    fn split(line: &str) -> Result<Vec<String>, String> {
+        words::split(line, Quoting::Shell)
+    }
 
     fn plan_of(line: &str, file: &str) -> Result<Plan, String> {
         plan(&split(line)?, "/project".into(), &Path::new("/project").join(file))
@@ -257,6 +112,39 @@ mod tests {
             Ok(Plan::Parse(compilation)) => compilation.flags.join(" "),
             other => panic!("{line}: {other:?}"),
         }
+    }
+
+    fn lost(line: &str) -> Vec<String> {
+        match plan_of(line, "a.c") {
+            Ok(Plan::Parse(compilation)) => compilation.lost_flags,
+            other => panic!("{line}: {other:?}"),
+        }
+    }
+
+    #[test]
+    fn long_options_are_their_short_ones() {
+        let line = "cc --include a.h --imacros=b.h --define-macro A --include-directory=i --std c99 --sysroot sr a.c";
+        assert_eq!(flags(line), "-include a.h -imacros b.h -DA -Ii -std=c99 --sysroot=/project/sr");
+        assert_eq!(flags("CPATH=x:y cc -Wp,-nostdinc,--include=a.h a.c"), "-Ix -Iy -nostdinc -include a.h");
+        assert_eq!(plan_of("gcc --language=c++ a.c", "a.c"), Ok(Plan::Skip("C++")));
+    }
+
+    #[test]
+    fn a_dropped_flag_is_lost_only_if_it_matters() {
+        for flag in
+            ["-funsigned-bitfields", "-Xclang -fpack-struct=1", "-specs=nano.specs", "-include-pch a.pch", "$FLAGS"]
+        {
+            assert_eq!(lost(&format!("gcc {flag} a.c")), [flag]);
+        }
+        let line =
+            "gcc -g3 -MD -Wl,-z,now -specs=/usr/lib/rpm/redhat/redhat-hardened-cc1 -Xclang -fno-pch-timestamp a.c";
+        assert!(lost(line).is_empty());
+        assert!(
+            ["-fplan9-extensions", "-march=new", "-std=gnu3x", "--short-enums"].into_iter().all(can_change_meaning)
+        );
+        assert!(
+            !["-fconserve-stack", "-fno-ipa-sra", "-mrecord-mcount", "-mtune=new"].into_iter().any(can_change_meaning)
+        );
     }
 
     #[test]

@@ -14,7 +14,6 @@ use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
 use super::Error;
-use super::command::added_flags;
 use super::files::{absolute, read_text};
 use crate::options::AliasStrategy;
 use crate::results::FaultKind;
@@ -26,9 +25,9 @@ const FILE_NAME: &str = "besom.toml";
 pub struct Configuration {
     /// Where the file is. Its paths start here.
     #[serde(skip)]
-    folder: PathBuf,
+    pub(super) folder: PathBuf,
     exclude: Vec<Parsed<Pattern>>,
-    pub flags: Vec<String>,
+    pub(super) flags: Vec<String>,
     models: Vec<Spanned<PathBuf>>,
     disable: Vec<Parsed<FaultKind>>,
     no_return: Vec<Parsed<Identifier>>,
@@ -102,7 +101,6 @@ impl Configuration {
         let mut configuration: Self =
             toml::from_str(&text).map_err(|error| mistake(&with_nearest_name(error.message()), error.span()))?;
         configuration.folder = path.parent().expect("a file has a folder").to_owned();
-        configuration.flags = added_flags(&configuration.flags, &configuration.folder);
         for (written, path) in configuration.models.iter().zip(configuration.models()) {
             if !path.is_file() {
                 return Err(mistake(&format!("there is no file {}", path.display()), Some(written.span())));

@@ -1,7 +1,7 @@
 //! `compile_commands.json`.
 //!
 //! libclang's own reader is not used: it reads neither UTF-16 nor a file of another name, and does not tell its
-//! caller what is wrong with a malformed one.
+//! caller what is wrong with a malformed one. A test compares the two.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -10,7 +10,8 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::files::{absolute, common_ancestor, read_text};
-use super::{Compilation, Error, Plan, command};
+use super::words::{self, Quoting};
+use super::{Compilation, Error, Plan, command, search};
 
 const FILE_NAME: &str = "compile_commands.json";
 const CHECKOUT_MARKS: [&str; 2] = [".git", "besom.toml"];
@@ -18,6 +19,8 @@ const CHECKOUT_MARKS: [&str; 2] = [".git", "besom.toml"];
 pub struct Database {
     /// The folder of the project that it describes.
     pub root: PathBuf,
+    /// The folder that it is in.
+    pub folder: PathBuf,
     pub entries: BTreeMap<PathBuf, Entry>,
 }
 
@@ -48,7 +51,8 @@ impl Database {
         if text.trim().is_empty() {
             return Err(Error::EmptyDatabase(path.to_owned()));
         }
-        let records: Vec<Record> = serde_json::from_str(&text).map_err(|error| malformed(error.to_string()))?;
+        // Fragments from `clang -MJ` leave a comma after the last entry.
+        let records: Vec<Record> = serde_json_lenient::from_str(&text).map_err(|error| malformed(error.to_string()))?;
         // CMake users often link the build folder's database into the source folder.
         let real_path = path.canonicalize().map_err(|error| Error::Unreadable(path.to_owned(), error))?;
         let folder = real_path.parent().expect("a file has a folder");
@@ -59,7 +63,9 @@ impl Database {
             let file = absolute(&directory, &record.file);
             let words = match (record.arguments, record.command) {
                 (Some(arguments), _) => Ok(arguments),
-                (None, Some(line)) => command::split(&line),
+                (None, Some(line)) => {
+                    words::split(&line, Quoting::Shell).map_err(|cause| format!("in its command, {cause}"))
+                }
                 (None, None) => return Err(malformed(format!("entry {number} has neither `command` nor `arguments`"))),
             };
             let plan = words.and_then(|words| command::plan(&words, directory, &file)).unwrap_or_else(Plan::Fail);
@@ -75,7 +81,7 @@ impl Database {
         if entries.is_empty() {
             return Err(Error::EmptyDatabase(path.to_owned()));
         }
-        Ok(Self { root: root(folder, entries.keys()).to_owned(), entries })
+        Ok(Self { root: root(folder, entries.keys()).to_owned(), folder: folder.to_owned(), entries })
     }
 
     /// The compilation of the source that is likeliest to include `file`, or to be built as `file` would be.
@@ -89,8 +95,8 @@ impl Database {
             }
         }
         let candidates = families.values().flat_map(|family| {
-            let (_, Compilation { directory, flags }) = family[0];
-            let is_searched = command::include_folders(flags, directory).iter().any(|folder| file.starts_with(folder));
+            let (_, Compilation { directory, flags, .. }) = family[0];
+            let is_searched = search::include_folders(flags, directory).iter().any(|folder| file.starts_with(folder));
             family.iter().map(move |&(source, compilation)| {
                 let can_include = is_searched || source.parent() == file.parent();
                 let shared_depth = common_ancestor(source, file).components().count();

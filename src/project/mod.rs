@@ -4,16 +4,24 @@ mod command;
 mod configuration;
 mod database;
 mod files;
+mod flags;
+mod repository;
+mod search;
+mod sift;
+mod words;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use self::command::added_flags;
-pub use self::command::{forced_includes, include_folders, target_flags};
 pub use self::configuration::Configuration;
 use self::database::Database;
-pub use self::files::absolute;
+pub use self::files::{absolute, read_text};
+pub use self::flags::target_flags;
+pub use self::search::{forced_includes, search_path};
+pub use self::sift::can_change_meaning;
+use self::sift::{Author, Sifted};
+use self::words::Expansion;
 
 const NO_DATABASE_HINT: &str = "\
 Name the files (`besom check src/*.c -- -Iinclude`), or make a compilation database:
@@ -36,6 +44,8 @@ pub enum Error {
     EmptyDatabase(PathBuf),
     #[error("no C file in {}", .0.display())]
     NoSources(PathBuf),
+    #[error("cannot use the flags for Clang: {0}")]
+    Flags(String),
     /// With a caret in the file.
     #[error("{0}")]
     Configuration(String),
@@ -47,6 +57,17 @@ pub struct Compilation {
     pub directory: PathBuf,
     /// For Clang: no compiler, no input, and nothing that writes a file.
     pub flags: Vec<String>,
+    /// Left out, although they can change what the code means.
+    pub lost_flags: Vec<String>,
+}
+
+impl Compilation {
+    fn add(&mut self, extra: &[Sifted]) {
+        for Sifted { kept, lost } in extra {
+            self.flags.extend_from_slice(kept);
+            self.lost_flags.extend_from_slice(lost);
+        }
+    }
 }
 
 /// What is to become of a file.
@@ -80,7 +101,8 @@ pub struct Project {
     database: Option<Database>,
     /// For files that no database knows.
     plain: Compilation,
-    extra_flags: Vec<String>,
+    /// From the configuration and the command line.
+    extra_flags: [Sifted; 2],
 }
 
 impl Project {
@@ -100,8 +122,11 @@ impl Project {
             is_whole: false,
             repeated: Vec::new(),
             database: None,
-            plain: Compilation { directory: here.to_owned(), flags: Vec::new() },
-            extra_flags: [selection.configuration.flags.clone(), added_flags(selection.flags, here)].concat(),
+            plain: Compilation { directory: here.to_owned(), flags: Vec::new(), lost_flags: Vec::new() },
+            extra_flags: [
+                added_flags(&selection.configuration.flags, &selection.configuration.folder)?,
+                added_flags(selection.flags, here)?,
+            ],
         };
         if let Some(path) = database {
             let database = Database::read(&path)?;
@@ -115,7 +140,7 @@ impl Project {
             match plan {
                 _ if selection.configuration.excludes(file) => *plan = Plan::Skip("excluded by the configuration"),
                 Plan::Parse(_) if file.to_str().is_none() => *plan = Plan::Fail("its path is not UTF-8".to_owned()),
-                Plan::Parse(compilation) => compilation.flags.extend_from_slice(&project.extra_flags),
+                Plan::Parse(compilation) => compilation.add(&project.extra_flags),
                 Plan::Skip(_) | Plan::Fail(_) => {}
             }
         }
@@ -126,8 +151,15 @@ impl Project {
     /// How to parse a file that is not part of the project, but may include its headers.
     pub fn compilation_near(&self, file: &Path) -> Compilation {
         let mut compilation = self.borrowed_compilation(file);
-        compilation.flags.extend_from_slice(&self.extra_flags);
+        compilation.add(&self.extra_flags);
         compilation
+    }
+
+    /// The root of the repository that holds `code`, or else the project's.
+    pub fn repository(&self, code: impl Iterator<Item = impl AsRef<Path>>) -> PathBuf {
+        let code: BTreeSet<PathBuf> = code.map(|file| absolute(&self.root, file.as_ref())).collect();
+        let anchors: Vec<&Path> = self.database.iter().map(|it| &*it.folder).chain([&*self.root]).collect();
+        repository::find(&anchors, &self.plain.directory, &code).unwrap_or_else(|| self.root.clone())
     }
 
     fn borrowed_compilation(&self, file: &Path) -> Compilation {
@@ -198,4 +230,11 @@ impl Project {
         }
         Ok(())
     }
+}
+
+/// Flags that a user gave, often pasted from a build: their paths mean the same from any folder, and none writes.
+fn added_flags(words: &[String], base: &Path) -> Result<Sifted, Error> {
+    let words =
+        Expansion { directory: base, input: None, compiler_folder: None }.expand(words).map_err(Error::Flags)?;
+    Ok(sift::sift(&words, base, Author::User))
 }

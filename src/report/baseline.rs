@@ -35,7 +35,7 @@ pub enum BaselineError {
     #[error("cannot read the baseline {}: {}", .0.display(), .1)]
     Unreadable(PathBuf, io::Error),
     #[error("{} is not a baseline: {}", .0.display(), .1)]
-    Malformed(PathBuf, serde_json::Error),
+    Malformed(PathBuf, serde_json_lenient::Error),
     #[error("the baseline {} has version {}, and this Besom reads version {VERSION}", .0.display(), .1)]
     Version(PathBuf, u32),
 }
@@ -55,12 +55,11 @@ impl Baseline {
         self.findings.iter().any(|entry| entry.fingerprint == finding.fingerprint)
     }
 
-    pub fn read(path: &Path) -> Result<Self, BaselineError> {
-        let bytes = std::fs::read(path).map_err(|error| BaselineError::Unreadable(path.into(), error))?;
-        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    /// `path` is where the text is from. A comma may be left over from deleting the last entry by hand.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, BaselineError> {
         let malformed = |error| BaselineError::Malformed(path.into(), error);
-        match serde_json::from_slice(bytes).map_err(malformed)? {
-            Header { baseline_version: VERSION } => serde_json::from_slice(bytes).map_err(malformed),
+        match serde_json_lenient::from_str(text).map_err(malformed)? {
+            Header { baseline_version: VERSION } => serde_json_lenient::from_str(text).map_err(malformed),
             Header { baseline_version } => Err(BaselineError::Version(path.into(), baseline_version)),
         }
     }

@@ -56,6 +56,8 @@ pub struct Input<'a> {
     pub notes: &'a [String],
     /// Absolute. Paths under it are shown relative to it.
     pub root: &'a Path,
+    /// Absolute. SARIF's paths start here.
+    pub repository: &'a Path,
     pub baseline: Option<&'a Baseline>,
     /// Kinds of finding that are turned off.
     pub disabled: &'a [FaultKind],
@@ -153,6 +155,7 @@ pub struct Report {
     notes: Vec<String>,
     verdict: Verdict,
     root: PathBuf,
+    repository: PathBuf,
     /// Where `besom-ignore` comments may stand.
     sources: BTreeSet<PathBuf>,
 }
@@ -200,7 +203,17 @@ impl Report {
         let analyzed = input.files.iter().filter(|outcome| outcome.status == FileStatus::Analyzed);
         let sources = analyzed.map(|outcome| &outcome.file).chain(&program.files).cloned().collect();
         let notes = input.notes.iter().map(|note| printable(note)).collect();
-        Self { findings, hidden, functions, files, notes, verdict, root: root.into(), sources }
+        Self {
+            findings,
+            hidden,
+            functions,
+            files,
+            notes,
+            verdict,
+            root: root.into(),
+            repository: input.repository.into(),
+            sources,
+        }
     }
 
     /// The text format ends with a summary line, which holds no timing.

@@ -31,7 +31,7 @@ pub fn log(report: &Report) -> Sarif {
         .tool(tool)
         .column_kind("unicodeCodePoints")
         .invocations([invocation(report)])
-        .results(report.findings.iter().map(result).collect::<Vec<_>>())
+        .results(report.findings.iter().map(|finding| result(report, finding)).collect::<Vec<_>>())
         .properties(PropertyBag::builder().additional_properties([("verdict".into(), json!(report.verdict))]).build())
         .build();
     Sarif::builder().schema(SCHEMA).version(sarif::Version::V2_1_0.to_string()).runs([run]).build()
@@ -56,10 +56,12 @@ fn rule(kind: FaultKind) -> ReportingDescriptor {
         .build()
 }
 
-fn result(finding: &Finding) -> sarif::Result {
+fn result(report: &Report, finding: &Finding) -> sarif::Result {
     let function = LogicalLocation::builder().name(&finding.function).kind("function").build();
-    let location =
-        sarif::Location::builder().physical_location(physical(&finding.location)).logical_locations([function]).build();
+    let location = sarif::Location::builder()
+        .physical_location(physical(report, &finding.location))
+        .logical_locations([function])
+        .build();
     let mut result = sarif::Result::builder()
         .rule_id(finding.kind.name())
         .rule_index(FaultKind::ALL.iter().take_while(|&&kind| kind != finding.kind).count() as i64)
@@ -69,15 +71,17 @@ fn result(finding: &Finding) -> sarif::Result {
         .partial_fingerprints(BTreeMap::from([("besom/v1".to_owned(), finding.fingerprint.clone())]))
         .build();
     if !finding.trace.is_empty() {
-        let flow = ThreadFlow::builder().locations(finding.trace.iter().map(step).collect::<Vec<_>>()).build();
+        let flow = ThreadFlow::builder()
+            .locations(finding.trace.iter().map(|it| step(report, it)).collect::<Vec<_>>())
+            .build();
         result.code_flows = Some(vec![CodeFlow::builder().thread_flows([flow]).build()]);
     }
     result
 }
 
-fn step(step: &TraceStep) -> ThreadFlowLocation {
+fn step(report: &Report, step: &TraceStep) -> ThreadFlowLocation {
     let location =
-        sarif::Location::builder().physical_location(physical(&step.location)).message(message(&step.message));
+        sarif::Location::builder().physical_location(physical(report, &step.location)).message(message(&step.message));
     ThreadFlowLocation::builder()
         .location(location.build())
         .nesting_level(step.depth as i64)
@@ -88,7 +92,7 @@ fn step(step: &TraceStep) -> ThreadFlowLocation {
 fn invocation(report: &Report) -> Invocation {
     let failures = report.files.iter().filter_map(|file| {
         let FileStatus::Failed(cause) = &file.status else { return None };
-        let physical = PhysicalLocation::builder().artifact_location(artifact(&file.path)).build();
+        let physical = PhysicalLocation::builder().artifact_location(artifact(report, &file.path)).build();
         let location = sarif::Location::builder().physical_location(physical).build();
         let text = format!("{} could not be analyzed: {cause}", file.name);
         Some(Notification::builder().level("error").message(message(&text)).locations([location]).build())
@@ -105,16 +109,22 @@ fn message(text: &str) -> Message {
     Message::from(text.replace('{', "{{").replace('}', "}}").replace("](", "] (").as_str())
 }
 
-fn physical(location: &Location) -> PhysicalLocation {
+fn physical(report: &Report, location: &Location) -> PhysicalLocation {
     let region = Region::builder()
         .start_line(location.line as i64)
         .start_column(location.column as i64)
         .end_line(location.line as i64)
         .end_column(location.end_column as i64);
-    PhysicalLocation::builder().artifact_location(artifact(&location.file.path)).region(region.build()).build()
+    PhysicalLocation::builder().artifact_location(artifact(report, &location.file.path)).region(region.build()).build()
 }
 
-fn artifact(path: &Path) -> ArtifactLocation {
+/// `shown` is the path as other formats have it.
+fn artifact(report: &Report, shown: &Path) -> ArtifactLocation {
+    let full = report.root.join(shown);
+    // A build may reach the checkout through a symbolic link.
+    let real = full.parent().and_then(|folder| Some(folder.canonicalize().ok()?.join(full.file_name()?)));
+    let inside = real.iter().chain([&full]).find_map(|path| path.strip_prefix(&report.repository).ok());
+    let path = inside.unwrap_or(&full);
     let encoded = percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED_IN_PATHS);
     if path.is_absolute() {
         ArtifactLocation::builder().uri(format!("file://{encoded}")).build()

@@ -62,7 +62,8 @@ impl Fixture {
 
     pub fn input(&self) -> Input<'_> {
         let Self { program, results, files, .. } = self;
-        Input { program, results, files, notes: &[], root: self.folder.path(), baseline: None, disabled: &[] }
+        let root = self.folder.path();
+        Input { program, results, files, notes: &[], root, repository: root, baseline: None, disabled: &[] }
     }
 
     pub fn report(&self) -> Report {

@@ -1,7 +1,7 @@
 //! The cache saves time and never changes a report.
 
 use std::fs;
-use std::time::{Duration, SystemTime};
+use std::os::unix::fs::symlink;
 
 use crate::workspace::{Workspace, files_under};
 
@@ -29,12 +29,10 @@ fn set_size(workspace: &Workspace, size: u8) {
     workspace.database(&[&make, &others[0], &others[1], &others[2]]);
 }
 
-/// Gives all files one old time, so that only their contents can tell an edit, and returns how many were parsed.
+/// Returns how many files were parsed.
 #[track_caller]
 fn check_against_cold_run(workspace: &Workspace, arguments: &str) -> u64 {
-    for file in workspace.listing() {
-        fs::File::open(file).unwrap().set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1)).unwrap();
-    }
+    workspace.settle();
     let warm = workspace.besom(&format!("{arguments} --stats"));
     let cold = workspace.besom(&format!("{arguments} --no-cache"));
     assert_eq!((warm.status, &warm.stdout), (cold.status, &cold.stdout));
@@ -120,4 +118,101 @@ fn runs_can_share_it() {
 #[test]
 fn a_cache_that_cannot_be_made_costs_a_warning() {
     project().besom("ir --cache-dir src/use.c").exits(0).complains("cannot use the cache").prints("function @use");
+}
+
+/// Safe with `N` at 8, and not with 2.
+const SIZED: &str = "int main(void) { char bytes[N]; bytes[4] = 0; return 0; }\n";
+const LARGE: &str = "#define N 8\n";
+const SMALL: &str = "#define N 2\n";
+
+/// A program that starts with `head`, and is safe before `change` and overflows after it.
+#[track_caller]
+fn notices(workspace: &Workspace, head: &str, flags: &str, change: impl FnOnce()) {
+    workspace.write("a.c", format!("{head}\n#ifndef N\n{LARGE}#endif\n{SIZED}"));
+    workspace.database(&[&format!("cc {flags} -c a.c")]);
+    workspace.settle();
+    workspace.besom("check").exits(0);
+    change();
+    workspace.settle();
+    workspace.besom("check").exits(1).prints("out-of-bounds");
+}
+
+#[test]
+fn a_header_is_noticed_however_it_is_asked_for() {
+    for head in [
+        "#define NAME \"n.h\"\n#if __has_include(NAME)\n#include NAME\n#endif",
+        "#define HAS __has_include\n#if HAS(\"n.h\")\n#define N 2\n#endif",
+        "#if __has_\\\ninclude /**/ (\"n.h\")\n#define N 2\n#endif",
+        "%: /**/ include \"n.h\"",
+    ] {
+        let workspace = Workspace::with(&[("late/n.h", LARGE)]);
+        notices(&workspace, head, if head.starts_with('%') { "-Ilate" } else { "" }, || workspace.write("n.h", SMALL));
+    }
+}
+
+#[test]
+fn a_header_is_noticed_wherever_clang_looks() {
+    for (flags, folder) in [
+        ("--target=x86_64-linux-gnu --sysroot=root", "root/usr/include/x86_64-linux-gnu"),
+        ("--sysroot=root -I=/early", "root/early"),
+        ("-iprefix pre/ -iwithprefixbefore early", "pre/early"),
+        ("-Wp,-Iearly", "early"),
+        ("--include-directory early", "early"),
+        ("-resource-dir own", "own/include"),
+    ] {
+        let workspace = Workspace::with(&[("late/n.h", LARGE)]);
+        let change = || workspace.write(&format!("{folder}/n.h"), SMALL);
+        notices(&workspace, "#include <n.h>", &format!("{flags} -idirafter late"), change);
+    }
+}
+
+#[test]
+fn a_link_that_leads_elsewhere_is_noticed() {
+    for (head, flags) in [("#include <arch/n.h>", "-Ix/.."), ("#include \"x/n.h\"\n#include \"arch/n.h\"", "")] {
+        let workspace = Workspace::with(&[("x/n.h", "#pragma once\n"), ("y/n.h", SMALL)]);
+        symlink("x", workspace.path("arch")).unwrap();
+        notices(&workspace, head, flags, || {
+            fs::remove_file(workspace.path("arch")).unwrap();
+            symlink("y", workspace.path("arch")).unwrap();
+        });
+    }
+}
+
+#[test]
+fn files_of_flags_and_embedded_files_are_noticed() {
+    for flags in ["@flags", "--config=./flags"] {
+        let workspace = Workspace::with(&[("flags", "-DN=8")]);
+        notices(&workspace, "", flags, || workspace.write("flags", "-DN=2"));
+    }
+    let workspace = Workspace::with(&[("data", "12345678")]);
+    let head = "static const char data[] = {\n#embed \"data\"\n};\n#define N sizeof data";
+    notices(&workspace, head, "-std=c23", || workspace.write("data", "12"));
+}
+
+#[test]
+fn a_precompiled_header_is_not_taken_for_its_text() {
+    let workspace = Workspace::with(&[("n.h", LARGE)]);
+    assert!(workspace.program("clang-19").args(["-xc-header", "n.h", "-o", "n.h.gch"]).status().unwrap().success());
+    notices(&workspace, "", "-include n.h", || workspace.write("n.h", SMALL));
+}
+
+#[test]
+fn the_environment_and_the_clock_are_noticed() {
+    let status = |workspace: &Workspace, name, value| {
+        workspace.settle();
+        workspace.command("check . -- -isystem y").env(name, value).output().unwrap().status.code()
+    };
+    let workspace =
+        Workspace::with(&[("x/n.h", LARGE), ("y/n.h", SMALL), ("a.c", &format!("#include <n.h>\n{SIZED}"))]);
+    assert_eq!(["CPATH", "C_INCLUDE_PATH"].map(|name| status(&workspace, name, "x")), [Some(0), Some(1)]);
+    workspace.write("a.c", "int main(void) { char bytes[2] = {0}; return bytes[__TIME__[7] - '0']; }");
+    assert_eq!(["1", "2"].map(|time| status(&workspace, "SOURCE_DATE_EPOCH", time)), [Some(0), Some(1)]);
+}
+
+#[test]
+fn a_file_that_is_parsed_each_time_is_analyzed_once() {
+    let workspace = Workspace::with(&[("a.c", "const char *built(void) { return __TIMESTAMP__; }\n")]);
+    check_against_cold_run(&workspace, "check .");
+    let run = workspace.besom("check . --stats");
+    assert_eq!(["files parsed", "functions analyzed"].map(|name| run.statistic(name)), [1, 0]);
 }

@@ -39,6 +39,9 @@ fn a_baseline_is_written_and_then_hides_its_findings() {
     workspace.besom("check bad.c --baseline known.json").exits(2).complains("known.json");
     workspace.besom("check bad.c --write-baseline known.json").exits(0);
     workspace.besom("check bad.c --baseline known.json").exits(0);
+    let marked = format!("\u{feff}{}", workspace.read("known.json"));
+    workspace.write("wide.json", Vec::from_iter(marked.encode_utf16().flat_map(u16::to_le_bytes)));
+    workspace.besom("check bad.c --baseline wide.json").exits(0);
     workspace.besom("check bad.c --baseline known.json --fail-on unproved").exits(1);
 }
 

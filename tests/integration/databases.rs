@@ -48,6 +48,13 @@ fn byte_order_marks_and_utf16() {
 }
 
 #[test]
+fn joined_fragments_may_end_in_a_comma() {
+    let entry = json!({"directory": ".", "file": "a.c", "arguments": ["cc", "a.c"]});
+    let workspace = Workspace::with(&[("a.c", HARMLESS), ("compile_commands.json", &format!("[{entry},\n]"))]);
+    workspace.besom("check").exits(0);
+}
+
+#[test]
 fn gcc_flags_do_no_harm_and_nothing_is_written() {
     let workspace = Workspace::with(&[("a.c", "int old(a) int a; { int unused; return implicit(a); }\n")]);
     workspace.database(&["gcc -Wall -Werror -fconserve-stack -mindirect-branch=thunk -MD -MF a.d -Wp,-MMD,b.d \

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::{Duration, SystemTime};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -58,6 +59,13 @@ impl Workspace {
     /// Every file in the workspace.
     pub fn listing(&self) -> Vec<PathBuf> {
         files_under(self.folder.path())
+    }
+
+    /// Gives all files one old time, so that they may be cached and only their contents can tell an edit.
+    pub fn settle(&self) {
+        for file in self.listing() {
+            fs::File::open(file).unwrap().set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1)).unwrap();
+        }
     }
 
     /// Any program, run here with a cache of its own.

@@ -1,0 +1,1 @@
+#error The configuration excludes this file.
