@@ -11,7 +11,7 @@ KERNEL = "part of the Linux kernel"
 REASONS = {
     "__assert2|_assert|__errno|__error|_errno": "another platform's spelling",
     "sigsetjmp": "another platform's spelling",
-    "strlcpy|strlcat|__isoc23_.*": "absent before glibc 2.38",
+    "(__)?strl(cpy|cat)(_chk)?|__isoc23_.*": "absent before glibc 2.38",
 }
 
 

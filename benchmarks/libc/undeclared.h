@@ -37,6 +37,17 @@ int __vsnprintf_chk(char *, size_t, int, size_t, const char *, va_list);
 int __vasprintf_chk(char **, int, const char *, va_list);
 void __vsyslog_chk(int, int, const char *, va_list);
 
+int __isoc99_wscanf(const wchar_t *, ...);
+int __isoc99_fwscanf(FILE *, const wchar_t *, ...);
+int __isoc99_swscanf(const wchar_t *, const wchar_t *, ...);
+wchar_t *__wmemcpy_chk(wchar_t *, const wchar_t *, size_t, size_t);
+wchar_t *__wmemmove_chk(wchar_t *, const wchar_t *, size_t, size_t);
+
+int _IO_getc(FILE *);
+int _IO_putc(int, FILE *);
+size_t __fpending(FILE *);
+char *__fgets_unlocked_chk(char *, size_t, int, FILE *);
+size_t __fread_unlocked_chk(void *, size_t, size_t, size_t, FILE *);
 char *__fgets_chk(char *, size_t, int, FILE *);
 size_t __fread_chk(void *, size_t, size_t, size_t, FILE *);
 ssize_t __read_chk(int, void *, size_t, size_t);

@@ -210,7 +210,15 @@ impl State {
         self.demand_range(context, at, bound, Purpose::Read)?;
         let length = terms.own(context.length(Origin::Abstract)).into();
         self.add_fact(context, terms.within(terms.subtract(bound, length), Range::at_least(0)))?;
-        Ok(if terminator.is_some() { self.record_text(context, at, length) } else { length })
+        let Some(end) = terminator else { return Ok(length) };
+        // An object records one string. The terminator of a longer one that was cut up is kept as a cell.
+        let object = self.object_mut(at.root);
+        let cell = Cell::holding(end, Term::of(0, 8), true);
+        let is_recorded = object.text.is_some_and(|text| text.end == end);
+        if is_recorded && !object.is_open() && !cell.is_fixed() && !object.floating.contains(&cell) {
+            object.floating.push(cell);
+        }
+        Ok(self.record_text(context, at, length))
     }
 
     /// Whether the program has written where the terminator of a string that others left at `start` may have been.

@@ -207,7 +207,9 @@ impl<'u> Builder<'u> {
         }
         let mut global = lower::global(self.context, entity, None);
         (global.is_defined, global.initializer) = (false, None);
-        symbols::symbol(name, linkage, span, Definition::Global(global))
+        let is_c_library = self.context.c_library.declares(entity.declaration);
+        let attributes = Attributes { is_c_library, ..Attributes::default() };
+        Symbol { attributes, ..symbols::symbol(name, linkage, span, Definition::Global(global)) }
     }
 
     fn ordinary(&mut self, entity: &'u Entity<'u>, id: SymbolId, provisional: SymbolId) -> Result<Symbol, ParseError> {

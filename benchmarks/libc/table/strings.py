@@ -1,7 +1,7 @@
 """<string.h> and <strings.h>."""
 
 from ..draw import Draw, Row
-from ..parts import FREES, STRING, Before, Buffer, Flaw, Named, Part, Record, data, edited, out, text
+from ..parts import FREES, STRING, Before, Buffer, Flaw, Form, Named, Part, Record, data, edited, out, text
 
 
 def within(contents: bytes, limit: int) -> Buffer:
@@ -50,6 +50,9 @@ ROWS = [
     Row("strchr strrchr index rindex strchrnul", lambda d: [text(d.s), d.c]),
     Row("memchr memrchr", lambda d: [data(d.raw(d.n)), d.c, d.n]),
     Row("memchr", up_to_match),
+    Row("rawmemchr", lambda d: [text(d.s), "0"]),
+    Row("memccpy", lambda d: [out(d.n), data(d.raw(d.n)), d.c, d.n]),
+    Row("strerror_r", lambda d: [d.pick(2, 9999), out(d.n + 1), d.n + 1, Form("strlen({}) > 0")]),
     Row("memmem", lambda d: [data(d.s), len(d.s), data(d.t), len(d.t)]),
     Row("strstr strcasestr strpbrk strspn strcspn", lambda d: [text(d.s), text(d.t)]),
     Row("strtok", lambda d: [edited(d.s), text(d.letters(d.upto(2)))]),

@@ -1,7 +1,7 @@
 """<wchar.h> and <wctype.h>, and the conversions to and from them."""
 
 from ..draw import Draw, Row
-from ..parts import FREES, Buffer, Part, Record, See, World, data, opaque, out, text
+from ..parts import FREES, Buffer, Listed, Part, Record, See, World, data, opaque, out, text
 
 CLASSES = "alnum alpha blank cntrl digit graph lower print punct space upper xdigit"
 
@@ -42,6 +42,25 @@ def next_character(d: Draw) -> list[Part]:
     return [locale(d), data(source), len(source)]
 
 
+def literal(format: str) -> Buffer:
+    return Buffer(f"{format}\0".encode("utf-32-le"), "wchar_t", is_input=True)
+
+
+def printed(d: Draw, *middle: Part) -> list[Part]:
+    format, arguments = d.pick(
+        ("%d|%lc", [str(d.n), "L'a'"]),
+        ("<%ls>", [wide(d.s)]),
+        ("%.2ls%s", [wide(d.s), text(d.t)]),
+        ("%c", ["0"]),
+    )
+    return [literal(format), *middle, *arguments]
+
+
+def scanned(d: Draw) -> list[Part]:
+    format, target = d.pick(("%d", Record("int")), ("%3ls", room(4)), ("%lc", room(1)))
+    return [literal(format), target]
+
+
 STATE = opaque("mbstate_t")
 
 ROWS = [
@@ -74,5 +93,23 @@ ROWS = [
     Row("mbrtowc", lambda d: [d.maybe(room(1)), *next_character(d), d.maybe(STATE)]),
     Row("wctomb", lambda d: [locale(d), d.maybe(out(16)), code(d)]),
     Row("wcrtomb", lambda d: [locale(d), d.maybe(out(16)), code(d), d.maybe(STATE)]),
+    Row("__ctype_get_mb_cur_max", lambda d: [locale(d)]),
+    Row("__wmemcpy_chk __wmemmove_chk", lambda d: [room(d.n), characters(d.raw(d.n)), d.n, d.n]),
+    Row("getwchar", lambda d: [d.standard_input()]),
+    Row("getwc fgetwc", lambda d: [d.stream()]),
+    Row("putwchar", lambda d: [code(d)]),
+    Row("putwc fputwc ungetwc", lambda d: [code(d), d.stream()]),
+    Row("fgetws", lambda d: [room(d.n), d.n, d.stream()]),
+    Row("fputws", lambda d: [wide(d.s), d.stream()]),
+    Row("fwide", lambda d: [d.stream(), d.pick(-1, 0, 1)]),
+    Row("wprintf", printed),
+    Row("vwprintf", lambda d: printed(d, Listed())),
+    Row("fwprintf", lambda d: [d.stream(), *printed(d)]),
+    Row("vfwprintf", lambda d: [d.stream(), *printed(d, Listed())]),
+    Row("swprintf", lambda d: [room(d.n), d.n, *printed(d)], 3),
+    Row("vswprintf", lambda d: [room(d.n), d.n, *printed(d, Listed())]),
+    Row("wscanf __isoc99_wscanf", lambda d: [d.standard_input(), *scanned(d)]),
+    Row("fwscanf __isoc99_fwscanf", lambda d: [d.stream(), *scanned(d)]),
+    Row("swscanf __isoc99_swscanf", lambda d: [wide(d.pick(b"12", d.s)), *scanned(d)], 2),
     Row("mbsinit", lambda d: [d.maybe(STATE)]),
 ]

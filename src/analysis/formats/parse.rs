@@ -31,8 +31,8 @@ pub struct Directive<'a> {
 
 pub struct Format<'a> {
     pub directives: Vec<Directive<'a>>,
-    /// The number of bytes outside them.
-    pub plain: i128,
+    /// The plain text after the last of them.
+    pub after: Vec<u8>,
 }
 
 impl Directive<'_> {
@@ -87,10 +87,9 @@ fn amount(rest: &mut &[u8]) -> Amount {
 
 /// `None` for a format that the library does not define. `word` is the size of a pointer.
 pub fn parse(mut rest: &[u8], direction: Direction, dialect: Dialect, word: i128) -> Option<Format<'_>> {
-    let (mut directives, mut plain, mut before) = (Vec::new(), 0, Vec::new());
+    let (mut directives, mut before) = (Vec::new(), Vec::new());
     while let Some(&byte) = rest.split_off_first() {
         if byte != b'%' || skip(&mut rest, b'%') {
-            plain += 1;
             before.push(byte);
             continue;
         }
@@ -141,5 +140,5 @@ pub fn parse(mut rest: &[u8], direction: Direction, dialect: Dialect, word: i128
             suffix,
         });
     }
-    Some(Format { directives, plain })
+    Some(Format { directives, after: before })
 }

@@ -89,16 +89,18 @@ pub fn follow(
     dialect: Dialect,
     is_stored: bool,
 ) -> Outcome<Output> {
-    let output = Output { length: Form::of(format.plain), may_hold_zero: false, sources: Vec::new() };
+    let output = Output { length: Form::ZERO, may_hold_zero: false, sources: Vec::new() };
     let mut printer = Printer { context, slots: Slots::new(arguments), dialect, output };
     for directive in &format.directives {
         // The conversion can fail, and then leaves the buffer in no known state.
         if is_stored && directive.changes_encoding(dialect) {
             state.concede(Reason::Unsupported("a wide character printed to a buffer".into()));
         }
+        printer.output.length = printer.output.length.plus(directive.before.len() as i128);
         let length = printer.padded(state, directive)?;
         printer.output.length = context.terms.add(printer.output.length, length);
     }
+    printer.output.length = printer.output.length.plus(format.after.len() as i128);
     Ok(printer.output)
 }
 

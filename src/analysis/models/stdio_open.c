@@ -3,7 +3,7 @@
 #include "streams.h"
 
 #define OPEN(name, family, effect, ...) \
-    FILE *name(__VA_ARGS__) { effect; MAY_FAIL(NULL); return new_stream(family); }
+    FILE *name(__VA_ARGS__) { effect; MAY_FAIL(NULL); NOTE_NOT_AT_END(); return new_stream(family); }
 
 OPEN(fopen, FAMILY_STREAM, (READ_STRING(path), READ_STRING(mode)), const char *path, const char *mode)
 OPEN(fopen64, FAMILY_STREAM, (READ_STRING(path), READ_STRING(mode)), const char *path, const char *mode)
@@ -45,7 +45,7 @@ FILE *open_memstream(char **text, size_t *length)
             READ_STRING(path); \
         READ_STRING(mode); \
         flush(stream); \
-        NOTE_READ(0); \
+        NOTE_NOT_AT_END(); \
         if (EITHER()) \
             return stream; \
         /* The stream is closed, and the program need not release it. */ \

@@ -2,8 +2,16 @@
 #include "prelude.h"
 #include "streams.h"
 
+static int next_character(void)
+{
+    int answers = __besom_latest_read.answers;
+    if (IS_KNOWN(answers) && answers & PUSHED_BACK && !RARELY())
+        return __besom_latest_read.result;
+    return __besom_between(EOF, 255);
+}
+
 #define GET(name, source, ...) \
-    int name(__VA_ARGS__) { source; MAY_SET_ERRNO(); return NOTE_READ(__besom_between(EOF, 255)); }
+    int name(__VA_ARGS__) { source; MAY_SET_ERRNO(); int next = next_character(); return NOTE_READ(next); }
 
 GET(getchar, , void)
 GET(getchar_unlocked, , void)
@@ -16,7 +24,7 @@ GET(_IO_getc, TRANSFER(stream), FILE *stream)
 int ungetc(int character, FILE *stream)
 {
     TRANSFER(stream);
-    NOTE_READ(0);
+    NOTE(PUSHED_BACK, character);
     return __besom_estimate(EOF, 255);
 }
 

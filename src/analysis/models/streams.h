@@ -58,12 +58,14 @@ static inline void flush(FILE *stream)
     *stream->length = stream->size;
 }
 
-/* The latest read, of whichever stream. It only keeps findings off the paths on which `feof` and `ferror` contradict
- * that read, so no proof rests on it. */
+/* The latest read, of whichever stream. It only keeps findings off the paths on which `feof`, `ferror` or the next
+ * read contradict it, so no proof rests on it. */
 struct {
     /* Negative if the read fell short. */
     long result;
-    enum { NOT_AT_END = 1, NO_ERROR = 2, AT_END = 4 } answers;
+    enum { NOT_AT_END = 1, NO_ERROR = 2, AT_END = 4, PUSHED_BACK = 8 } answers;
 } __besom_latest_read;
 
-#define NOTE_READ(outcome) (__besom_latest_read.answers = 0, __besom_latest_read.result = (outcome))
+#define NOTE(known, outcome) (__besom_latest_read.answers = (known), __besom_latest_read.result = (outcome))
+#define NOTE_READ(outcome) NOTE(0, outcome)
+#define NOTE_NOT_AT_END() NOTE(NOT_AT_END, 0)

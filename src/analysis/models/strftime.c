@@ -13,13 +13,14 @@ struct tm {
 
 size_t strftime(char *to, size_t size, const char *format, const struct tm *date)
 {
-    __besom_read(date, sizeof date->fields);
+    __besom_read(date, sizeof *date);
     size_t longest = __besom_time_length(format, date);
 #if defined __unix__ || defined __APPLE__
     long zone = __besom_find(format, strlen(format), 'Z');
     if (IS_KNOWN(zone) && zone > 0 && format[zone - 1] == '%' && date->zone)
         READ_STRING(date->zone);
 #endif
+    MAY_SET_ERRNO();
     __besom_forget(to, size);
     if (size <= longest) {
         /* What does not fit is left without a terminator. */
