@@ -1,9 +1,11 @@
 #!/usr/bin/env python3
 """Runs each library model beside the real glibc function, with drawn sizes and contents.
 
-The exit status is 1 if a model excludes a real outcome, disagrees about a fault or a leak, or has no case.
+The exit status is 1 if a model excludes a real outcome, disagrees about a fault or a leak, has no case,
+or is never applied.
 """
 
+import re
 import shutil
 import tempfile
 from collections import Counter, defaultdict
@@ -16,7 +18,7 @@ from harness.besom import Besom
 from harness.table import print_table
 from harness.tools import ROOT, Failure, absolute, common_arguments, finish, say
 from libc.case import Case, draw_cases
-from libc.coverage import list_models
+from libc.coverage import LISTED, list_models
 from libc.judge import FAILURES, HEADER, Judgement, Result, judge, trials_of
 from libc.native import Native
 from libc.table import ROWS
@@ -110,7 +112,11 @@ def main() -> int:
     keep(judgements, [*FAILURES, *arguments.keep], arguments.work / "models")
     if uncovered:
         say(f"Add a row to benchmarks/libc/table, or a reason to coverage.py, for: {' '.join(uncovered)}")
-    return int(bool(uncovered) or any(counts[result] for result in FAILURES))
+    applied = {judgement.trial.case.function for judgement in judgements if not judgement.is_assumed}
+    unapplied = sorted(name for name in {case.function for case in cases} - applied if not re.fullmatch(LISTED, name))
+    if unapplied:
+        say(f"Besom took these on trust in every case: {' '.join(unapplied)}")
+    return int(bool(uncovered or unapplied) or any(counts[result] for result in FAILURES))
 
 
 if __name__ == "__main__":

@@ -9,10 +9,12 @@ PRIMITIVES = "malloc calloc realloc free memcpy memmove memset strlen rand __ass
 KERNEL = "part of the Linux kernel"
 # Each key is a regular expression for whole names.
 REASONS = {
-    "__assert2|_assert|__errno|__error|_errno": "another platform's spelling",
-    "sigsetjmp": "another platform's spelling",
+    "__assert2|_assert|__errno|__error|_errno|sigsetjmp": "another platform's spelling",
     "(__)?strl(cpy|cat)(_chk)?|__isoc23_.*": "absent before glibc 2.38",
+    "if_freenameindex": "needs the machine's network interfaces",
 }
+# The models that every case lists as an assumption. For any other, that means that it was not applied.
+LISTED = "(__posix_)?getopt.*"
 
 
 def defined_functions(text: str) -> Iterator[str]:

@@ -1,11 +1,17 @@
 /* Functions of glibc that its headers declare only under other options. */
 
 char *gets(char *);
+int _IO_getc(FILE *);
+int _IO_putc(int, FILE *);
+int __posix_getopt(int, char *const *, const char *);
 int __xpg_strerror_r(int, char *, size_t);
 
 int __isoc99_scanf(const char *, ...);
 int __isoc99_fscanf(FILE *, const char *, ...);
 int __isoc99_sscanf(const char *, const char *, ...);
+int __isoc99_wscanf(const wchar_t *, ...);
+int __isoc99_fwscanf(FILE *, const wchar_t *, ...);
+int __isoc99_swscanf(const wchar_t *, const wchar_t *, ...);
 int __isoc99_vscanf(const char *, va_list);
 int __isoc99_vfscanf(FILE *, const char *, va_list);
 int __isoc99_vsscanf(const char *, const char *, va_list);
@@ -21,6 +27,8 @@ char *__strcat_chk(char *, const char *, size_t);
 char *__strncpy_chk(char *, const char *, size_t, size_t);
 char *__stpncpy_chk(char *, const char *, size_t, size_t);
 char *__strncat_chk(char *, const char *, size_t, size_t);
+wchar_t *__wmemcpy_chk(wchar_t *, const wchar_t *, size_t, size_t);
+wchar_t *__wmemmove_chk(wchar_t *, const wchar_t *, size_t, size_t);
 
 int __printf_chk(int, const char *, ...);
 int __fprintf_chk(FILE *, int, const char *, ...);
@@ -50,10 +58,14 @@ char *__fgets_unlocked_chk(char *, size_t, int, FILE *);
 size_t __fread_unlocked_chk(void *, size_t, size_t, size_t, FILE *);
 char *__fgets_chk(char *, size_t, int, FILE *);
 size_t __fread_chk(void *, size_t, size_t, size_t, FILE *);
+char *__fgets_unlocked_chk(char *, size_t, int, FILE *);
+size_t __fread_unlocked_chk(void *, size_t, size_t, size_t, FILE *);
+int __poll_chk(struct pollfd *, nfds_t, int, size_t);
 ssize_t __read_chk(int, void *, size_t, size_t);
 ssize_t __pread_chk(int, void *, size_t, off_t, size_t);
 ssize_t __pread64_chk(int, void *, size_t, off64_t, size_t);
 ssize_t __recv_chk(int, void *, size_t, size_t, int);
+ssize_t __recvfrom_chk(int, void *, size_t, size_t, int, void *, socklen_t *);
 ssize_t __readlink_chk(const char *, char *, size_t, size_t);
 char *__realpath_chk(const char *, char *, size_t);
 char *__getcwd_chk(char *, size_t, size_t);

@@ -1,10 +1,11 @@
 //! The primitives with which a model says how sure it is, and asks what the path knows so as to fork less.
 
 use super::formats::known_text;
+use super::options;
 use super::path::Path;
 use super::primitives::between;
 use super::text::{self, Call};
-use crate::biabduction::{Context, Outcome, Purpose, State};
+use crate::biabduction::{Context, Interrupt, Outcome, Purpose, State};
 use crate::logic::{Content, Family, Form, Origin, Range, Sign, Storage, Term};
 use crate::results::Reason;
 
@@ -15,10 +16,13 @@ pub enum Aid {
     Writable,
     Forget,
     Deliver,
+    DeliverString,
     Unlikely,
     Concede,
     Given,
     Highest,
+    Each,
+    Options(options::Operation),
     IsResultUsed,
     IsKnown,
     IsOutside,
@@ -35,6 +39,7 @@ impl Aid {
             "writable" => Self::Writable,
             "forget" => Self::Forget,
             "deliver" => Self::Deliver,
+            "deliver_string" => Self::DeliverString,
             "unlikely" => Self::Unlikely,
             "concede" => Self::Concede,
             "given_order" => Self::Given,
@@ -44,15 +49,17 @@ impl Aid {
             "is_outside" => Self::IsOutside,
             "is_static" => Self::IsStatic,
             "family" => Self::Family,
-            _ => return None,
+            "each" => Self::Each,
+            name => Self::Options(options::Operation::named(name)?),
         })
     }
 
     pub fn arity(self) -> usize {
         match self {
             Self::Unlikely | Self::IsResultUsed => 0,
-            Self::Input | Self::Writable | Self::Forget | Self::Given => 2,
+            Self::Input | Self::Writable | Self::Forget | Self::DeliverString | Self::Given => 2,
             Self::Deliver => 3,
+            Self::Options(operation) => operation.arity(),
             _ => 1,
         }
     }
@@ -88,6 +95,10 @@ pub fn run(context: &Context, path: &mut Path, aid: Aid, call: &Call) -> Outcome
             let (size, count) = (given.size(state, 1), given.size(state, 2));
             deliver(context, state, given.pointer(0, false), size, count, Origin::Input(call.model))?
         }
+        Aid::DeliverString => {
+            let (length, content) = (given.size(state, 1), Content::Unnamed(Origin::Input(call.model)));
+            state.write_string_of(context, given.pointer(0, false), length, content)?
+        }
         Aid::Unlikely => path.history.is_speculative = true,
         Aid::Concede => {
             let what = known_text(context, state, given.values[0]).unwrap_or_default();
@@ -96,6 +107,13 @@ pub fn run(context: &Context, path: &mut Path, aid: Aid, call: &Call) -> Outcome
         // The runs that this leaves out are on another branch of the model.
         Aid::Given => state.add_fact(context, terms.at_most(given.size(state, 0), given.size(state, 1)))?,
         Aid::Highest => return Ok(Some(Form::of(state.known(context).range(given.size(state, 0)).high))),
+        Aid::Each => {
+            let value = signed(state, 0);
+            let range = state.known(context).tight_range(value);
+            let lowest = Interrupt::Split(terms.within(value, Range::at_most(range.low)));
+            return range.single().map(|value| Some(Form::of(value))).ok_or(lowest);
+        }
+        Aid::Options(operation) => return options::run(context, state, operation, given).map(Some),
         Aid::IsResultUsed => return truth(call.is_result_used),
         Aid::IsKnown => return truth(state.known(context).simplify_term(given.values[0]).value().is_some()),
         Aid::IsOutside => return truth(text::unknown_data(context, path, given.values[0]).is_some()),

@@ -28,6 +28,7 @@ mod leaves;
 mod loop_shape;
 mod loops;
 mod merging;
+mod options;
 mod passes;
 mod path;
 mod plan;

@@ -315,8 +315,8 @@ impl State {
         let whole = object.size.map(|size| (Form::ZERO, size)).or(within_text);
         let whole = whole.filter(|whole| terms.is_rigid(whole.0.base) && terms.is_rigid(whole.1.base));
         let bounds = lower_bound(known, at.offset).zip(upper_bound(known, end));
-        let (low, high) = if within_text.is_some() && !terms.is_rigid(end.base) { whole } else { bounds.or(whole) }
-            .ok_or(unbounded)?;
+        let prefers_whole = within_text.is_some() && !terms.is_rigid(end.base);
+        let (low, high) = if prefers_whole { whole.or(bounds) } else { bounds.or(whole) }.ok_or(unbounded)?;
         let hull = terms.subtract(high, low);
         let demand = Demand::Range { at: Location { root: at.root, offset: low }, size: hull, purpose };
         let exact = (low, high) == (at.offset, end);

@@ -313,8 +313,13 @@ impl State {
 
     /// Writes `length` bytes that are not 0, and a 0.
     pub fn write_string(&mut self, context: &Context, address: Term, length: Form) -> Outcome {
+        self.write_string_of(context, address, length, Content::ABSTRACT)
+    }
+
+    /// The same, where `content` tells what the bytes are.
+    pub fn write_string_of(&mut self, context: &Context, address: Term, length: Form, content: Content) -> Outcome {
         let at = self.access(context, address, length.plus(1), Access::Write)?;
-        self.write(context, at, length.plus(1), Content::ABSTRACT)?;
+        self.write(context, at, length.plus(1), content)?;
         self.record_text(context, at, length);
         Ok(())
     }

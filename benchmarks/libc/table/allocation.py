@@ -79,7 +79,7 @@ UNMAP = Then(f"munmap(area, {PAGE})")
 ROWS = [
     Row("malloc valloc", lambda d: [d.n, aligned(), *used(d, d.n), FREES]),
     Row("pvalloc", lambda d: [d.n + 1, aligned(), *used(d, PAGE), FREES]),
-    Row("malloc valloc", lambda d: [d.pick(*HUGE), FREES]),
+    Row("malloc valloc pvalloc", lambda d: [d.pick(*HUGE), FREES]),
     Row(
         "calloc", lambda d: [d.n, d.m % 3, See(f"SEE_BLOCK(r, {d.n * (d.m % 3)}, 1)"), *used(d, d.n * (d.m % 3)), FREES]
     ),

@@ -22,12 +22,22 @@ def address_list(d: Draw) -> list[Part]:
     return [NO_DESCRIPTORS, Handle(making, "freeaddrinfo", is_consumed=True)]
 
 
-def scanned(d: Draw, suffix: str) -> list[Part]:
+def named(d: Draw) -> list[Part]:
+    address = Record("struct sockaddr_in", "{AF_INET, 80, {0x0100007f}}")
+    host, service = d.pick(d.n, 16), d.pick(d.m, 6)
     return [
-        *(FILES, d.path("folder", "empty"), Record(f"struct dirent{suffix} **")),
+        *(NO_DESCRIPTORS, address, "sizeof(struct sockaddr_in)"),
+        *(d.maybe(out(host)), host, d.maybe(out(service)), service, "NI_NUMERICHOST | NI_NUMERICSERV"),
+    ]
+
+
+def scanned(d: Draw, suffix: str, *start: Part) -> list[Part]:
+    found = f"(*a{len(start) + 1})"
+    return [
+        *(FILES, *start, d.path("folder", "empty"), Record(f"struct dirent{suffix} **")),
         *("NULL", d.pick("NULL", f"alphasort{suffix}")),
-        See("if (r > 1) { SEE((*a1)[1]); SEE_STRING((*a1)[1]->d_name); }"),
-        Release("if (r >= 0) { for (int index = 0; index < r; index++) free((*a1)[index]); free(*a1); }"),
+        See(f"if (r > 1) {{ SEE({found}[1]); SEE_STRING({found}[1]->d_name); }}"),
+        Release(f"if (r >= 0) {{ for (int index = 0; index < r; index++) free({found}[index]); free({found}); }}"),
     ]
 
 
@@ -88,6 +98,16 @@ def converting(d: Draw) -> list[Part]:
     return [converter(), *source, Named("to", out(d.n)), Record("char *", "to"), Record("size_t", str(d.n))]
 
 
+def locale(is_consumed: bool = False) -> Handle:
+    return Handle('newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL)', "freelocale", is_consumed)
+
+
+def localized(d: Draw) -> list[Part]:
+    """A base is used up only if the call succeeds."""
+    release = Release("if (r || a2) freelocale(r ? r : a2)")
+    return ["LC_CTYPE_MASK", d.word("C", "C.UTF-8", "missing"), d.maybe(locale(is_consumed=True)), release]
+
+
 def gathering(d: Draw) -> list[Part]:
     use = Then(f'if (r) {{ fputs("{"a" * d.n}", r); if (!fclose(r)) (*a0)[*a1] = 0; }}')
     return [Record("char *", "0"), Record("size_t", "0"), use, Release("if (r) free(*a0)")]
@@ -106,11 +126,15 @@ def gathered(d: Draw) -> list[Part]:
 ROWS = [
     Row("getaddrinfo", addresses, 2),
     Row("freeaddrinfo", address_list),
-    # It would ask the kernel through a socket of its own, so it only fails.
+    Row("getnameinfo", named, 2),
+    # These would ask the kernel through a socket of their own, so they only fail.
+    Row("if_nameindex", lambda d: [NO_DESCRIPTORS]),
     Row("getifaddrs", lambda d: [NO_DESCRIPTORS, Record("struct ifaddrs *"), Release("if (!r) freeifaddrs(*a0)")]),
     Row("freeifaddrs", lambda d: ["NULL"]),
     Row("scandir", lambda d: scanned(d, "")),
     Row("scandir64", lambda d: scanned(d, "64")),
+    Row("scandirat", lambda d: scanned(d, "", "AT_FDCWD")),
+    Row("scandirat64", lambda d: scanned(d, "64", "AT_FDCWD")),
     Row("alphasort versionsort", lambda d: entries(d, "")),
     Row("alphasort64 versionsort64", lambda d: entries(d, "64")),
     Row("glob", lambda d: globbed(d, "")),
@@ -129,6 +153,9 @@ ROWS = [
     ),
     Row("iconv", converting, 2),
     Row("iconv_close", lambda d: [converter(is_consumed=True)]),
+    Row("newlocale", localized, 2),
+    Row("duplocale", lambda d: [d.one(locale(), "LC_GLOBAL_LOCALE"), Release("if (r) freelocale(r)")]),
+    Row("freelocale", lambda d: [locale(is_consumed=True)]),
     Row("open_memstream", gathering),
     Row("fclose", lambda d: [*gathered(d), Release("free(start)")]),
     Row("fflush", lambda d: [*gathered(d), Then("fclose(a0); free(start)")]),

@@ -21,7 +21,9 @@ def controlled(d: Draw) -> list[Part]:
         ["F_GETFD"],
         ["F_SETFL", "O_NONBLOCK"],
         ["F_DUPFD", d.n],
+        ["F_GETOWN"],
         ["F_GETLK", lock],
+        ["F_OFD_GETLK", lock],
         ["F_SETLK", lock],
     ]
     return [d.descriptor(), *d.pick(*commands)]
@@ -62,6 +64,7 @@ ROWS = [
     Row("pwrite pwrite64", lambda d: [d.descriptor(), data(d.raw(d.n)), d.n, d.m]),
     Row("getrandom", lambda d: [out(d.n), d.n, d.pick(0, 0, 64)]),
     Row("poll", polled),
+    Row("__poll_chk", lambda d: [*polled(d), "SIZE_MAX"]),
     Row("epoll_create", lambda d: [d.upto(2)]),
     Row("epoll_create1 inotify_init1", lambda d: [d.pick("0", "O_CLOEXEC", "1")]),
     Row("eventfd", lambda d: [d.n, d.pick("0", "-1")]),

@@ -4,7 +4,7 @@ from ..draw import Draw, Row
 from ..parts import Buffer, Form, Record, text
 
 CLASSES = "isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit"
-UNARY = "fabs ceil floor round trunc rint sqrt cbrt exp exp2 expm1 log log2 log10 log1p sin cos tan asin acos atan"
+UNARY = "fabs ceil floor round trunc rint nearbyint lround lrint sqrt cbrt exp exp2 expm1 log log2 log10 log1p sin cos tan asin acos atan"
 HYPERBOLIC = "sinh cosh tanh"
 BINARY = "pow fmod atan2 hypot fmin fmax copysign"
 
@@ -31,7 +31,7 @@ def integer(d: Draw) -> int:
 
 
 ROWS = [
-    Row(f"{CLASSES} tolower toupper", lambda d: [character(d)]),
+    Row(f"{CLASSES} tolower toupper isascii toascii", lambda d: [character(d)]),
     Row("__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc", lambda d: [Form(f"(*{{}})[{character(d)}]")], 3),
     Row(
         "strtol strtoul strtoll strtoull strtoimax strtoumax",
@@ -45,10 +45,11 @@ ROWS = [
     Row("drand48", lambda d: [Form("{} * 1000")]),
     Row("srand srandom srand48", lambda d: [d.n]),
     Row("rand_r", lambda d: [Record("unsigned", str(d.n))]),
-    Row(f"{with_floats(UNARY)} {with_floats(HYPERBOLIC)} lround lrint", lambda d: [real(d)]),
+    Row(f"{with_floats(UNARY)} {with_floats(HYPERBOLIC)} llround llrint", lambda d: [real(d)]),
     Row(with_floats(BINARY), lambda d: [real(d), real(d)]),
-    Row("ldexp", lambda d: [real(d), integer(d)]),
-    Row("frexp", lambda d: [real(d), Record("int")]),
+    Row("ldexp ldexpf", lambda d: [real(d), integer(d)]),
+    Row("frexp frexpf", lambda d: [real(d), Record("int")]),
     Row("modf", lambda d: [real(d), Record("double")]),
+    Row("modff", lambda d: [real(d), Record("float")]),
     Row("htons ntohs htonl ntohl", lambda d: [d.upto(2**32 - 1)]),
 ]

@@ -55,7 +55,8 @@ ROWS = [
             Flaw("the entry outlives its folder"),
         ],
     ),
-    Row("rewinddir dirfd", lambda d: folder()),
+    Row("rewinddir dirfd telldir", lambda d: folder()),
+    Row("seekdir", lambda d: [*folder(), "telldir(a0)"]),
     Row("closedir", lambda d: folder(is_consumed=True)),
     Row(
         "__xpg_basename dirname", lambda d: [d.maybe(edited(d.pick(d.s, b"", b"/", b"a/b", b"/a//", b"a"))), STRING], 2

@@ -25,13 +25,13 @@ def options(d: Draw, *rest: Part) -> list[Part]:
     return [
         *(Named(f"word{index}", fixed(word)) for index, word in enumerate(words)),
         str(len(words)),
-        Record(f"char *[{len(words) + 1}]", "{" + ", ".join(f"word{index}" for index in range(len(words))) + "}"),
+        opaque(f"char *[{len(words) + 1}]", "{" + ", ".join(f"word{index}" for index in range(len(words))) + "}"),
         *(d.word("ab:", ":ab::", "+ab:", "-ab:"), *rest),
-        *(Before("optind = 1; optarg = NULL"), See("SEE(optind); SEE(optarg); SEE(optopt)")),
+        *(Before("optind = 1; optarg = NULL"), See("SEE(optind); SEE(!optarg); SEE(optopt)")),
     ]
 
 
-LONG_OPTIONS = Record("struct option[3]", '{{"all", 0, NULL, 300}, {"by", 1, NULL, 98}}')
+LONG_OPTIONS = opaque("struct option[3]", '{{"all", 0, NULL, 300}, {"by", 1, NULL, 98}}')
 DANGLING = Then('free(a0); getenv("A")')
 LIMIT = "struct rlimit"
 
@@ -51,6 +51,7 @@ ROWS = [
     Row("__errno_location", lambda d: [See("SEE(*r)")]),
     Row("strerror strsignal gai_strerror", lambda d: [d.pick(d.n, -2, 9999), STRING]),
     Row("__xpg_strerror_r", lambda d: [d.pick(d.m, 9999), out(size := d.pick(d.n, 40)), size]),
+    Row("strerror_r", lambda d: [d.pick(d.m, 9999), out(size := d.pick(d.n + 1, 40)), size, STRING]),
     Row("__assert_fail", lambda d: [fixed("p"), fixed("a.c"), 1, fixed("f"), Flaw("an assertion fails")]),
     Row("getpid gettid getppid getuid geteuid getgid getegid getpagesize sched_yield fork setsid"),
     Row("umask", lambda d: [d.upto(0o777)]),
@@ -63,7 +64,7 @@ ROWS = [
     Row("getrlimit getrlimit64", lambda d: [d.pick("RLIMIT_NOFILE", "RLIMIT_AS", "-1"), Record(LIMIT)]),
     Row("setrlimit setrlimit64", lambda d: ["RLIMIT_CORE", Record(LIMIT, d.pick("{0, 0}", "{1, 0}"))]),
     Row("getrusage", lambda d: [d.pick("RUSAGE_SELF", "RUSAGE_SELF", "9"), Record("struct rusage")]),
-    Row("sysconf", lambda d: [d.pick("_SC_PAGESIZE", "_SC_OPEN_MAX", "_SC_TZNAME_MAX", "-1")]),
+    Row("sysconf", lambda d: [d.pick("_SC_PAGESIZE", "_SC_OPEN_MAX", "_SC_TZNAME_MAX", "_SC_INT_MIN", "-1")]),
     Row("wait", lambda d: [child(d), d.maybe(Record("int"))]),
     Row("waitpid", lambda d: [child(d), -1, d.maybe(Record("int")), d.pick("0", "WNOHANG")]),
     Row("sigemptyset sigfillset", lambda d: [signal_set(None)]),
@@ -78,7 +79,7 @@ ROWS = [
         "longjmp _longjmp siglongjmp __longjmp_chk",
         lambda d: [opaque("jmp_buf", None), d.n, Before("if (_setjmp(*a0)) exit(0)")],
     ),
-    Row("getopt", lambda d: options(d), 2),
+    Row("getopt __posix_getopt", options, 2),
     Row("getopt_long getopt_long_only", lambda d: options(d, LONG_OPTIONS, d.maybe(Record("int"))), 2),
     Row("atexit at_quick_exit", lambda d: ["do_nothing"]),
     Row("signal", lambda d: [signal_number(d), d.pick("SIG_IGN", "SIG_DFL", "(sighandler_t)do_nothing")], 2),

@@ -53,9 +53,12 @@ ROWS = [
     Row("recv", lambda d: [connected(d), out(d.n), d.n, receiving(d)], 2),
     Row("__recv_chk", lambda d: [connected(d), out(d.n), d.n, d.n, receiving(d)]),
     Row("recvfrom", lambda d: [connected(d), out(d.n), d.n, receiving(d), *optionally_sized(d)]),
+    Row("__recvfrom_chk", lambda d: [connected(d), out(d.n), d.n, d.n, receiving(d), *optionally_sized(d)]),
     Row("send", lambda d: [connected(d), data(d.raw(d.n)), d.n, 0]),
     Row("sendto", lambda d: [connected(d), data(d.raw(d.n)), d.n, 0, *d.some(address("missing"), ["NULL", 0])]),
     Row("inet_pton", parsed),
+    Row("inet_aton", lambda d: [d.word("127.0.0.1", "1.2", "1.2.3.4.5"), d.maybe(out(4))]),
+    Row("inet_addr", lambda d: [d.word("127.0.0.1", "1.2", "1.2.3.4.5")]),
     Row("inet_ntop", printed),
     Row("gethostname", lambda d: [out(size := d.pick(d.n, 65)), size]),
 ]

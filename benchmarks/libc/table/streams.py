@@ -20,6 +20,7 @@ from ..parts import (
 )
 
 CLOSES = Release("if (r) fclose(r)")
+FLAGS = See("SEE(feof(a0)); SEE(ferror(a0))")
 STATE = " ".join(f"{name} {name}_unlocked" for name in ("feof", "ferror", "fileno", "clearerr", "fflush"))
 
 
@@ -80,7 +81,7 @@ ROWS = [
     Row("pclose", lambda d: [Handle(f'popen("exit {d.pick(0, 3, 255)}", "r")', "pclose", is_consumed=True)]),
     Row("fclose", lambda d: [d.stream(is_consumed=True)]),
     Row("getchar getchar_unlocked", lambda d: [d.standard_input()]),
-    Row("getc fgetc getc_unlocked fgetc_unlocked _IO_getc", lambda d: [d.stream(), See("SEE(feof(a0)); SEE(ferror(a0))")]),
+    Row("getc fgetc _IO_getc getc_unlocked fgetc_unlocked", lambda d: [d.stream(), FLAGS]),
     Row("ungetc", lambda d: [d.c, d.stream()]),
     Row("fread fread_unlocked", read_items),
     Row("__fread_chk __fread_unlocked_chk", lambda d: read_items(d, is_checked=True)),
@@ -91,14 +92,14 @@ ROWS = [
     Row("getline", lying_line),
     Row("getdelim __getdelim", lambda d: line(d, d.c)),
     Row("putchar putchar_unlocked", lambda d: [d.c]),
-    Row("putc fputc putc_unlocked fputc_unlocked _IO_putc", lambda d: [d.c, d.stream()]),
+    Row("putc fputc _IO_putc putc_unlocked fputc_unlocked", lambda d: [d.c, d.stream()]),
     Row("puts", lambda d: [text(d.s)]),
     Row("perror", lambda d: [d.maybe(text(d.s))]),
     Row("fputs fputs_unlocked", lambda d: [text(d.s), d.stream()]),
     Row("fwrite fwrite_unlocked", write_items),
     Row("fwrite fread", lambda d: [out(1), 0, "SIZE_MAX", d.stream()]),
     Row("fseek fseeko fseeko64", lambda d: [d.stream(), d.pick(d.n, -1), d.pick(0, 1, 2, 9)]),
-    Row(f"ftell ftello ftello64 rewind setlinebuf flockfile ftrylockfile __fpending {STATE}", worn),
+    Row(f"ftell ftello ftello64 __fpending rewind setlinebuf flockfile ftrylockfile {STATE}", worn),
     Row("fflush", lambda d: ["NULL"]),
     Row("funlockfile", lambda d: [d.stream(), Before("flockfile(a0)")]),
     Row("fgetpos fgetpos64", lambda d: [d.stream(), opaque("fpos_t", None)]),

@@ -50,7 +50,7 @@ ROWS = [
     Row("strchr strrchr index rindex strchrnul", lambda d: [text(d.s), d.c]),
     Row("memchr memrchr", lambda d: [data(d.raw(d.n)), d.c, d.n]),
     Row("memchr", up_to_match),
-    Row("rawmemchr", lambda d: [text(d.s), "0"]),
+    Row("rawmemchr", lambda d: [text(d.s), d.pick(0, *d.s)]),
     Row("memccpy", lambda d: [out(d.n), data(d.raw(d.n)), d.c, d.n]),
     Row("strerror_r", lambda d: [d.pick(2, 9999), out(d.n + 1), d.n + 1, Form("strlen({}) > 0")]),
     Row("memmem", lambda d: [data(d.s), len(d.s), data(d.t), len(d.t)]),

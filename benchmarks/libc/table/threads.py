@@ -1,6 +1,6 @@
 """<pthread.h>."""
 
-from ..draw import Row
+from ..draw import Draw, Row
 from ..parts import Before, Form, Named, Part, Record, Then, opaque, out
 
 MUTEX, CONDITION, SHARED = opaque("pthread_mutex_t"), opaque("pthread_cond_t"), opaque("pthread_rwlock_t")
@@ -12,6 +12,13 @@ def spin_lock() -> list[Part]:
 
 def attributes(kind: str) -> list[Part]:
     return [opaque(f"pthread_{kind}_t"), Before(f"pthread_{kind}_init(a0)")]
+
+
+def checked(d: Draw) -> list[Part]:
+    """A mutex that reports its misuse."""
+    kind = d.pick("PTHREAD_MUTEX_ERRORCHECK", "PTHREAD_MUTEX_RECURSIVE")
+    making = f"pthread_mutexattr_init(how); pthread_mutexattr_settype(how, {kind}); pthread_mutex_init(a0, how)"
+    return [MUTEX, Before(f"pthread_mutexattr_t how[1]; {making}"), d.one(None, Before("pthread_mutex_lock(a0)"))]
 
 
 THREAD: list[Part] = ["(pthread_t)1", Before("WORLD(pthread_create(&a0, NULL, give_back, NULL))")]
@@ -27,6 +34,8 @@ ROWS = [
     Row("pthread_attr_init", lambda d: [opaque("pthread_attr_t")]),
     Row("pthread_mutex_lock pthread_mutex_destroy", lambda d: [MUTEX]),
     Row("pthread_mutex_unlock", lambda d: [MUTEX, Before("pthread_mutex_lock(a0)")]),
+    Row("pthread_mutex_lock pthread_mutex_unlock pthread_mutex_destroy", checked, 2),
+    Row("pthread_rwlock_rdlock pthread_rwlock_wrlock", lambda d: [SHARED, Before("pthread_rwlock_wrlock(a0)")]),
     Row("pthread_mutex_trylock", lambda d: [MUTEX, d.one(None, Before("pthread_mutex_lock(a0)"))]),
     Row("pthread_rwlock_rdlock pthread_rwlock_wrlock pthread_rwlock_destroy", lambda d: [SHARED]),
     Row("pthread_rwlock_unlock", lambda d: [SHARED, Before("pthread_rwlock_rdlock(a0)")]),

@@ -39,6 +39,8 @@ ROWS = [
     Row("gmtime_r localtime_r", lambda d: [seconds(d), Record("struct tm"), fields("r")]),
     Row("mktime timegm", lambda d: [date(d), fields("a0")]),
     Row("ctime", lambda d: [seconds(d), STRING]),
+    Row("ctime_r", lambda d: [seconds(d), out(26)]),
+    Row("asctime_r", lambda d: [date(d), out(26)]),
     Row("asctime", lambda d: [date(d), STRING]),
     Row("strftime", lambda d: [out(d.n), d.n, d.word("%Y-%m", "%H", "", "%z%Z", "%c"), date(d)], 2),
 ]

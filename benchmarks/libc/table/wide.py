@@ -1,7 +1,7 @@
 """<wchar.h> and <wctype.h>, and the conversions to and from them."""
 
 from ..draw import Draw, Row
-from ..parts import FREES, Buffer, Listed, Part, Record, See, World, data, opaque, out, text
+from ..parts import FREES, Before, Buffer, Listed, Part, Record, See, World, data, opaque, out, text
 
 CLASSES = "alnum alpha blank cntrl digit graph lower print punct space upper xdigit"
 
@@ -42,23 +42,14 @@ def next_character(d: Draw) -> list[Part]:
     return [locale(d), data(source), len(source)]
 
 
-def literal(format: str) -> Buffer:
-    return Buffer(f"{format}\0".encode("utf-32-le"), "wchar_t", is_input=True)
-
-
-def printed(d: Draw, *middle: Part) -> list[Part]:
-    format, arguments = d.pick(
-        ("%d|%lc", [str(d.n), "L'a'"]),
-        ("<%ls>", [wide(d.s)]),
-        ("%.2ls%s", [wide(d.s), text(d.t)]),
-        ("%c", ["0"]),
-    )
-    return [literal(format), *middle, *arguments]
+def printed(d: Draw, middle: Part = None) -> list[Part]:
+    format, *arguments = d.some(["x"], ["%d", d.n], ["%ls:%s", wide(d.s), text(d.t)], ["%3lc", code(d)])
+    return [wide(str(format).encode()), middle, *arguments]
 
 
 def scanned(d: Draw) -> list[Part]:
-    format, target = d.pick(("%d", Record("int")), ("%3ls", room(4)), ("%lc", room(1)))
-    return [literal(format), target]
+    format, target = d.some(["%d", Record("int")], ["%3ls", room(4)], ["%lc", room(1)], ["%3s", out(4)])
+    return [wide(str(format).encode()), target]
 
 
 STATE = opaque("mbstate_t")
@@ -76,6 +67,7 @@ ROWS = [
     Row("wcschr wcsrchr", lambda d: [wide(d.s), code(d)]),
     Row("wcstok", lambda d: [characters(d.s + b"\0", False), wide(d.letters(1)), Record("wchar_t *")]),
     Row("wmemcpy wmemmove wmempcpy", lambda d: [room(d.n), characters(d.raw(d.n)), d.n]),
+    Row("__wmemcpy_chk __wmemmove_chk", lambda d: [room(d.n), characters(d.raw(d.n)), d.n, d.n]),
     Row("wmemset", lambda d: [room(d.n), code(d), d.n]),
     Row("wmemcmp", lambda d: [characters(d.raw(d.n)), characters(d.raw(d.n)), d.n]),
     Row("wmemchr", lambda d: [characters(d.raw(d.n)), code(d), d.n]),
@@ -93,23 +85,23 @@ ROWS = [
     Row("mbrtowc", lambda d: [d.maybe(room(1)), *next_character(d), d.maybe(STATE)]),
     Row("wctomb", lambda d: [locale(d), d.maybe(out(16)), code(d)]),
     Row("wcrtomb", lambda d: [locale(d), d.maybe(out(16)), code(d), d.maybe(STATE)]),
+    Row("mbsinit", lambda d: [d.maybe(STATE)]),
     Row("__ctype_get_mb_cur_max", lambda d: [locale(d)]),
-    Row("__wmemcpy_chk __wmemmove_chk", lambda d: [room(d.n), characters(d.raw(d.n)), d.n, d.n]),
-    Row("getwchar", lambda d: [d.standard_input()]),
-    Row("getwc fgetwc", lambda d: [d.stream()]),
-    Row("putwchar", lambda d: [code(d)]),
-    Row("putwc fputwc ungetwc", lambda d: [code(d), d.stream()]),
-    Row("fgetws", lambda d: [room(d.n), d.n, d.stream()]),
-    Row("fputws", lambda d: [wide(d.s), d.stream()]),
-    Row("fwide", lambda d: [d.stream(), d.pick(-1, 0, 1)]),
+    Row("getwchar", lambda d: [locale(d), d.standard_input()]),
+    Row("getwc fgetwc", lambda d: [locale(d), d.stream()]),
+    Row("putwchar", lambda d: [locale(d), code(d)]),
+    Row("putwc fputwc", lambda d: [locale(d), code(d), d.stream()]),
+    Row("ungetwc", lambda d: [Before("fgetwc(a1)"), code(d), d.stream("r")]),
+    Row("fgetws", lambda d: [locale(d), room(d.n), d.n, d.stream()], 2),
+    Row("fputws", lambda d: [locale(d), wide(d.s), d.stream()]),
+    Row("fwide", lambda d: [d.stream(), d.upto(2) - 1]),
     Row("wprintf", printed),
     Row("vwprintf", lambda d: printed(d, Listed())),
     Row("fwprintf", lambda d: [d.stream(), *printed(d)]),
     Row("vfwprintf", lambda d: [d.stream(), *printed(d, Listed())]),
-    Row("swprintf", lambda d: [room(d.n), d.n, *printed(d)], 3),
+    Row("swprintf", lambda d: [room(d.n), d.n, *printed(d)], 2),
     Row("vswprintf", lambda d: [room(d.n), d.n, *printed(d, Listed())]),
     Row("wscanf __isoc99_wscanf", lambda d: [d.standard_input(), *scanned(d)]),
     Row("fwscanf __isoc99_fwscanf", lambda d: [d.stream(), *scanned(d)]),
-    Row("swscanf __isoc99_swscanf", lambda d: [wide(d.pick(b"12", d.s)), *scanned(d)], 2),
-    Row("mbsinit", lambda d: [d.maybe(STATE)]),
+    Row("swscanf __isoc99_swscanf", lambda d: [wide(d.pick(b"12", d.s)), *scanned(d)]),
 ]

@@ -52,12 +52,25 @@ CLASS(isspace, SPACE)
 CLASS(isupper, UPPER)
 CLASS(isxdigit, HEXADECIMAL)
 
+/* As in glibc's tables, a negative `char` other than EOF becomes its unsigned value. */
+#define UNSIGNED(character) ((character) + 256 * ((unsigned)(character) + 128 < 127))
+
 int tolower(int character)
 {
-    return character + 32 * ((unsigned)character - 'A' < 26);
+    return UNSIGNED(character) + 32 * ((unsigned)character - 'A' < 26);
 }
 
 int toupper(int character)
 {
-    return character - 32 * ((unsigned)character - 'a' < 26);
+    return UNSIGNED(character) - 32 * ((unsigned)character - 'a' < 26);
+}
+
+int isascii(int character)
+{
+    return (unsigned)character < 128;
+}
+
+int toascii(int character)
+{
+    return character & 127;
 }

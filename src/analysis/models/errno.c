@@ -1,5 +1,5 @@
 /* <errno.h> as glibc, musl, Bionic, newlib, Darwin and Windows spell it, and the texts of errors. */
-#include "prelude.h"
+#include "posix.h"
 
 #define ERRNO_LOCATION(name) \
     int *name(void) { return &errno; }
@@ -9,8 +9,9 @@ ERRNO_LOCATION(__errno)
 ERRNO_LOCATION(__error)
 ERRNO_LOCATION(_errno)
 
+/* The text may be a translation. */
 #define DESCRIPTION(name) \
-    char *name(int number) { return __besom_foreign(); }
+    char *name(int number) { return __besom_library_string(__besom_input(1, 255)); }
 
 DESCRIPTION(strerror)
 DESCRIPTION(strsignal)
@@ -20,8 +21,8 @@ DESCRIPTION(gai_strerror)
 int __xpg_strerror_r(int number, char *to, size_t size)
 {
     if (size) {
-        __besom_write(to, size);
-        __besom_write_string(to, __besom_estimate(0, size - 1));
+        __besom_forget(to, size);
+        __besom_write_string(to, __besom_estimate_count(size - 1));
     }
     return __besom_estimate(0, LAST_ERROR);
 }

@@ -1,5 +1,5 @@
 /* Descriptors that deliver events, and terminals. */
-#include "prelude.h"
+#include "posix.h"
 
 SYSTEM_CALL(epoll_create, INT_MAX, , int size)
 SYSTEM_CALL(epoll_create1, INT_MAX, , int flags)
@@ -10,14 +10,44 @@ SYSTEM_CALL(inotify_init1, INT_MAX, , int flags)
 SYSTEM_CALL(inotify_add_watch, INT_MAX, READ_STRING(path), int descriptor, const char *path, unsigned mask)
 SYSTEM_CALL(inotify_rm_watch, 0, , int descriptor, int watch)
 
-#define POLL_ENTRY_SIZE 8
+struct pollfd {
+    int descriptor;
+    short wanted, happened;
+};
 
-int poll(void *entries, unsigned long count, int timeout)
+/* POLLERR, POLLHUP and POLLNVAL are reported unasked. */
+#define TROUBLE 0x38
+#define FOLLOWED_ENTRIES 16
+
+static int wait_for_events(struct pollfd *entries, unsigned long count, int may_time_out)
 {
+    __besom_writable(entries, count * sizeof *entries);
+    int ready = 0;
+    if (IS_KNOWN(count) && count <= FOLLOWED_ENTRIES) {
+        for (unsigned long index = 0; index < count; index++) {
+            struct pollfd *entry = &entries[index];
+            entry->happened = __besom_input(0, 0x7fff) & (entry->wanted | TROUBLE) & ~(entry->descriptor >> 31);
+        }
+        ready = __besom_count(count);
+    } else {
+        /* The descriptors stay, but a range cannot say so. */
+        __besom_forget(entries, count * sizeof *entries);
+        ready = __besom_count((unsigned)count & INT_MAX);
+    }
     MAY_FAIL(-1);
-    __besom_write(entries, count * POLL_ENTRY_SIZE);
-    return __besom_between(0, count);
+    if (IS_KNOWN(may_time_out) && !may_time_out && !ready)
+        return errno = EINTR, -1;
+    return ready;
 }
+
+#define POLL(name, ...) \
+    int name(struct pollfd *entries, unsigned long count, __VA_ARGS__) \
+    { \
+        return wait_for_events(entries, count, timeout >= 0); \
+    }
+
+POLL(poll, int timeout)
+POLL(__poll_chk, int timeout, size_t room)
 
 #define TERMIOS_SIZE 60
 

@@ -21,6 +21,8 @@ ROUNDING(trunc, double)
 ROUNDING(truncf, float)
 ROUNDING(rint, double)
 ROUNDING(rintf, float)
+ROUNDING(nearbyint, double)
+ROUNDING(nearbyintf, float)
 
 UNARY(sqrt, double)
 UNARY(sqrtf, float)
@@ -74,8 +76,19 @@ BINARY(fmaxf, float)
 BINARY(copysign, double)
 BINARY(copysignf, float)
 
-REAL(lround, long, , double x)
-REAL(lrint, long, , double x)
+#define TO_INTEGER(name, type, argument) \
+    type name(argument x) { return WIDE_ESTIMATE(); }
+
+TO_INTEGER(lround, long, double)
+TO_INTEGER(lroundf, long, float)
+TO_INTEGER(llround, long long, double)
+TO_INTEGER(lrint, long, double)
+TO_INTEGER(lrintf, long, float)
+TO_INTEGER(llrint, long long, double)
+
 REAL(ldexp, double, MAY_SET_ERRNO(), double x, int exponent)
+REAL(ldexpf, float, MAY_SET_ERRNO(), float x, int exponent)
 REAL(frexp, double, *exponent = __besom_estimate(-1073, 1024), double x, int *exponent)
+REAL(frexpf, float, *exponent = __besom_estimate(-148, 128), float x, int *exponent)
 REAL(modf, double, __besom_write(whole, sizeof *whole), double x, double *whole)
+REAL(modff, float, __besom_write(whole, sizeof *whole), float x, float *whole)

@@ -23,6 +23,17 @@ typedef struct stream FILE;
 /* Who may release a block, one bit for each family of allocators. */
 #define FAMILY_MALLOC 0x1
 #define FAMILY_MAPPING 0x2
+#define FAMILY_DIRECTORY 0x4
+#define FAMILY_ADDRESSES 0x8
+#define FAMILY_INTERFACES 0x10
+#define FAMILY_NAME_INDEX 0x20
+#define FAMILY_GLOB 0x40
+#define FAMILY_WORDS 0x80
+#define FAMILY_REGEX 0x100
+#define FAMILY_CONVERTER 0x200
+#define FAMILY_LOCALE 0x400
+/* A part of a larger result, which goes when that does. */
+#define FAMILY_PART 0x800
 #define FAMILY_STREAM 0x10000
 #define FAMILY_PIPE 0x20000
 #define FAMILY_SLAB 0x40000
@@ -78,6 +89,7 @@ long __besom_input(long low, long high);
 void __besom_writable(void *to, size_t size);
 void __besom_forget(void *to, size_t size);
 void __besom_deliver(void *to, size_t size, size_t count);
+void __besom_deliver_string(char *to, size_t length);
 long __besom_elements(const void *array, size_t stride, size_t limit);
 long __besom_search(const void *from, size_t size, int byte);
 int __besom_compare_folded(const char *left, const char *right, size_t limit);
@@ -85,6 +97,7 @@ void __besom_equal_strings(const char *left, const char *right, size_t limit);
 void __besom_unlikely(void);
 void __besom_concede(const char *what);
 void __besom_given_order(size_t less, size_t more);
+long __besom_each(long value);
 size_t __besom_highest(size_t value);
 int __besom_is_known(uintptr_t value);
 int __besom_is_outside(const void *data);

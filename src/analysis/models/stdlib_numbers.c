@@ -1,17 +1,20 @@
 /* <stdlib.h> and <inttypes.h>: parsing, arithmetic and random numbers. */
 #include "prelude.h"
 
-#define PARSE(name, type, ...) \
+#define PARSE(name, type, is_refused, ...) \
     type name(const char *text, __VA_ARGS__) \
     { \
         size_t length = strlen(text); \
+        if (is_refused) \
+            return __besom_writable(end, sizeof *end), errno = EINVAL, 0; \
         if (end) \
             *end = (char *)text + __besom_estimate(0, length); \
         MAY_SET_ERRNO(); \
         return WIDE_ESTIMATE(); \
     }
 
-#define PARSE_INTEGER(name, type) PARSE(name, type, char **end, int base)
+/* With a base that does not exist, `end` is left alone. */
+#define PARSE_INTEGER(name, type) PARSE(name, type, end && ((unsigned)base > 36) | (base == 1), char **end, int base)
 
 PARSE_INTEGER(strtol, long)
 PARSE_INTEGER(strtoul, unsigned long)
@@ -25,9 +28,9 @@ PARSE_INTEGER(__isoc23_strtoll, long long)
 PARSE_INTEGER(__isoc23_strtoull, unsigned long long)
 PARSE_INTEGER(__isoc23_strtoimax, __INTMAX_TYPE__)
 PARSE_INTEGER(__isoc23_strtoumax, __UINTMAX_TYPE__)
-PARSE(strtof, float, char **end)
-PARSE(strtod, double, char **end)
-PARSE(strtold, long double, char **end)
+PARSE(strtof, float, 0, char **end)
+PARSE(strtod, double, 0, char **end)
+PARSE(strtold, long double, 0, char **end)
 
 #define PARSE_ALL(name, type) \
     type name(const char *text) { READ_STRING(text); MAY_SET_ERRNO(); return WIDE_ESTIMATE(); }

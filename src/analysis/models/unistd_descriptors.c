@@ -1,5 +1,5 @@
 /* <unistd.h> and <fcntl.h>: descriptors, which are numbers and are not tracked. */
-#include "prelude.h"
+#include "posix.h"
 
 #define OPEN(name, ...) SYSTEM_CALL(name, INT_MAX, READ_STRING(path), __VA_ARGS__)
 
@@ -54,12 +54,15 @@ PAIR(pipe2, int *ends, int flags)
 PAIR(socketpair, int domain, int type, int protocol, int *ends)
 
 #ifdef __linux__
-/* F_DUPFD to F_SETFL, and F_SETLEASE to F_GET_SEALS, take a number or nothing. */
-#define TAKES_NO_POINTER(command) ((unsigned)(command) <= 4 || (unsigned)(command) - 1024 <= 10)
-/* F_SETLK and F_SETLKW only read their record. */
-#define ONLY_READS(command) ((unsigned)(command) - 6 <= 1)
-/* F_GETLK. */
-#define FILLS_LOCK(command) ((command) == 5)
+/* F_DUPFD to F_SETFL, F_SETOWN to F_GETSIG, and F_SETLEASE to F_GET_SEALS take a number or nothing. */
+#define TAKES_NO_POINTER(command) \
+    ((unsigned)(command) <= 4 || (unsigned)(command) - 1024 <= 10 || (KNOWS_SYSTEM && (unsigned)(command) - 8 <= 3))
+/* F_SETLK, F_SETLKW and their F_OFD_ kin only read their record. */
+#define ONLY_READS(command) ((unsigned)(command) - 6 <= 1 || (unsigned)(command) - 37 <= 1)
+/* F_GETLK and F_OFD_GETLK. */
+#define FILLS_LOCK(command) ((command) == 5 || (command) == 36)
+/* F_GETOWN gives a process group as a negative number. */
+#define LEAST_RESULT(command) ((command) == 9 ? INT_MIN : 0)
 
 #define CONTROL(name) \
     int name(int descriptor, int command, ...) \
@@ -74,7 +77,7 @@ PAIR(socketpair, int domain, int type, int protocol, int *ends)
                 __besom_unsupported("this command of `fcntl`"); \
         } \
         MAY_FAIL(-1); \
-        return __besom_estimate(0, INT_MAX); \
+        return __besom_estimate(LEAST_RESULT(command), INT_MAX); \
     }
 
 CONTROL(fcntl)

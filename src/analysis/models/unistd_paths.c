@@ -1,9 +1,10 @@
 /* Calls that take or give a path. */
-#include "prelude.h"
+#include "posix.h"
 
 #define ON_PATH(name, ...) SYSTEM_CALL(name, 0, READ_STRING(path), __VA_ARGS__)
 
-ON_PATH(remove, const char *path)
+/* It tries a file first, and then a directory. */
+SYSTEM_CALL(remove, 0, (READ_STRING(path), MAY_SET_ERRNO()), const char *path)
 ON_PATH(unlink, const char *path)
 ON_PATH(unlinkat, int directory, const char *path, int flags)
 ON_PATH(rmdir, const char *path)
@@ -41,43 +42,57 @@ char *mkdtemp(char *pattern)
     { \
         READ_STRING(path); \
         MAY_FAIL(-1); \
-        __besom_write(to, size); \
-        return __besom_between(1, size); \
+        if (!size) \
+            return errno = EINVAL, -1; \
+        size_t count = 1 + __besom_count(size - 1); \
+        __besom_deliver(to, size, count); \
+        return count; \
     }
 
 READ_LINK(readlink, const char *path, char *to, size_t size)
 READ_LINK(readlinkat, int directory, const char *path, char *to, size_t size)
 READ_LINK(__readlink_chk, const char *path, char *to, size_t size, size_t room)
 
-/* Without a buffer, these allocate one. */
 static char *some_path(char *to, size_t size)
 {
-    if (!to)
-        to = __besom_allocate_surely(size, 0, 0);
-    __besom_write(to, size);
-    __besom_write_string(to, __besom_between(1, size - 1));
+    __besom_forget(to, size);
+    __besom_write_string(to, 1 + __besom_count(size - 2));
     return to;
 }
 
-#define RESOLVE(name, ...) \
-    char *name(__VA_ARGS__) \
-    { \
-        READ_STRING(path); \
-        MAY_FAIL(NULL); \
-        return some_path(to, to ? PATH_MAX : __besom_estimate(2, PATH_MAX)); \
-    }
+/* Without a buffer it allocates one. A failure leaves the buffer undefined. */
+static char *resolve(const char *path, char *to)
+{
+    if (!path)
+        return errno = EINVAL, NULL;
+    READ_STRING(path);
+    if (to)
+        __besom_forget(to, PATH_MAX);
+    MAY_FAIL(NULL);
+    MAY_SET_ERRNO();
+    return to ? some_path(to, PATH_MAX) : OWNED_STRING(__besom_between(1, PATH_MAX - 1), FAMILY_MALLOC);
+}
 
-RESOLVE(realpath, const char *path, char *to)
-RESOLVE(__realpath_chk, const char *path, char *to, size_t room)
+#define RESOLVE(name, to, ...) \
+    char *name(__VA_ARGS__) { return resolve(path, to); }
 
-#define WORKING_DIRECTORY(name, ...) \
-    char *name(__VA_ARGS__) \
-    { \
-        MAY_FAIL(NULL); \
-        if (!to && !size) \
-            size = __besom_estimate(2, INT_MAX); \
-        return size < 2 ? (errno = EINVAL, NULL) : some_path(to, size); \
-    }
+RESOLVE(realpath, to, const char *path, char *to)
+RESOLVE(__realpath_chk, to, const char *path, char *to, size_t room)
+RESOLVE(canonicalize_file_name, NULL, const char *path)
 
-WORKING_DIRECTORY(getcwd, char *to, size_t size)
-WORKING_DIRECTORY(__getcwd_chk, char *to, size_t size, size_t room)
+static char *working_directory(char *to, size_t size)
+{
+    MAY_FAIL(NULL);
+    if (!to && !size)
+        return OWNED_STRING(__besom_between(1, INT_MAX - 1), FAMILY_MALLOC);
+    if (size < 2)
+        return errno = size ? ERANGE : EINVAL, NULL;
+    return some_path(to ? to : OWNED_BLOCK(size, FAMILY_MALLOC), size);
+}
+
+#define WORKING_DIRECTORY(name, to, size, ...) \
+    char *name(__VA_ARGS__) { return working_directory(to, size); }
+
+WORKING_DIRECTORY(getcwd, to, size, char *to, size_t size)
+WORKING_DIRECTORY(__getcwd_chk, to, size, char *to, size_t size, size_t room)
+WORKING_DIRECTORY(get_current_dir_name, NULL, 0, void)
