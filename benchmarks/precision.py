@@ -22,14 +22,13 @@ def print_coverage(reports: dict[str, Report]) -> None:
         (
             name,
             report.failed_files,
-            share(report.with_contract, len(report.functions)),
             share(report.complete, len(report.functions)),
             sum(finding.severity == "error" for finding in report.findings),
             sum(finding.severity == "warning" for finding in report.findings),
         )
         for name, report in reports.items()
     ]
-    print_table("Coverage", ["Project", "Failed files", "Checked contract", "Complete", "Errors", "Warnings"], rows)
+    print_table("Coverage", ["Project", "Failed files", "Complete", "Errors", "Warnings"], rows)
 
 
 def main() -> int:

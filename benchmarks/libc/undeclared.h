@@ -27,8 +27,6 @@ char *__strcat_chk(char *, const char *, size_t);
 char *__strncpy_chk(char *, const char *, size_t, size_t);
 char *__stpncpy_chk(char *, const char *, size_t, size_t);
 char *__strncat_chk(char *, const char *, size_t, size_t);
-wchar_t *__wmemcpy_chk(wchar_t *, const wchar_t *, size_t, size_t);
-wchar_t *__wmemmove_chk(wchar_t *, const wchar_t *, size_t, size_t);
 
 int __printf_chk(int, const char *, ...);
 int __fprintf_chk(FILE *, int, const char *, ...);
