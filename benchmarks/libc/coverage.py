@@ -14,7 +14,7 @@ REASONS = {
     "if_freenameindex": "needs the machine's network interfaces",
 }
 # The models that every case lists as an assumption. For any other, that means that it was not applied.
-LISTED = "(__posix_)?getopt.*"
+LISTED = "(__posix_)?getopt.*|atexit|at_quick_exit"
 
 
 def defined_functions(text: str) -> Iterator[str]:

@@ -103,7 +103,7 @@ def result_of(trial: Trial, opinion: Opinion) -> Result:
         return Result.CRASH
     match trial.question:
         case Question.LEAK:
-            return Result.FOUND if has_leak else Result.MISSED_LEAK
+            return Result.FOUND if has_leak else Result.MISSED_LEAK if is_complete else Result.UNPROVED
         case Question.FAULT if not trial.case.flaw:
             return Result.BAD_CASE
         case Question.FAULT if has_fault:

@@ -1,8 +1,7 @@
 /* Functions of glibc that its headers declare only under other options. */
 
 char *gets(char *);
-int _IO_getc(FILE *);
-int _IO_putc(int, FILE *);
+void (*bsd_signal(int, void (*)(int)))(int);
 int __posix_getopt(int, char *const *, const char *);
 int __xpg_strerror_r(int, char *, size_t);
 

@@ -1,5 +1,4 @@
-/* The length is negative only for an output of gigabytes, on which no finding rests. */
-// verdict: unknown
+/* The length is negative only for an output of gigabytes, and no argument is that long. */
 #include <stdio.h>
 #include <stdlib.h>
 

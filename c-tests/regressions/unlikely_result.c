@@ -1,5 +1,4 @@
 /* Only a limit of 0, which the callee alone tests, makes its result dangle. */
-// verdict: unsafe
 #include "../case.h"
 
 struct limits { int longest; };
@@ -26,6 +25,9 @@ char first_letter(struct limits *limits, char **kept)
 
 char without_room(void)
 {
-    struct limits none = { 0 };
-    return *label(&none); // error: use-after-scope
+    struct limits none = { BUG != 1 };
+    char *text = label(&none);
+    char first = *text; // BUG 1: use-after-scope
+    free(text);
+    return first;
 }

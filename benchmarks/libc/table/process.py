@@ -82,7 +82,11 @@ ROWS = [
     Row("getopt __posix_getopt", options, 2),
     Row("getopt_long getopt_long_only", lambda d: options(d, LONG_OPTIONS, d.maybe(Record("int"))), 2),
     Row("atexit at_quick_exit", lambda d: ["do_nothing"]),
-    Row("signal", lambda d: [signal_number(d), d.pick("SIG_IGN", "SIG_DFL", "(sighandler_t)do_nothing")], 2),
+    Row(
+        "signal __sysv_signal sysv_signal bsd_signal",
+        lambda d: [signal_number(d), d.pick("SIG_IGN", "SIG_DFL", "(sighandler_t)do_nothing")],
+        2,
+    ),
     Row(
         "sigaction",
         lambda d: [

@@ -33,8 +33,10 @@ int system(const char *command)
 
 char *setlocale(int category, const char *locale)
 {
+    MAY_SET_ERRNO();
+    /* A question fails only for a category that does not exist. glibc has thirteen. */
     if (!locale)
-        return __besom_foreign();
+        return (unsigned)category <= 12 ? __besom_foreign() : NULL;
     READ_STRING(locale);
     return EITHER() ? __besom_foreign() : NULL;
 }
@@ -51,5 +53,6 @@ char *nl_langinfo(int item)
 
 char *dlerror(void)
 {
+    MAY_SET_ERRNO();
     return __besom_estimate(0, 1) ? __besom_foreign() : NULL;
 }

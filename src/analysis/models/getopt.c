@@ -91,6 +91,10 @@ static int next_option(int count, char *const *arguments, const char *letters, c
             first = optind;
         is_over = EITHER();
     } else {
+        if (IS_KNOWN(count) && !__besom_is_outside(arguments))
+            for (int word = 1; word < count; word++)
+                if (arguments[word])
+                    READ_STRING(arguments[word]);
         /* Only the program's own `argv` can be kept track of when its strings change places. */
         __besom_clobber((void *)arguments);
         optarg = UNSEEN(char *);

@@ -62,6 +62,7 @@ void *newlocale(int categories, const char *name, void *base)
         return errno = EINVAL, NULL;
     READ_STRING(name);
     MAY_FAIL(NULL);
+    MAY_SET_ERRNO();
     __besom_release(base, FAMILY_LOCALE);
     return some_locale();
 }

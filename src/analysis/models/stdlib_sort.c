@@ -7,9 +7,11 @@ typedef int comparison(const void *, const void *);
 
 void qsort(void *array, size_t count, size_t size, comparison *compare)
 {
-    if (count < 2)
+    if (!count)
         return;
     __besom_read(array, count * size);
+    if (count == 1)
+        return;
     compare(ELEMENT(__besom_between), ELEMENT(__besom_between));
     /* Only the first comparison is sure to happen, so the others show no fault. */
     if (EITHER())

@@ -29,7 +29,7 @@ SEND(send, int descriptor, const void *from, size_t size, int flags)
 #if __SIZEOF_LONG__ == 8
 #define SOME_OFFSET() __besom_between(0, LONG_MAX)
 #else
-#define SOME_OFFSET() (WIDE_ESTIMATE() >> 1)
+#define SOME_OFFSET() (RARELY() ? WIDE_ESTIMATE() >> 1 : __besom_between(0, LONG_MAX))
 #endif
 
 #define SEEK(name) \

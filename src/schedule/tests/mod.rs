@@ -49,10 +49,16 @@ fn contracts(program: &Program) -> Vec<(SymbolId, Contract)> {
     let options = AnalysisOptions::default();
     let request = Request { options: &options, wants_contracts: true, store: None, progress: &|_, _| {} };
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build().unwrap();
-    let is_variadic = |id| program.symbol(id).function().is_some_and(|function| function.variadic.is_some());
+    // What `main` gets comes from the system, and is not in its contract.
+    let has_others = |id| {
+        let symbol = program.symbol(id);
+        symbol
+            .function()
+            .is_some_and(|own| own.variadic.is_some() || (symbol.name == "main" && own.parameters.len() > 1))
+    };
     let functions = pool.install(|| analyze(program, &request)).functions.into_iter();
     functions
-        .filter(|(id, result)| result.assumptions.is_empty() && !is_variadic(*id))
+        .filter(|(id, result)| result.assumptions.is_empty() && !has_others(*id))
         .flat_map(|(id, result)| result.contracts.into_iter().map(move |contract| (id, contract)))
         .collect()
 }
