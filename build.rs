@@ -17,7 +17,7 @@ For a library in an unusual place, set LIBCLANG_PATH or PKG_CONFIG_PATH.";
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=build.rs");
     // A new model must be embedded.
-    println!("cargo::rerun-if-changed=src/analysis/models");
+    println!("cargo::rerun-if-changed=src/models");
     println!("cargo::rerun-if-env-changed=LIBCLANG_PATH");
     match find_libclang().and_then(|libclang| check_z3().map(|()| libclang)) {
         Ok(libclang) => {

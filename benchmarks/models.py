@@ -82,7 +82,7 @@ def main() -> int:
     parser.add_argument("--draws", type=int, default=20, metavar="N", help="for each row of the table (default: 20)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the first draw (default: 0)")
     parser.add_argument(
-        "--models", type=absolute, default=ROOT / "src/analysis/models", metavar="DIR", help="those of the binary"
+        "--models", type=absolute, default=ROOT / "src/models", metavar="DIR", help="those of the binary"
     )
     parser.add_argument(
         "--keep",

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::ownership::{Occurrences, Owner, Source, describe, link_at};
 use super::shapes::add_variant;
 use crate::biabduction::{Context, State};
+use crate::limits;
 use crate::logic::{Atom, Base, Heap, Layout, Link, Object, Origin, Segment, Shape, Storage, Terms, Thing, Variant};
 
 /// What happens to a node that a program variable points at.
@@ -15,9 +16,6 @@ pub enum Pinned {
     /// It stays as it is. That keeps more, and takes more states.
     Stays,
 }
-
-/// Lengths are told apart up to here.
-const LONGEST_MINIMUM: u8 = 2;
 
 /// `lenient` lets nodes fold that point at different shared blocks.
 pub fn fold(context: &Context, state: &mut State, pinned: Pinned, lenient: bool) {
@@ -102,7 +100,7 @@ impl Folder<'_> {
                 }
             };
             if let Storage::Inner(region) = own.storage {
-                self.context.regions.borrow().get(region).list.filter(|list| list.link == forward.offset)?;
+                self.state.precondition.list(region).filter(|list| list.link == forward.offset)?;
             }
             self.merge(first, value.base, layout)
         })
@@ -164,7 +162,7 @@ impl Folder<'_> {
         let mut heap = heap.clone();
         let gone = front.owned.iter().chain(&rear.owned).flatten().chain([&front.segment.last, &second]);
         gone.for_each(|&root| drop(heap.remove(root)));
-        let minimum_length = (front.segment.minimum_length + rear.segment.minimum_length).min(LONGEST_MINIMUM);
+        let minimum_length = (front.segment.minimum_length + rear.segment.minimum_length).min(limits::LONGEST_MINIMUM);
         let segment =
             Segment { previous: front.segment.previous, minimum_length, shape: Rc::new(shape), ..rear.segment };
         heap.insert_segment(first, segment);

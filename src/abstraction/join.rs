@@ -334,12 +334,15 @@ impl<'a> Joiner<'a> {
                 Thing::Last(first)
             }
             (
-                Some(&Thing::Unexplored { region, end, previous }),
-                Some(&Thing::Unexplored { region: other_region, end: other_end, previous: other_previous }),
-            ) if region == other_region => {
-                let previous = previous.zip(other_previous).map(|(own, other)| self.value(own, other)).transpose()?;
-                Thing::Unexplored { region, end: self.value(end, other_end)?, previous }
+                Some(&Thing::Unexplored { region, end, previous, last }),
+                Some(&Thing::Unexplored { region: theirs, end: their_end, previous: their_previous, last: their_last }),
+            ) if region == theirs => {
+                let mut link = |own: Option<Term>, other| own.zip(other).map(|(own, other)| self.value(own, other));
+                let (previous, last) =
+                    (link(previous, their_previous).transpose()?, link(last, their_last).transpose()?);
+                Thing::Unexplored { region, end: self.value(end, their_end)?, previous, last }
             }
+            (Some(Thing::Astray), Some(Thing::Astray)) => Thing::Astray,
             _ => return Err(Mismatch::Different),
         }))
     }

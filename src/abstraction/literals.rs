@@ -3,10 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::biabduction::{Context, Slot, State};
+use crate::limits;
 use crate::logic::{Range, Term};
-
-/// With fewer different constants in a variable, keeping the states apart costs little.
-const FEWEST: usize = 3;
 
 /// Where the states have several string constants in one variable, each gets one that could be any of them.
 pub fn blur_literals(context: &Context, states: &mut [&mut State]) {
@@ -16,7 +14,7 @@ pub fn blur_literals(context: &Context, states: &mut [&mut State]) {
             chosen.entry(slot).or_default().insert((length, value));
         }
     }
-    for (slot, literals) in chosen.into_iter().filter(|entry| entry.1.len() >= FEWEST) {
+    for (slot, literals) in chosen.into_iter().filter(|entry| entry.1.len() >= limits::DISTINCT_LITERALS) {
         let lengths = literals.iter().map(|literal| Range::point(literal.0)).reduce(Range::hull).unwrap_or(Range::ALL);
         for state in
             states.iter_mut().filter(|state| state.get(slot).is_some_and(|old| context.literal_length(old).is_some()))

@@ -18,7 +18,7 @@ mod tidy;
 
 pub use fold::{Pinned, fold};
 pub use literals::blur_literals;
-pub use states::{Joined, join, may_join, signature};
+pub use states::{Joined, Pair, join, signature};
 pub use tidy::{sweep, tidy};
 
 /// How much a join may forget.

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Policy;
 use super::join::{Attempt, Side, ensure};
+use crate::limits;
 use crate::logic::{Atom, Base, Facts, Form, Node, Origin, Range, Rewriter, Sign, Term, Terms, Variable};
 use crate::solver::Knowledge;
 
@@ -31,8 +32,6 @@ struct Pair {
 
 /// A relation is kept only if its bound is this small; others just restate the ranges of types.
 const SMALL: i128 = 1 << 12;
-/// How many other numbers a new variable is compared with.
-const PEERS: usize = 10;
 
 pub struct Numbers<'a> {
     terms: &'a Terms,
@@ -193,10 +192,10 @@ impl<'a> Numbers<'a> {
         };
         // A variable that could be taken for a valid pointer must not stand for anything else.
         match terms.origin(atom) {
-            Some(Origin::Abstract | Origin::Choice | Origin::Input(_)) => {}
+            Some(origin) if origin == Origin::Abstract || origin.is_free() => {}
             Some(origin @ Origin::Unwritten(_)) if !like(origin) => return,
             Some(Origin::Unwritten(_)) => {}
-            _ if own.high >> (terms.pointer_bits - 1) == 0 => {}
+            _ if !terms.is_wide(atom) => {}
             Some(origin @ Origin::Assumed(_)) if like(origin) => {}
             _ => return,
         }
@@ -421,11 +420,13 @@ impl<'a> Numbers<'a> {
             .chain(moving.iter().copied())
             .filter(is_number)
         {
-            if !peers.contains(&peer) && peers.len() < if policy.widening.is_some() { PEERS } else { PEERS / 2 } {
+            if !peers.contains(&peer)
+                && peers.len() < if policy.widening.is_some() { limits::PEERS } else { limits::PEERS / 2 }
+            {
                 peers.push(peer);
             }
         }
-        for &base in moving.iter().take(PEERS / 2) {
+        for &base in moving.iter().take(limits::PEERS / 2) {
             for &peer in &peers {
                 let base = if is_count(peer) { terms.primitive(base).0 } else { base };
                 let sum = self.is_sum_bounded(base, peer).then(|| terms.add(base.into(), peer.into()));

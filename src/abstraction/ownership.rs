@@ -57,7 +57,7 @@ impl Occurrences {
                     }
                     segment.shape.for_each_free(terms, &mut |atom| note(terms.own(atom), Source::Within(root)));
                 }
-                Thing::Last(_) => {}
+                Thing::Last(_) | Thing::Astray => {}
                 Thing::Unexplored { .. } => thing.for_each_base(terms, &mut |base| note(base, Source::Within(root))),
             }
         }

@@ -3,10 +3,8 @@
 use super::join::{Joiner, Mismatch, Side};
 use super::{Effort, Policy};
 use crate::biabduction::Context;
+use crate::limits;
 use crate::logic::{Facts, Shape, Variant};
-
-/// The most kinds of node in one list.
-const VARIANTS: usize = 10;
 
 /// Makes the shape cover the variant, and tells whether it had to change. `facts` are about shared variables.
 pub fn add_variant(context: &Context, facts: &Facts, shape: &mut Shape, variant: &Variant) -> Option<bool> {
@@ -27,7 +25,7 @@ pub fn add_variant(context: &Context, facts: &Facts, shape: &mut Shape, variant:
     }
     match merged {
         Some((index, wider)) => shape.variants[index] = wider,
-        None if shape.variants.len() < VARIANTS => shape.variants.push(variant.clone()),
+        None if shape.variants.len() < limits::VARIANTS => shape.variants.push(variant.clone()),
         None => return None,
     }
     Some(true)

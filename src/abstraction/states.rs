@@ -51,6 +51,23 @@ pub fn signature(terms: &Terms, state: &State) -> u64 {
 }
 
 pub fn join(context: &Context, left: &State, right: &State, policy: Policy) -> Option<Joined> {
+    Pair::new(context.terms, left, right, policy.effort)?.join(context, policy)
+}
+
+/// Two states that have passed a quick look. Most joins that fail, fail there.
+pub struct Pair<'s>(&'s State, &'s State);
+
+impl<'s> Pair<'s> {
+    pub fn new(terms: &Terms, left: &'s State, right: &'s State, effort: Effort) -> Option<Self> {
+        may_join(terms, left, right, effort).then_some(Self(left, right))
+    }
+
+    pub fn join(self, context: &Context, policy: Policy) -> Option<Joined> {
+        either_way(context, self.0, self.1, policy)
+    }
+}
+
+fn either_way(context: &Context, left: &State, right: &State, policy: Policy) -> Option<Joined> {
     match attempt(context, left, right, policy) {
         Ok(joined) => Some(joined),
         Err(Mismatch::Different) => None,
@@ -65,7 +82,7 @@ pub fn join(context: &Context, left: &State, right: &State, policy: Policy) -> O
 
 fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> Attempt<Joined> {
     let terms = context.terms;
-    ensure(may_join(terms, left, right, policy.effort))?;
+    ensure(left.precondition.lists().all(|(region, own)| right.precondition.list(region).is_none_or(|it| it == own)))?;
     let (known, left, right) =
         (&left.outside, aligned(context, left, &right.outside), aligned(context, right, &left.outside));
     let (left, right) = (&*left, &*right);
@@ -106,8 +123,7 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
     Ok(if is_wider || grew { Joined::Wider(Box::new(state)) } else { Joined::Covered })
 }
 
-/// A quick look at two states. Most joins that fail, fail here.
-pub fn may_join(terms: &Terms, left: &State, right: &State, effort: Effort) -> bool {
+fn may_join(terms: &Terms, left: &State, right: &State, effort: Effort) -> bool {
     let is_callers = |state: &State, value: Term| {
         terms.is_rigid(value.base)
             && terms.sole(value.base).is_some_and(|atom| terms.is_pointer(atom))

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::biabduction::{Context, State};
+use crate::biabduction::{Context, Part, State};
 use crate::logic::{Atom, Base, Object, Origin, Range, Storage, Terms, Thing};
 use crate::solver::Knowledge;
 
@@ -18,9 +18,15 @@ pub fn tidy(context: &Context, state: &mut State) {
         let values = state.stack.iter().map(|entry| entry.1.base).chain(state.solved.iter().map(|entry| entry.1.base));
         let reached: FxHashSet<Base> = state.reach(terms, values.chain(anchors)).into_iter().collect();
         // Leaks were looked for before, so whatever else is unreachable is harmless.
-        state.heap.retain(|root, _| {
+        let is_kept = |root: Base| {
             reached.contains(&root) || terms.variables(root).iter().all(|&atom| reached.contains(&terms.own(atom)))
-        });
+        };
+        let lost =
+            state.heap.iter().filter(|&(root, thing)| !is_kept(root) && thing.object().is_none_or(Object::is_live));
+        for region in lost.filter_map(|(root, _)| state.region_of(terms, root)).collect::<Vec<_>>() {
+            state.learn_of(context, region, Part::Lost);
+        }
+        state.heap.retain(|root, _| is_kept(root));
     }
     if state.facts.iter().all(|fact| terms.is_rigid(fact.base)) && state.outside.clobbered.is_empty() {
         return;

@@ -1,12 +1,12 @@
 //! Extra contracts for callers whose cells coincide ("Low-Level Bi-Abduction", §7.1).
 
-use super::cases::{self, CONTRACTS, Case};
-use super::explorer::{Harvest, Settings};
-use super::path::Leaf;
-use super::runner::Runner;
 use crate::biabduction::Context;
+use crate::contract::cases::{self, Case};
+use crate::execute::Harvest;
+use crate::limits::CONTRACTS;
 use crate::logic::{Atom, Form, Storage, Terms};
-use crate::options::AliasStrategy;
+use crate::options::{AliasStrategy, AnalysisOptions};
+use crate::path::Leaf;
 
 /// The pairs of roots whose cells could coincide: the paper's exhaustive strategy.
 fn all_aliases(terms: &Terms, leaves: &[Leaf]) -> Vec<(Atom, Form)> {
@@ -28,29 +28,31 @@ fn all_aliases(terms: &Terms, leaves: &[Leaf]) -> Vec<(Atom, Form)> {
     aliases
 }
 
-/// The function's paths under each set of equalities that its own tests asked for, or under all.
-pub fn paths(runner: &mut Runner, search: &Harvest) -> Vec<Vec<Leaf>> {
-    let is_exhaustive = runner.environment.options.alias == AliasStrategy::All;
+/// The function's paths under each set of equalities that its own tests asked for, or under all. `run` searches under
+/// one set, within so many steps.
+pub fn paths(
+    terms: &Terms,
+    options: &AnalysisOptions,
+    search: &Harvest,
+    mut run: impl FnMut(Vec<(Atom, Form)>, u64) -> Harvest,
+) -> Vec<Vec<Leaf>> {
+    let is_exhaustive = options.alias == AliasStrategy::All;
     let (limit, mut singles) = (if is_exhaustive { CONTRACTS } else { 3 }, search.aliases.clone());
     singles.extend(
-        all_aliases(runner.context.terms, &search.leaves)
-            .into_iter()
-            .filter(|alias| is_exhaustive && !search.aliases.contains(alias)),
+        all_aliases(terms, &search.leaves).into_iter().filter(|alias| is_exhaustive && !search.aliases.contains(alias)),
     );
     let mut sets: Vec<Vec<(Atom, Form)>> = singles.iter().map(|&alias| vec![alias]).collect();
-    let (mut cases, budget) =
-        (Vec::new(), runner.steps + runner.environment.options.step_limit / if is_exhaustive { 1 } else { 8 });
-    while let Some(set) = sets.get(cases.len()).filter(|_| cases.len() < limit && runner.steps < budget).cloned() {
+    let (mut cases, mut budget) = (Vec::new(), options.step_limit / if is_exhaustive { 1 } else { 8 });
+    while let Some(set) = sets.get(cases.len()).filter(|_| cases.len() < limit && budget > 0).cloned() {
         let later = singles.iter().filter(|alias| is_exhaustive && set.iter().all(|own| own.0 < alias.0));
         sets.extend(later.map(|&alias| set.iter().copied().chain([alias]).collect::<Vec<_>>()).take(limit));
-        runner.context.aliases.replace(set.clone());
-        let found = runner.pass(Settings { steps: budget - runner.steps, ..runner.budget.search() }).harvest.leaves;
+        let Harvest { leaves: found, steps, .. } = run(set.clone(), budget);
+        budget = budget.saturating_sub(steps);
         let uses_all =
             |leaf: &Leaf| set.iter().all(|alias| leaf.path.state.solved.iter().any(|solved| solved.0 == alias.0));
         let is_new = found.iter().any(uses_all) && found.len() <= CONTRACTS;
         cases.push(if is_new { found } else { Vec::new() });
     }
-    runner.context.aliases.take();
     cases
 }
 

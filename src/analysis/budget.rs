@@ -2,28 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use super::environment::Environment;
-use super::explorer::{Goal, Harvest, Settings};
 use crate::abstraction::Pinned;
+use crate::execute::{Environment, Harvest};
 use crate::ir::{Function, SymbolId};
+use crate::limits::{CLOSED, FULL_LENGTH, PROMISING, SHORTEST_PROOF, SHORTEST_SEARCH};
 use crate::options::AnalysisOptions;
-
-/// How much more a closed program may spend than a function among many.
-const CLOSED: u64 = 40;
-/// A function of this many statements gets the whole step limit.
-const FULL_LENGTH: u64 = 320;
-/// The shortest function gets the budget of one this long.
-const SHORTEST_SEARCH: u64 = 20;
-const SHORTEST_PROOF: u64 = 110;
-/// How much more a proof may spend when the search met no obstacle.
-const PROMISING: u64 = 5;
+use crate::prove::Settings;
+use crate::search::{Limits, Search};
 
 pub struct Budget<'a> {
     options: &'a AnalysisOptions,
     is_closed: bool,
     /// The statements of a closed program.
     reach: u64,
-    pub has_loops: bool,
+    has_loops: bool,
     /// In statements.
     length: u64,
 }
@@ -39,7 +31,7 @@ fn reach(environment: &Environment, id: SymbolId) -> u64 {
         let entry = environment.entry(id);
         if let Some(function) = entry.symbol.function().filter(|_| !entry.symbol.is_model) {
             total += length(function);
-            pending.extend(entry.called().filter(|&callee| seen.insert(callee)));
+            pending.extend(environment.called(id).filter(|&callee| seen.insert(callee)));
         }
     }
     total
@@ -58,21 +50,17 @@ impl<'a> Budget<'a> {
         self.options.step_limit.saturating_mul((least + self.length).min(FULL_LENGTH)) / FULL_LENGTH
     }
 
-    pub fn search(&self) -> Settings {
+    pub fn search(&self) -> Limits {
         let (steps, width, certain) = match self.is_closed {
             true => (self.options.step_limit.saturating_mul(2), 24, 100),
             false => (self.share(if self.has_loops { SHORTEST_PROOF } else { SHORTEST_SEARCH }), 10, 24),
         };
-        Settings {
-            goal: Goal::Search,
+        Limits {
             steps,
             width,
             iterations: self.options.loop_limit,
             certain_iterations: self.options.loop_limit.saturating_mul(certain),
             is_precise: self.is_closed,
-            pinned: Pinned::Folds,
-            bounds_counters: false,
-            is_all_or_nothing: false,
         }
     }
 
@@ -83,13 +71,12 @@ impl<'a> Budget<'a> {
     }
 
     pub fn proof(&self, search: &Harvest) -> Settings {
-        let (has_obstacle, is_large) = (search.has_obstacle, self.is_large(search));
+        let (has_obstacle, is_large) = (search.has_given_up, self.is_large(search));
         let least = self.share(SHORTEST_PROOF);
-        let (steps, width) = match (self.is_closed, has_obstacle) {
-            (true, _) if is_large => (self.options.step_limit.saturating_mul(PROMISING), 64),
-            (true, _) => (self.options.step_limit.saturating_mul(CLOSED), 1200),
-            (false, true) => (least, 40),
-            (false, false) => {
+        let (steps, width) = match self.is_closed {
+            true if is_large => (self.options.step_limit.saturating_mul(PROMISING), 64),
+            true => (self.options.step_limit.saturating_mul(CLOSED), 1200),
+            false => {
                 let least = least.saturating_mul(if self.has_loops { 3 } else { 1 });
                 let steps = self.share(SHORTEST_SEARCH).saturating_mul(PROMISING).max(least);
                 // Past this, paths that code without a body keeps apart hardly ever come together again.
@@ -102,24 +89,13 @@ impl<'a> Budget<'a> {
             }
         };
         let is_precise = self.is_closed && !is_large && !has_obstacle;
-        Settings { goal: Goal::Proof, steps, width, is_precise, is_all_or_nothing: self.is_closed, ..self.search() }
-    }
-
-    /// For all guided passes together.
-    pub fn guided(&self) -> Settings {
-        Settings {
-            steps: self.options.step_limit / 4,
-            is_all_or_nothing: true,
-            goal: Goal::Proof,
-            width: 40,
-            ..self.search()
-        }
+        Settings { steps, width, is_precise, applies_lists: true, pinned: Pinned::Folds, bounds_counters: false }
     }
 
     /// Searches with ever wider limits.
-    pub fn deeper(&self, search: &Harvest) -> Vec<Settings> {
+    pub fn deeper(&self, search: &Search) -> Vec<Limits> {
         let first = self.search();
-        let deeper = |iterations: u32, width, steps: u64| Settings {
+        let deeper = |iterations: u32, width, steps: u64| Limits {
             iterations: first.iterations.saturating_mul(iterations),
             certain_iterations: u32::MAX,
             width,
@@ -127,7 +103,7 @@ impl<'a> Budget<'a> {
             is_precise: true,
             ..first
         };
-        match self.is_closed && !self.is_large(search) {
+        match self.is_closed && !self.is_large(&search.harvest) {
             true if search.is_cut_in_long_loop => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(1, 2, 1000)],
             true => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(40, 4, 2)],
             false => vec![deeper(5, 24, 1)],

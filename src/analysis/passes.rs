@@ -1,51 +1,55 @@
 //! Which passes a function gets, and the summary that they add up to.
 
-use super::environment::Environment;
-use super::explorer::{Harvest, Settings};
-use super::leaves::is_budget;
-use super::path::{Leaf, Path};
-use super::runner::Runner;
-use super::summary::{Summary, Tree};
-use super::{aliasing, cases, display, guess, guided, leaves};
-use crate::abstraction::Pinned;
-use crate::biabduction::{Context, Demand, Regions};
+use super::aliasing;
+use super::budget::Budget;
+use crate::biabduction::{Context, Demand, Hypothesis};
+use crate::contract::{Coverage, Summary, cases, display, export};
+use crate::execute::{Environment, Harvest, Start};
 use crate::ir::{SiteId, SymbolId};
-use crate::logic::{Base, Terms};
-use crate::results::{FaultKind, FunctionResult, GivenUp, Place, Reason, Statistics, Status};
+use crate::limits;
+use crate::logic::Terms;
+use crate::path::{Leaf, Path};
+use crate::prove::{self, Attempt, Proof};
+use crate::results::{FunctionResult, Obstacle, Place, Reason, Statistics, Status};
+use crate::search::{self, Limits, Search};
 use crate::solver::Solver;
 
 struct Analysis<'a> {
-    runner: Runner<'a>,
-    /// What all passes so far have found. Its leaves are the first search's.
-    search: Harvest,
+    context: &'a Context<'a>,
+    environment: &'a Environment<'a>,
+    start: Start,
+    budget: Budget<'a>,
+    /// The first search, or a deeper one that left no path out, with the findings and assumptions of all passes.
+    search: Search,
+    statistics: Statistics,
 }
 
 /// Paths that stand for every run.
 struct Cover {
     leaves: Vec<Leaf>,
-    /// The lists that its precondition speaks of.
-    regions: Regions,
     coinciding: Vec<Path>,
-    is_applicable: bool,
-    /// Why it is not complete, if its own paths do not say it best.
-    reason: Option<GivenUp>,
-}
-
-impl Cover {
-    fn is_complete(&self) -> bool {
-        self.leaves.iter().all(|leaf| leaves::given_up(leaf).is_none())
-    }
+    obstacles: Vec<Obstacle>,
 }
 
 pub fn analyze(environment: &Environment, id: SymbolId, wants_contracts: bool) -> (Summary, Statistics) {
     let terms = Terms::new(environment.pointer_bits());
-    let solver = Solver::new(environment.options.solver_limit, if environment.is_closed { 32 } else { 2 });
+    let solver =
+        Solver::new(environment.options.solver_limit, limits::Z3_QUESTIONS[usize::from(environment.is_closed)]);
     let context = Context::new(&terms, environment, &solver, Place { function: id, site: SiteId(0) });
-    let mut analysis = Analysis { runner: Runner::new(&context, environment, id), search: Harvest::default() };
-    let summary = analysis.summarize(wants_contracts);
-    let (steps, solver_questions, z3_questions) =
-        (analysis.runner.steps, terms.questions.get(), solver.z3_questions.get());
-    (summary, Statistics { steps, solver_questions, z3_questions, functions_analyzed: 1, functions_cached: 0 })
+    let mut analysis = Analysis {
+        context: &context,
+        environment,
+        start: Start::new(environment, &terms, id),
+        budget: Budget::new(environment, id),
+        search: Search::default(),
+        statistics: Statistics { functions_analyzed: 1, ..Statistics::default() },
+    };
+    analysis.search = analysis.search(analysis.budget.search(), Hypothesis::default());
+    let cost = analysis.search.harvest.steps;
+    let cover = analysis.cover();
+    let summary = analysis.summarize(&cover, cost, wants_contracts);
+    let (solver_questions, z3_questions) = (terms.questions.get(), solver.z3_questions.get());
+    (summary, Statistics { solver_questions, z3_questions, ..analysis.statistics })
 }
 
 /// Whether a path of a closed program meets no fault, and needs nothing of a caller.
@@ -54,213 +58,178 @@ fn is_clean(leaf: &Leaf) -> bool {
     let mut needs = leaf.path.state.precondition.latest_first();
     needs.all(|need| matches!(need.demand, Demand::Guard(_) | Demand::Range { .. }))
         && leaf.path.history.leaks.is_empty()
-        && leaves::is_finished(leaf)
+        && leaf.is_finished()
 }
 
 impl Analysis<'_> {
-    /// Round 2: all paths from a guessed precondition. Returns the faults that it could not rule out, too.
-    fn prove(&mut self, settings: Settings, regions: &Regions, strings: &[Base]) -> (Cover, Harvest) {
-        *self.runner.context.regions.borrow_mut() = regions.clone();
-        *self.runner.context.strings.borrow_mut() = strings.to_vec();
-        let mut explorer = self.runner.pass(settings);
-        let found = std::mem::take(&mut explorer.harvest.leaves);
-        let leaves = if settings.is_all_or_nothing && explorer.harvest.has_obstacle {
-            found
-        } else {
-            leaves::compact(&mut explorer, found)
-        };
-        self.search.assumptions.extend(&explorer.harvest.assumptions);
-        self.runner.context.strings.borrow_mut().clear();
-        let has_lists =
-            !regions.is_empty() || leaves.iter().any(|leaf| leaves::returns(leaf) && leaf.path.state.heap.has_lists());
-        let is_applicable = !has_lists && !explorer.recursion.was_used && leaves::are_few(&leaves);
-        (
-            Cover {
-                leaves,
-                coinciding: std::mem::take(&mut explorer.harvest.coinciding),
-                regions: self.runner.context.regions.take(),
-                is_applicable,
-                reason: None,
-            },
-            explorer.harvest,
-        )
+    fn count(&mut self, harvest: &Harvest) {
+        self.statistics.steps += harvest.steps;
+        self.statistics.calls += harvest.calls;
+        let all = &mut self.search.harvest;
+        all.assumptions.extend(&harvest.assumptions);
+        all.callbacks.extend(&harvest.callbacks);
+    }
+
+    fn search(&mut self, limits: Limits, hypothesis: Hypothesis) -> Search {
+        let context = self.context.assuming(hypothesis);
+        let found = search::search(&context, self.environment, &self.start, limits, &self.search.confirmed);
+        self.count(&found.harvest);
+        found
     }
 
     /// Searches again with wider limits. Returns whether that found a fault, or left no path out.
     fn search_deeper(&mut self) -> bool {
-        let known = self.search.findings.len();
-        for settings in self.runner.budget.deeper(&self.search) {
-            let harvest = self.runner.pass(settings).harvest;
-            self.runner.confirmed = harvest.confirmed;
-            self.search.findings.extend(harvest.findings);
-            self.search.assumptions.extend(harvest.assumptions);
+        self.budget.deeper(&self.search).into_iter().any(|limits| {
+            let Search { harvest, findings, confirmed, .. } = self.search(limits, Hypothesis::default());
+            (self.search.findings, self.search.confirmed) = (findings, confirmed);
             if !harvest.is_cut {
-                (self.search.leaves, self.search.coinciding, self.search.is_cut) =
-                    (harvest.leaves, harvest.coinciding, false);
+                let Harvest { assumptions, callbacks, .. } = std::mem::take(&mut self.search.harvest);
+                self.search.harvest = harvest;
+                (self.search.harvest.assumptions, self.search.harvest.callbacks) = (assumptions, callbacks);
             }
-            if self.search.findings.len() > known || !self.search.is_cut {
-                return true;
-            }
-        }
-        false
+            !self.search.findings.is_empty() || !self.search.harvest.is_cut
+        })
     }
 
-    fn searched(&mut self) -> Cover {
-        let mut explorer = self.runner.explorer(self.runner.budget.proof(&self.search));
-        let found = self.search.leaves.clone();
-        let leaves = leaves::compact(&mut explorer, found);
-        self.runner.steps += explorer.harvest.steps;
-        Cover {
-            is_applicable: leaves::are_few(&leaves),
-            leaves,
-            coinciding: self.search.coinciding.clone(),
-            regions: Regions::default(),
-            reason: None,
-        }
+    fn prove(&mut self, attempt: &Attempt) -> Proof {
+        let proof = prove::prove(self.context, self.environment, &self.start, attempt.clone(), &self.search.confirmed);
+        self.count(&proof.harvest);
+        self.statistics.list_calls += proof.list_calls;
+        proof
     }
 
-    /// How a proof that has failed may yet succeed. `is_hopeful` is for a closed program that may well be safe.
-    fn second_try(&self, settings: Settings, is_hopeful: bool, cover: &Cover, harvest: &Harvest) -> Option<Settings> {
-        let is_about_numbers = |given_up: &GivenUp| {
-            matches!(given_up.reason, Reason::PossibleFault(FaultKind::OutOfBounds) | Reason::Loop)
-        };
-        let has_counters = !self.runner.environment.is_closed && self.runner.budget.has_loops;
-        if cover.is_complete() {
-            None
-        } else if is_hopeful && harvest.steps >= settings.steps / 4 {
-            // Running every callee in place may be too much where their joined contracts would do.
-            Some(Settings { is_precise: false, steps: settings.steps / 8, ..settings })
-        } else if is_hopeful {
-            Some(Settings { pinned: Pinned::Stays, ..settings })
-        } else {
-            (has_counters && cover.leaves.iter().filter_map(leaves::given_up).any(is_about_numbers))
-                .then_some(Settings { bounds_counters: true, is_all_or_nothing: true, ..settings })
+    fn compact(&mut self, leaves: Vec<Leaf>, coinciding: Vec<Path>, mut obstacles: Vec<Obstacle>) -> Cover {
+        let (leaves, steps) =
+            if self.environment.is_closed { (leaves, 0) } else { prove::compact(self.context, leaves) };
+        self.statistics.steps += steps;
+        if obstacles.is_empty() {
+            obstacles.extend(leaves.iter().filter_map(Leaf::obstacle).take(1).cloned());
         }
+        Cover { leaves, coinciding, obstacles }
+    }
+
+    /// The search's own paths. `obstacles` is what a proof met, and says better than a budget why there are no more.
+    fn searched(&mut self, mut obstacles: Vec<Obstacle>) -> Cover {
+        let own = &self.search.harvest;
+        let is_explained = !obstacles.is_empty() || own.has_given_up;
+        let is_cut = |obstacle: &&Obstacle| obstacle.reason.is_budget() && obstacle.place.function == self.start.id;
+        obstacles.extend(own.obstacles.iter().filter(|obstacle| !is_explained || !is_cut(obstacle)).cloned());
+        if obstacles.is_empty() {
+            obstacles.clone_from(&own.obstacles);
+        }
+        self.compact(own.leaves.clone(), own.coinciding.clone(), obstacles)
     }
 
     fn cover(&mut self) -> Cover {
-        let (context, is_closed) = (self.runner.context, self.runner.environment.is_closed);
-        let wants_lists = self.search.is_cut_in_loop || !self.search.aliases.is_empty();
-        let regions = if wants_lists { guess::lists(context, &self.search.leaves) } else { Regions::default() };
-        if !self.search.is_cut && (regions.is_empty() || self.search.has_obstacle) {
-            return self.searched();
+        let (found, is_closed) = (&self.search.harvest, self.environment.is_closed);
+        // Abstraction removes no obstacle, but a closed program may avoid one by other contracts.
+        if found.has_given_up && !(is_closed && found.is_cut) {
+            return self.searched(Vec::new());
         }
-        let searched = self.searched();
-        // Abstraction removes no obstacle. A proof that meets one is only worth going on with for a first contract,
-        // and one about lists is the only kind that a guided pass cannot give.
-        let wants_contract =
-            !regions.is_empty() && !cases::group(context, &searched.leaves).cases.iter().any(cases::Case::is_checked);
-        if self.search.has_obstacle && !is_closed && !wants_contract {
-            return searched;
+        let mut attempt =
+            Attempt { settings: self.budget.proof(found), hypothesis: prove::hypothesis(self.context, found) };
+        if !found.is_cut && attempt.hypothesis.lists.is_empty() {
+            return self.searched(Vec::new());
         }
-        let strings =
-            if self.search.is_cut_in_loop { guess::strings(context, &self.search.leaves) } else { Vec::new() };
-        let mut settings = self.runner.budget.proof(&self.search);
-        settings.is_all_or_nothing |= !wants_contract;
-        if self.search.has_obstacle || !self.search.findings.is_empty() {
-            settings.steps = settings.steps.min(self.runner.environment.options.step_limit) / 2;
+        let step_limit = self.environment.options.step_limit;
+        if found.has_given_up || !self.search.findings.is_empty() {
+            attempt.settings.steps = attempt.settings.steps.min(step_limit) / 2;
         }
-        let (mut cover, harvest) = self.prove(settings, &regions, &strings);
-        let is_hopeful = settings.is_precise && self.search.findings.is_empty();
-        if let Some(other) = self.second_try(settings, is_hopeful, &cover, &harvest) {
-            let (second, _) = self.prove(other, &regions, &strings);
-            cover = if second.is_complete() { second } else { cover };
+        let mut proof = self.prove(&attempt);
+        let may_fault = proof.has_suspicion || attempt.settings.is_precise;
+        if !proof.is_complete() && may_fault && self.search.findings.is_empty() && self.search_deeper() {
+            if !self.search.harvest.is_cut {
+                return self.searched(Vec::new());
+            }
+            attempt.settings.steps = attempt.settings.steps.min(step_limit);
+            proof = self.prove(&attempt);
         }
-        let is_suspect = !harvest.suspected.is_empty() || is_hopeful;
-        if !cover.is_complete() && is_suspect && self.search.findings.is_empty() && self.search_deeper() {
-            settings.steps = settings.steps.min(self.runner.environment.options.step_limit);
-            cover = if self.search.is_cut { self.prove(settings, &regions, &strings).0 } else { self.searched() };
+        let Harvest { leaves, coinciding, mut obstacles, may_abort, .. } = proof.harvest;
+        // The attempt stopped at its first obstacle, and cut the other paths.
+        obstacles.truncate(1);
+        if obstacles.is_empty() || is_closed {
+            self.search.harvest.may_abort = self.search.harvest.may_abort.or(may_abort);
+            return self.compact(leaves, coinciding, obstacles);
         }
-        if cover.is_complete() || is_closed || wants_contract {
-            return cover;
+        self.searched(obstacles)
+    }
+
+    /// The paths under the equalities that the function's own tests asked for.
+    fn aliased(&mut self) -> Vec<Vec<Leaf>> {
+        if !self.search.harvest.obstacles.is_empty() {
+            return Vec::new();
         }
-        // The search has the contracts, and the proof knows better why there are no more.
-        let reason = cover.leaves.iter().filter_map(leaves::given_up).next().cloned();
-        Cover { reason, ..searched }
+        let (found, limits) = (std::mem::take(&mut self.search.harvest), self.budget.search());
+        let paths = aliasing::paths(self.context.terms, self.environment.options, &found, |aliases, steps| {
+            self.search(Limits { steps, ..limits }, Hypothesis { aliases, ..Hypothesis::default() }).harvest
+        });
+        self.search.harvest = found;
+        paths
     }
 
     /// The contracts and the status.
     fn conclude(&mut self, cover: &Cover, wants_contracts: bool) -> FunctionResult {
-        let context = self.runner.context;
-        let is_whole = !self.search.is_cut && !self.search.has_obstacle;
-        let aliased = if is_whole { aliasing::paths(&mut self.runner, &self.search) } else { Vec::new() };
+        let (context, environment, aliased) = (self.context, self.environment, self.aliased());
         let cases::Grouping { mut cases, unserved } = cases::group(context, &cover.leaves);
         aliased.iter().for_each(|leaves| aliasing::add_cases(context, leaves, &mut cases));
-        let mut checked = cases.iter().filter(|case| case.is_checked()).count();
+        let checked = cases.iter().filter(|case| case.is_checked()).count();
 
-        let given_up = cover.reason.iter().chain(cover.leaves.iter().filter_map(leaves::given_up));
-        let given_up = given_up.min_by_key(|&given_up| is_budget(given_up)).cloned().or_else(|| {
-            let demanded = unserved?.path.state.precondition.latest_first().find_map(|need| need.trail.as_ref());
-            Some(GivenUp {
-                place: demanded.map_or(context.place(), |trail| trail.first().place),
-                reason: Reason::Unchecked,
-            })
-        });
-
-        let environment = self.runner.environment;
-        let has_body = |id: &SymbolId| environment.entry(*id).symbol.function().is_some();
-        let callbacks: Vec<SymbolId> = context.handed_over.take().into_iter().filter(has_body).collect();
-        let unfollowed = callbacks.first().filter(|_| environment.is_closed);
-        let given_up = given_up.or(unfollowed.map(|&function| GivenUp {
-            place: Place { function, site: SiteId(0) },
-            reason: Reason::Callback(function),
+        let mut obstacles = cover.obstacles.clone();
+        obstacles.sort_by_key(|obstacle| obstacle.reason.is_budget());
+        obstacles.extend(unserved.filter(|_| obstacles.is_empty()).map(|leaf| {
+            let demanded = leaf.path.state.precondition.latest_first().find_map(|need| need.trail.as_ref());
+            Obstacle { place: demanded.map_or(context.place(), |trail| trail.first().place), reason: Reason::Unchecked }
         }));
-
-        let mut contracts = Vec::new();
-        if checked == 0 && given_up.is_some() && !self.runner.environment.is_closed {
-            guided::find_case(&mut self.runner, |case, assumptions| {
-                contracts.extend(wants_contracts.then(|| display::contract(context, case)));
-                self.search.assumptions.extend(assumptions);
-                checked = 1;
-            });
-        }
-        context.regions.replace(cover.regions.clone());
-        contracts.extend(cases.iter().filter(|_| wants_contracts).map(|case| display::contract(context, case)));
-        let status = match given_up {
-            None => Status::Complete,
-            Some(_) if checked > 0 => Status::Partial,
-            Some(_) => Status::None,
+        let is_seen = |id: &SymbolId| {
+            environment.entry(*id).symbol.function().is_some() || environment.entry(*id).primitive.is_some()
         };
-        let assumptions = self.search.assumptions.iter().copied().collect();
-        FunctionResult { status, given_up, checked, contracts, assumptions, callbacks }
+        let callbacks: Vec<SymbolId> = self.search.harvest.callbacks.iter().copied().filter(is_seen).collect();
+        obstacles.extend(callbacks.iter().filter(|_| environment.is_closed).map(|&callback| {
+            let function = if environment.code(callback).is_some() { callback } else { self.start.id };
+            Obstacle { place: Place { function, site: SiteId(0) }, reason: Reason::Callback(callback) }
+        }));
+        let mut seen = std::collections::BTreeSet::new();
+        obstacles.retain(|obstacle| seen.insert(obstacle.clone()));
+
+        let contracts = cases.iter().filter(|_| wants_contracts).map(|case| display::contract(context, case)).collect();
+        let status = match (obstacles.is_empty(), checked) {
+            (true, _) => Status::Complete,
+            (false, 0) => Status::None,
+            (false, _) => Status::Partial,
+        };
+        let assumptions = self.search.harvest.assumptions.iter().copied().collect();
+        FunctionResult { status, obstacles, checked, contracts, assumptions, callbacks }
     }
 
-    fn summarize(&mut self, wants_contracts: bool) -> Summary {
-        let context = self.runner.context;
-        self.search = self.runner.pass(self.runner.budget.search()).harvest;
-        self.runner.confirmed = std::mem::take(&mut self.search.confirmed);
-        let (cost, has_loop) = (self.search.steps, self.search.is_cut_in_loop);
-        let cover = self.cover();
-        let result = self.conclude(&cover, wants_contracts);
-        let findings = std::mem::take(&mut self.search.findings);
-        if self.runner.environment.is_closed {
-            let is_safe = result.callbacks.is_empty() && cover.leaves.iter().all(is_clean);
-            return Summary { result, findings, is_safe, ..Summary::given_up(self.runner.id, Reason::Recursion) };
+    fn summarize(&mut self, cover: &Cover, cost: u64, wants_contracts: bool) -> Summary {
+        let (context, result) = (self.context, self.conclude(cover, wants_contracts));
+        let (findings, is_complete) = (std::mem::take(&mut self.search.findings), result.status == Status::Complete);
+        if self.environment.is_closed {
+            let is_safe =
+                result.callbacks.is_empty() && cover.obstacles.is_empty() && cover.leaves.iter().all(is_clean);
+            return Summary { result, findings, is_safe, ..Summary::given_up(self.start.id, Reason::Recursion) };
         }
-        // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
-        let is_safe = result.status == Status::Complete && result.checked > 0;
-        let found = std::mem::take(&mut self.search.leaves);
-        let (lost, found): (Vec<Leaf>, Vec<Leaf>) =
-            found.into_iter().partition(|leaf| leaves::given_up(leaf).is_some());
-        let proved = found.iter().filter(|leaf| !leaf.path.history.is_unproved);
-        let is_exact = !self.search.is_cut
-            && proved.clone().filter(|leaf| leaves::returns(leaf)).count() <= leaves::WITNESSES
-            && proved.count() <= 3 * leaves::WITNESSES;
-        let (lost, sample) =
-            (if is_exact { leaves::merge_given_up(lost) } else { Vec::new() }, leaves::witnesses(context, &found));
-        let unproved = sample.iter().copied().filter(|leaf| !is_exact || leaf.path.history.is_unproved);
-        let exact = found.iter().chain(&lost).filter(|leaf| is_exact && !leaf.path.history.is_unproved);
-        let looping = if is_exact { &[] } else { &self.search.looping[..] };
-        let witnesses = Tree::new(
-            context,
-            &self.runner.parameters,
-            exact.chain(unproved).chain(leaves::with_new_demands(looping, &sample)),
-            &self.search.coinciding[..if is_exact { self.search.coinciding.len() } else { 0 }],
-        );
-        let cover = (!is_exact && cover.is_applicable)
-            .then(|| Tree::new(context, &self.runner.parameters, &cover.leaves, &cover.coinciding));
-        let is_sharp = is_exact && witnesses.is_sharp();
-
-        Summary { result, findings, is_safe, witnesses, is_exact, is_sharp, cover, has_loop, cost }
+        let witnesses = search::witnesses(context, &self.start, &self.search);
+        let is_exact = witnesses.coverage == Coverage::Exact;
+        let speaks_of_lists = |leaf: &Leaf| {
+            leaf.path.state.precondition.lists().next().is_some()
+                || (leaf.returns() && leaf.path.state.heap.has_lists())
+        };
+        let has_lists = !is_exact && cover.leaves.iter().any(speaks_of_lists);
+        let joined = (!is_exact && !has_lists && prove::are_few(&cover.leaves))
+            .then(|| export(context, &self.start.parameters, &cover.leaves, &cover.coinciding, Coverage::Joined));
+        Summary {
+            // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
+            is_safe: is_complete && result.checked > 0,
+            result,
+            findings,
+            is_sharp: is_exact && witnesses.is_sharp(),
+            witnesses,
+            cover: joined,
+            has_lists,
+            may_abort: self.search.harvest.may_abort,
+            has_loop: self.search.harvest.is_cut_in_loop,
+            cost,
+        }
     }
 }

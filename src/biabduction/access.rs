@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::pure::{lower_bound, upper_bound};
-use super::{Context, Demand, Interrupt, Outcome, Purpose, State, Violation, holds_reference, may_point};
-use crate::ir::ArgumentKind;
+use super::{Context, Demand, Interrupt, Outcome, Part, Purpose, State, Violation, holds_reference, may_point};
+use crate::ir::{ArgumentKind, SymbolId};
 use crate::logic::{Atom, Base, Content, Form, Object, Origin, Range, Sign, Storage, Term, Terms, Thing, Traits};
-use crate::results::{Access, FaultKind, Reason};
+use crate::results::{Access, FaultKind, PointerLoss, Reason};
 use crate::solver::Answer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -49,7 +49,7 @@ impl State {
             [] => {}
             _ => return None,
         }
-        let is_wide = |atom| terms.is_pointer(atom) || terms.intrinsic(atom).high >> (terms.pointer_bits - 1) != 0;
+        let is_wide = |atom| terms.is_pointer(atom) || terms.is_wide(atom);
         let mut candidates: SmallVec<[Atom; 2]> =
             parts.iter().filter(|part| part.1 == 1 && is_wide(part.0)).map(|part| part.0).collect();
         if candidates.iter().any(|&atom| terms.is_pointer(atom)) {
@@ -66,7 +66,7 @@ impl State {
     pub fn locate(&self, context: &Context, pointer: Term, access: Access) -> Outcome<Location> {
         let (terms, known) = (context.terms, self.known(context));
         if pointer.bits != terms.pointer_bits {
-            return Err(Interrupt::GiveUp(Reason::UnknownPointer));
+            return Err(PointerLoss::Number.into());
         }
         if self.heap.object(pointer.base).is_some_and(Object::is_live) {
             return Ok(Location { root: pointer.base, offset: Form::of(pointer.constant.into()) });
@@ -94,7 +94,7 @@ impl State {
             let only_indices = terms.parts(simple.base).iter().all(|part| part.1 > 1 && !terms.is_pointer(part.0));
             return match only_indices && i128::from(simple.constant).abs() < NULL_PAGE {
                 true => fault(FaultKind::NullDereference),
-                false => Err(Interrupt::GiveUp(Reason::UnknownPointer)),
+                false => Err(PointerLoss::Number.into()),
             };
         };
         if terms.variables(root).iter().all(|&atom| matches!(terms.origin(atom), Some(Origin::Unwritten(_)))) {
@@ -111,9 +111,13 @@ impl State {
     pub fn touch(&mut self, context: &Context, root: Base) -> Outcome {
         match self.heap.get(root) {
             Some(Thing::Object(_)) => Ok(()),
+            Some(Thing::Astray) => Err(PointerLoss::Rearranged.into()),
             Some(_) => Err(Interrupt::Unfold(root)),
+            None if self.list_ending_at(root).is_some() => Err(Interrupt::Unfold(root)),
             None => {
-                let object = self.untouched(context, root).ok_or(Interrupt::GiveUp(Reason::UnknownPointer))?;
+                let is_forgotten = context.terms.traits(root).has(Traits::ABSTRACT);
+                let loss = if is_forgotten { PointerLoss::Forgotten } else { PointerLoss::Number };
+                let object = self.untouched(context, root).ok_or(loss)?;
                 if let Some(atom) = context.terms.sole(root) {
                     context.terms.mark_pointer(atom);
                 }
@@ -191,7 +195,7 @@ impl State {
             if is_callers_word(terms, atom) && !self.has_learned(Demand::Offset(own)) {
                 self.learn(context, Demand::Offset(own), Access::Arithmetic, true);
             } else if is_wide && terms.origin(atom) == Some(Origin::Abstract) && self.outside.has_lost_pointer {
-                self.concede(Reason::UnknownPointer);
+                self.concede(Reason::Pointer(PointerLoss::Handed));
             }
             is_sure &= !is_wide || !terms.traits(own).has(Traits::ASSUMED);
         }
@@ -206,7 +210,7 @@ impl State {
         // An index into memory at a fixed address is no pointer.
         let is_index = terms.sole(at.root).is_some_and(|atom| !terms.is_pointer(atom)) || at.offset.value().is_some();
         if is_new && is_index && at.offset.constant.abs() >= 1 << 31 && terms.traits(at.root).has(Traits::ENTRY) {
-            return Err(Interrupt::GiveUp(Reason::UnknownPointer));
+            return Err(PointerLoss::Number.into());
         }
         self.touch(context, at.root)?;
         self.require_present(context, at.root)?;
@@ -217,12 +221,18 @@ impl State {
                 if object.storage == Storage::Stack { FaultKind::UseAfterScope } else { FaultKind::UseAfterFree };
             return Err(Violation::new(kind, access, Some(at.root)).into());
         }
-        if is_new && is_sure && object.is_open() && terms.sole(at.root).is_some() {
+        let (storage, is_open) = (object.storage, object.is_open());
+        if let Storage::Inner(region) = storage
+            && !self.known(context).holds(self.known(context).is_zero(terms.pointer(at.root)).negated())
+        {
+            self.learn_of(context, region, Part::Present);
+        }
+        if is_new && is_sure && is_open && terms.sole(at.root).is_some() {
             // A pointer into a block is not null, and far from wrapping.
             let addresses = terms.addresses();
             let low = at.offset.value().map_or(1, |offset| (addresses.low - offset).clamp(1, addresses.low));
             let fact = terms.within(at.root.into(), Range::new(low, addresses.high + addresses.low));
-            self.add_fact(context, fact).map_err(|_| Interrupt::GiveUp(Reason::UnknownPointer))?;
+            self.add_fact(context, fact).map_err(|_| PointerLoss::Number)?;
         }
         Ok(at)
     }
@@ -290,6 +300,11 @@ impl State {
                 .any(|cell| cell.written && cell.start() <= start && end <= cell.end())
         };
         match object.storage {
+            Storage::Inner(region) => {
+                let (offset, length) = at.offset.value().zip(size.value()).ok_or(unbounded)?;
+                self.demand_field(context, (at.root, region), offset, length, purpose);
+                return Ok((at.offset, size));
+            }
             _ if purpose == Purpose::Write && fixed.is_some_and(was_written) => return Ok((at.offset, size)),
             Storage::Heap | Storage::Stack | Storage::Literal | Storage::Argument | Storage::Assumed => {
                 return Ok((at.offset, size));
@@ -298,11 +313,6 @@ impl State {
                 if (purpose != Purpose::Write && object.background != Content::Entry)
                     || context.globals.block(symbol).is_some_and(|block| block.is_initial) =>
             {
-                return Ok((at.offset, size));
-            }
-            Storage::Inner(region) => {
-                let (offset, length) = at.offset.value().zip(size.value()).ok_or(unbounded)?;
-                context.regions.borrow_mut().demand(region, offset, length, context.place());
                 return Ok((at.offset, size));
             }
             Storage::Entry | Storage::Global(_) => {}
@@ -354,7 +364,17 @@ impl State {
     }
 
     /// The demand of `ptrplus`: the result lies in the block, or just past it.
-    pub fn require_inside(
+    pub fn stay_inside(&mut self, context: &Context, base: Term, sum: Term) -> Outcome {
+        let violation = |root| Violation::new(FaultKind::InvalidPointerArithmetic, Access::Arithmetic, root);
+        if self.known(context).holds(self.known(context).is_zero(base)) {
+            return Err(Violation { culprit: base.base, ..violation(None) }.into());
+        }
+        let (from, to) =
+            (self.reach_live(context, base, Access::Arithmetic)?, self.locate(context, sum, Access::Arithmetic)?);
+        self.require_inside(context, from, to, &|| violation(Some(from.root)))
+    }
+
+    fn require_inside(
         &mut self,
         context: &Context,
         from: Location,
@@ -363,7 +383,7 @@ impl State {
     ) -> Outcome {
         let (terms, object) = (context.terms, self.object(from.root));
         match (object.size, object.storage) {
-            _ if from.root != to.root => Err(Interrupt::GiveUp(Reason::UnknownPointer)),
+            _ if from.root != to.root => Err(PointerLoss::Number.into()),
             (Some(size), _) => {
                 self.require(context, terms.at_most(Form::ZERO, to.offset), violation)?;
                 self.require(context, terms.at_most(to.offset, size), violation)
@@ -422,6 +442,26 @@ impl State {
         Ok(())
     }
 
+    /// The function that a pointer leads to. `None` if others provide it.
+    pub fn target(&mut self, context: &Context, pointer: Term) -> Outcome<Option<SymbolId>> {
+        let terms = context.terms;
+        let at = self.locate(context, pointer, Access::Call)?;
+        match terms.sole(at.root).and_then(|atom| terms.origin(atom)) {
+            Some(Origin::Symbol(symbol)) if at.offset == Form::ZERO && context.globals.block(symbol).is_none() => {
+                return Ok(Some(symbol));
+            }
+            Some(Origin::Parameter(_) | Origin::Entry) if !self.has_learned(Demand::UnknownTarget(pointer)) => {
+                self.learn(context, Demand::UnknownTarget(pointer), Access::Call, true);
+            }
+            Some(Origin::Inner(region)) => self.learn_of(context, region, Part::Handed),
+            Some(Origin::Parameter(_) | Origin::Entry | Origin::Assumed(_) | Origin::Foreign) => {}
+            // It may well be a function of the program, and those are never assumptions.
+            _ => return Err(PointerLoss::Target.into()),
+        }
+        self.add_fact(context, self.known(context).is_zero(pointer).negated())?;
+        Ok(None)
+    }
+
     /// Checks a pointer that goes to code without a body: it may be anything but dangling.
     pub fn pass(&mut self, context: &Context, pointer: Term) -> Outcome {
         let terms = context.terms;
@@ -435,6 +475,9 @@ impl State {
                 Err(Violation::new(kind, Access::Pass, Some(root)).into())
             }
             _ => {
+                if let Some(region) = self.region_of(terms, root) {
+                    self.learn_of(context, region, Part::Passed);
+                }
                 let demand = Demand::Passed(terms.pointer(root));
                 if terms.is_rigid(root) && terms.traits(root).has(Traits::ENTRY) && !self.has_learned(demand) {
                     self.learn(context, demand, Access::Pass, true);

@@ -7,7 +7,7 @@ use super::{Context, Interrupt, Location, Need, Outcome, State};
 use crate::logic::{
     Atom, Base, Cell, Fact, Form, Object, Origin, Range, Rewriter, Sign, Storage, Term, Terms, Thing, Traits,
 };
-use crate::results::Reason;
+use crate::results::PointerLoss;
 use crate::solver::Answer;
 
 /// What the heap says about an equation.
@@ -86,7 +86,11 @@ impl State {
             return Ok(Equation::Numeric);
         }
         let mut roots = variables.iter().map(|&atom| terms.own(atom));
-        if let Some(root) = roots.find(|&root| matches!(self.heap.get(root), Some(Thing::Unexplored { .. }))) {
+        let is_unexplored = |&root: &Base| match self.heap.get(root) {
+            Some(thing) => matches!(thing, Thing::Unexplored { .. }),
+            None => self.list_ending_at(root).is_some(),
+        };
+        if let Some(root) = roots.find(is_unexplored) {
             return Err(Interrupt::Unfold(root));
         }
         // Between values of pointer width, being equal as integers and modulo 2^width are the same.
@@ -152,10 +156,8 @@ impl State {
         let is_hidden = |root| self.heap.object(root).is_some_and(|object| !object.escaped);
         let differs = |(one, root), other| match (terms.origin(one), terms.origin(other)) {
             (Some(Origin::Block), Some(Origin::Assumed(_))) => is_hidden(root),
-            (
-                Some(Origin::Block),
-                Some(Origin::Abstract | Origin::Choice | Origin::Input(_) | Origin::Unwritten(_)),
-            ) => false,
+            (Some(Origin::Block), Some(Origin::Abstract | Origin::Unwritten(_))) => false,
+            (Some(Origin::Block), Some(other)) if other.is_free() => false,
             (Some(Origin::Block), _) => true,
             (Some(Origin::Symbol(one)), Some(Origin::Symbol(other))) => {
                 !context.globals.may_be_absent(one) || !context.globals.may_be_absent(other)
@@ -169,7 +171,7 @@ impl State {
         // A node of the precondition's list is apart from every other cell, its link in particular.
         for (node, other, shift) in [(left_root, right_root, distance), (right_root, left_root, -distance)] {
             let Some(Storage::Inner(region)) = self.heap.object(node).map(|object| object.storage) else { continue };
-            let Some(link) = context.regions.borrow().get(region).list.map(|list| list.link) else { continue };
+            let Some(link) = self.precondition.list(region).map(|list| list.link) else { continue };
             match self.heap.object(other).map(|object| (object.is_live(), object.storage)) {
                 Some((true, Storage::Entry | Storage::Global(_) | Storage::Inner(_))) => {
                     let at = Location { root: other, offset: Form::of(link + shift) };
@@ -183,23 +185,20 @@ impl State {
         Ok(false)
     }
 
-    /// An entry value as this path knows it, when it is first met. `holder` is where it was read.
-    pub fn introduce(&mut self, context: &Context, atom: Atom, value: Term, holder: Option<Location>) -> Term {
+    /// An entry value as this path knows it, when it is first met.
+    pub fn introduce(&mut self, context: &Context, atom: Atom, value: Term) -> Term {
         let terms = context.terms;
         let solution = |list: &[(Atom, Form)]| list.iter().find(|entry| entry.0 == atom).map(|entry| entry.1);
         if let Some(form) = solution(&self.solved) {
             return terms.term(form, value.bits);
         }
-        if let Some(form) = solution(&context.aliases.borrow()) {
+        if let Some(form) = solution(&context.hypothesis.aliases) {
             let other = self.as_solved(terms, terms.term(form, value.bits));
             self.precondition.push(Need::guard(self.known(context).equal(value, other)));
             self.note_solved(atom, terms.reading(other, Sign::Unsigned));
             return other;
         }
-        let start = context.regions.borrow().starting_at(atom);
-        if let Some(region) = start.filter(|_| !self.heap.contains(value.base)) {
-            self.open_list(context, value, region, holder);
-        }
+        self.open_guessed(context, atom);
         value
     }
 
@@ -268,7 +267,7 @@ impl State {
         if address.value().is_some() {
             return if object.is_live() { Err(Interrupt::Infeasible) } else { Ok(true) };
         }
-        let root: Base = self.root_of(terms, address.base).ok_or(Interrupt::GiveUp(Reason::UnknownPointer))?;
+        let root: Base = self.root_of(terms, address.base).ok_or(PointerLoss::Merged)?;
         let shift = terms.subtract(address.form(), root.into());
         let is_new = !self.heap.contains(root);
         self.touch(context, root)?;

@@ -37,7 +37,7 @@ impl State {
                 Ok(Some(self.given_strings(context, 0)?.0))
             }
             // The array's one null is a cell of its own.
-            Storage::Stack => {
+            Storage::Stack if holds_given_strings(object) => {
                 // An element that may have been read under another index has a length already.
                 let word = Form::of(terms.pointer_bytes());
                 let may_be_same = |cell: &Cell| {
@@ -46,7 +46,7 @@ impl State {
                             != super::read::Overlap::Apart
                 };
                 let is_new =
-                    object.floating.len() < super::write::FLOATING_CELLS / 2 && !object.cells().any(may_be_same);
+                    object.floating.len() < crate::limits::FLOATING_CELLS / 2 && !object.cells().any(may_be_same);
                 let length = terms.own(context.length(if is_new { Origin::Choice } else { Origin::Abstract }));
                 self.facts.record(terms, length, Range::new(0, LONGEST));
                 Ok(Some(self.given_argument(context, length.into())))
@@ -60,6 +60,11 @@ impl State {
         let is_estimate = context.terms.traits(length.base).has(crate::logic::Traits::ABSTRACT);
         let content = if is_estimate { Content::ABSTRACT } else { Content::Unnamed(Origin::Choice) };
         self.given_text(context, Storage::Argument, length, content)
+    }
+
+    /// Whether both roots are such strings, and so may be the same.
+    pub fn may_be_one_argument(&self, one: Base, other: Base) -> bool {
+        [one, other].iter().all(|&root| self.heap.object(root).is_some_and(|own| own.storage == Storage::Argument))
     }
 
     /// A write to one string may change any other, since two names may stand for one. Each keeps its last byte.

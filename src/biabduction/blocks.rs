@@ -1,6 +1,6 @@
 //! The contracts of `malloc`, `free` and `realloc` (§6.2), and the life of stack blocks. Addresses are not reused.
 
-use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State, Violation};
+use super::{Context, Demand, Interrupt, Location, Outcome, Part, Purpose, State, Violation};
 use crate::logic::{Base, Cell, Content, Family, Form, Object, Origin, Range, Status, Storage, Term, Variable};
 use crate::results::{Access, Event, FaultKind, Reason};
 use crate::solver::Answer;
@@ -69,7 +69,7 @@ impl State {
                 return fault(FaultKind::InvalidFree, Some(at.root));
             }
             Storage::Inner(region) if at.offset.value().is_some() => {
-                context.regions.borrow_mut().demand_freeable(region, at.offset.constant, family)?;
+                self.learn_of(context, region, Part::Freeable(at.offset.constant, family));
             }
             Storage::Entry if terms.is_rigid(at.offset.base) => {
                 if !self.has_learned(Demand::Freeable(at, family)) {
@@ -136,6 +136,7 @@ impl State {
     /// The object stays, without cells, for as long as something points at it.
     pub fn end_life(&mut self, context: &Context, root: Base, event: Event) {
         let died = Some((self.tick(), context.trail(event)));
+        self.note_freed(context, root);
         let Some(old) = self.heap.object(root) else { return };
         let values: Vec<Term> = old.values().collect();
         let empty = Object::new(old.storage, None, Content::ABSTRACT);
@@ -168,6 +169,9 @@ impl State {
                 if self.object(old.root).storage == Storage::Entry {
                     let demand = Demand::Range { at: old, size: Form::ZERO, purpose: Purpose::Copy };
                     self.learn(context, demand, Access::Free, true);
+                }
+                if let Storage::Inner(region) = self.object(old.root).storage {
+                    self.learn_of(context, region, Part::Handed);
                 }
                 let known = self.known(context);
                 let moved =

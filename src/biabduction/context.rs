@@ -1,14 +1,13 @@
 //! What all the paths of one analysis share.
 
-use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::{Location, Reach, Regions};
+use super::names::{Names, Reading};
+use super::{ListGuess, Location, Source};
+use crate::effects::Reach;
 use crate::ir::{RecordId, Relocation, SymbolId};
-use crate::logic::{Atom, Base, Form, Node, Origin, Range, Storage, Term, Terms, Trail, Variable};
+use crate::logic::{Atom, Base, Form, Node, Origin, Range, RegionId, Storage, Term, Terms, Trail, Variable};
 use crate::results::{Access, Event, Place, Step};
 use crate::solver::Solver;
 
@@ -50,6 +49,10 @@ pub trait Globals {
     fn is_environment(&self, _symbol: SymbolId) -> bool {
         false
     }
+    /// Whether the program names a way to some of the library's state: `NAMES_*` in the models.
+    fn names(&self, _groups: u64) -> bool {
+        false
+    }
     /// The addresses in the initializer.
     fn relocations(&self, _symbol: SymbolId) -> &[Relocation] {
         &[]
@@ -79,43 +82,36 @@ pub struct Context<'a> {
     pub globals: &'a dyn Globals,
     pub solver: &'a Solver,
     pub cursor: RefCell<Cursor>,
-    /// The lists that the precondition is guessed to hold.
-    pub regions: RefCell<Regions>,
-    /// Roots that are guessed to point at strings.
-    pub strings: RefCell<Vec<Base>>,
-    /// Entry values that the case at hand takes to be equal to others.
-    pub aliases: RefCell<Vec<(Atom, Form)>>,
-    /// Whether just one case is wanted, so that an entry value may be fixed where it would be lost.
-    pub pins_values: Cell<bool>,
-    /// The functions that any path has handed to code without a body.
-    pub handed_over: RefCell<BTreeSet<SymbolId>>,
-    /// An entry value is named by its place, so all paths agree on it. A width of 0 names a string's length.
-    entry_values: RefCell<FxHashMap<(Location, u8), Atom>>,
-    entry_places: RefCell<FxHashMap<Atom, Location>>,
+    pub hypothesis: Hypothesis,
+    names: Rc<Names>,
+}
+
+/// What a pass takes the caller's memory to be. Each part joins the precondition of the paths that use it.
+#[derive(Clone, Default, PartialEq)]
+pub struct Hypothesis {
+    pub lists: Vec<(RegionId, ListGuess)>,
+    /// Roots that point at strings.
+    pub strings: Vec<Base>,
+    /// Entry values that are equal to others.
+    pub aliases: Vec<(Atom, Form)>,
+}
+
+impl Hypothesis {
+    pub fn list(&self, region: RegionId) -> Option<ListGuess> {
+        self.lists.iter().find(|entry| entry.0 == region).map(|entry| entry.1)
+    }
 }
 
 impl<'a> Context<'a> {
     pub fn new(terms: &'a Terms, globals: &'a dyn Globals, solver: &'a Solver, place: Place) -> Self {
-        Self {
-            terms,
-            globals,
-            solver,
-            cursor: RefCell::new(Cursor {
-                calls: Rc::new([]),
-                place,
-                record: None,
-                argument: None,
-                is_tentative: false,
-                replayed: None,
-            }),
-            regions: RefCell::default(),
-            strings: RefCell::default(),
-            aliases: RefCell::default(),
-            pins_values: Cell::new(false),
-            handed_over: RefCell::default(),
-            entry_values: RefCell::default(),
-            entry_places: RefCell::default(),
-        }
+        let cursor =
+            Cursor { calls: Rc::new([]), place, record: None, argument: None, is_tentative: false, replayed: None };
+        Self { terms, globals, solver, cursor: cursor.into(), hypothesis: Hypothesis::default(), names: Rc::default() }
+    }
+
+    /// The context of another pass over the same function.
+    pub fn assuming(&self, hypothesis: Hypothesis) -> Self {
+        Self { cursor: self.cursor.clone(), hypothesis, names: self.names.clone(), ..*self }
     }
 
     pub fn place(&self) -> Place {
@@ -173,33 +169,39 @@ impl<'a> Context<'a> {
 
     /// The value of `bits` bits that was at this place on entry.
     pub fn entry_value(&self, at: Location, bits: u8) -> Atom {
-        self.entry_name(at, bits, || self.terms.any(Origin::Entry, bits))
+        self.names.value(at, Reading::Bits(bits), || self.terms.any(Origin::Entry, bits))
     }
 
     /// The length of the string that was at this place on entry.
     pub fn entry_length(&self, at: Location) -> Atom {
-        self.entry_name(at, 0, || self.length(Origin::Entry))
+        self.names.value(at, Reading::Length, || self.length(Origin::Entry))
     }
 
     pub fn length(&self, origin: Origin) -> Atom {
         self.terms.variable(Variable { origin, range: Range::new(0, self.terms.largest_size() - 1), alignment: 0 })
     }
 
+    /// The last node that the doubly linked list at this root had on entry.
+    pub fn entry_last(&self, root: Base) -> Atom {
+        let at = Location { root, offset: Form::ZERO };
+        self.names.value(at, Reading::Last, || self.terms.any(Origin::Entry, self.terms.pointer_bits))
+    }
+
     /// Where the string starts that has this length on entry.
     pub fn entry_string(&self, length: Atom) -> Option<Location> {
-        self.entry_place(length).filter(|&at| self.entry_values.borrow().get(&(at, 0)) == Some(&length))
+        self.names.place(length).filter(|place| place.1 == Reading::Length).map(|place| place.0)
     }
 
     /// Where an entry value was read.
     pub fn entry_place(&self, atom: Atom) -> Option<Location> {
-        self.entry_places.borrow().get(&atom).copied()
+        self.names.place(atom).filter(|place| place.1 != Reading::Last).map(|place| place.0)
     }
 
-    fn entry_name(&self, at: Location, bits: u8, make: impl FnOnce() -> Atom) -> Atom {
-        *self.entry_values.borrow_mut().entry((at, bits)).or_insert_with(|| {
-            let atom = make();
-            self.entry_places.borrow_mut().insert(atom, at);
-            atom
-        })
+    pub fn region(&self, source: Source) -> RegionId {
+        self.names.region(source)
+    }
+
+    pub fn source(&self, region: RegionId) -> Source {
+        self.names.source(region)
     }
 }

@@ -3,13 +3,9 @@
 use super::read::{Overlap, clipped, overlap};
 use super::state::holds_reference;
 use super::{Context, Interrupt, Location, Outcome, Purpose, State, Violation};
+use crate::limits;
 use crate::logic::{Cell, Content, Form, Origin, Range, Storage, Term, Text};
-use crate::results::{Access, FaultKind};
-
-/// Up to this size, bytes that have no name yet get one, so that the copy is known to be equal.
-const NAMED_BYTES: i128 = 160;
-/// The same for the bytes of an initializer, which cost no variable.
-const INITIAL_BYTES: i128 = 2048;
+use crate::results::{Access, FaultKind, Reason};
 
 /// The contents of a range, with offsets from its start.
 pub(super) struct Excerpt {
@@ -29,6 +25,8 @@ impl State {
         let Some(target) = self.access_range(context, to, size, Access::Write)? else { return Ok(()) };
         if !may_overlap && source.root == target.root {
             self.require_apart(context, source, target, size)?;
+        } else if !may_overlap && self.may_be_one_argument(source.root, target.root) {
+            self.concede(Reason::PossibleFault(FaultKind::OverlappingCopy));
         }
         argument(1);
         let excerpt = self.excerpt(context, source, size)?;
@@ -99,21 +97,22 @@ impl State {
         let size = self.known(context).simplify(size);
         let mut background = self.object(at.root).background;
         let named_up_to = match background {
-            Content::Initial(_) => INITIAL_BYTES,
+            Content::Initial(_) => limits::INITIAL_BYTES,
             Content::Fill(_) | Content::Unnamed(Origin::Unwritten(_) | Origin::Abstract) => 0,
-            _ => NAMED_BYTES,
+            _ => limits::NAMED_BYTES,
         };
         let mut cells = Vec::new();
-        let is_placed = at.offset.value().is_some() || terms.is_rigid(at.offset.base) && named_up_to == NAMED_BYTES;
+        let is_placed =
+            at.offset.value().is_some() || terms.is_rigid(at.offset.base) && named_up_to == limits::NAMED_BYTES;
         let named = size.value().filter(|&size| size <= named_up_to && is_placed);
         if let Some(length) = named {
             self.read_words(context, at, length, &mut cells)?;
         } else {
             self.demand_range(context, at, size, Purpose::Copy)?;
-            if matches!(
-                background,
-                Content::Entry | Content::Initial(_) | Content::Unnamed(Origin::Choice | Origin::Input(_))
-            ) {
+            if super::holds_given_strings(self.object(at.root))
+                || background.is_free()
+                || matches!(background, Content::Entry | Content::Initial(_))
+            {
                 background = Content::ABSTRACT;
             }
             self.gather(context, at, size, &mut background, &mut cells)?;

@@ -2,111 +2,56 @@
 //!
 //! A list of the precondition is unrolled on demand too. What its nodes must provide is learned once for all nodes.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::write::replace_fixed;
-use super::{Context, Demand, Interrupt, Location, Need, Outcome, State};
+use super::{Context, Demand, End, ListGuess, Location, Need, Outcome, Part, Source, State};
 use crate::logic::{
-    Atom, Base, Cell, Content, Family, Form, Heap, Link, Object, Origin, Range, RegionId, Rewriter, Segment, Shape,
-    Storage, Term, Terms, Thing, Variant,
+    Atom, Base, Cell, Content, Form, Heap, Link, Object, Origin, Range, RegionId, Rewriter, Segment, Shape, Storage,
+    Term, Terms, Thing, Variant,
 };
-use crate::results::{FaultKind, Place, Reason};
+use crate::results::{Access, PointerLoss};
 
-/// The value of the last link of a list.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum End {
-    Value(Term),
-    /// This far from the root of the object that holds the first link.
-    Holder(i128),
+/// The fields of `Thing::Unexplored`.
+#[derive(Clone, Copy)]
+struct Rest {
+    region: RegionId,
+    end: Term,
+    previous: Option<Term>,
+    last: Option<Term>,
 }
 
-/// Round 1's guess at a list in the caller's memory.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ListGuess {
-    /// The offset of the forward link from where links point.
-    pub link: i128,
-    pub end: End,
-    pub back: Option<Link>,
-    /// Whether the first back link leads to the cell that holds the first forward link, rather than being null.
-    pub is_anchored: bool,
+impl From<Rest> for Thing {
+    fn from(Rest { region, end, previous, last }: Rest) -> Self {
+        Self::Unexplored { region, end, previous, last }
+    }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Region {
-    pub list: Option<ListGuess>,
-    /// By offset and size: the region of what the field points at, and a statement that accesses it.
-    pub fields: BTreeMap<(i128, i128), (RegionId, Option<Place>)>,
-    /// The offset at which its block starts, if it is freed, and by whom.
-    pub freed_at: Option<(i128, Family)>,
-    pub text_at: Option<i128>,
+impl ListGuess {
+    /// The list's last link and first back link, given the cell that holds its start.
+    fn ends(self, terms: &Terms, holder: Option<Location>) -> Option<(Term, Option<Term>)> {
+        let end = match self.end {
+            End::Value(end) => end,
+            End::Holder(offset) => terms.pointer(holder?.root).plus(offset),
+        };
+        let previous = self.back.map(|back| match holder {
+            Some(holder) if self.is_anchored => holder.address(terms).plus(back.target - self.link),
+            _ => Term::of(0, terms.pointer_bits),
+        });
+        Some((end, previous))
+    }
+
+    /// In a doubly linked ring whose head looks like a node, the head's back link.
+    fn closing_link(self, terms: &Terms, holder: Option<Location>) -> Option<Location> {
+        let (back, head) = (self.back.filter(|_| self.is_anchored)?, holder?.plus(-self.link));
+        (self.ends(terms, holder)?.0 == head.address(terms)).then(|| head.plus(back.offset))
+    }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Regions {
-    regions: Vec<Region>,
-    starts: Vec<(Atom, RegionId)>,
-}
-
-impl Regions {
-    pub fn is_empty(&self) -> bool {
-        self.starts.is_empty()
-    }
-
-    pub fn get(&self, region: RegionId) -> &Region {
-        &self.regions[region.0 as usize]
-    }
-
-    pub fn get_mut(&mut self, region: RegionId) -> &mut Region {
-        &mut self.regions[region.0 as usize]
-    }
-
-    fn add(&mut self) -> RegionId {
-        self.regions.push(Region::default());
-        RegionId(self.regions.len() as u32 - 1)
-    }
-
-    /// Guesses that a list starts with this entry value.
-    pub fn start(&mut self, atom: Atom, guess: ListGuess) -> RegionId {
-        let region = self.add();
-        self.get_mut(region).list = Some(guess);
-        self.starts.push((atom, region));
-        region
-    }
-
-    pub fn starting_at(&self, atom: Atom) -> Option<RegionId> {
-        self.starts.iter().find(|start| start.0 == atom).map(|start| start.1)
-    }
-
-    /// The region behind a field.
-    pub fn field(&mut self, region: RegionId, offset: i128, size: i128) -> RegionId {
-        if let Some(&(field, _)) = self.get(region).fields.get(&(offset, size)) {
-            return field;
-        }
-        let field = self.add();
-        self.get_mut(region).fields.insert((offset, size), (field, None));
-        field
-    }
-
-    /// Learns that each object of the region has this field.
-    pub(super) fn demand(&mut self, region: RegionId, offset: i128, size: i128, place: Place) -> RegionId {
-        let field = self.field(region, offset, size);
-        self.get_mut(region).fields.entry((offset, size)).and_modify(|entry| entry.1 = entry.1.or(Some(place)));
-        field
-    }
-
-    pub(super) fn demand_freeable(&mut self, region: RegionId, offset: i128, family: Family) -> Outcome {
-        if *self.get_mut(region).freed_at.get_or_insert((offset, family)) == (offset, family) {
-            Ok(())
-        } else {
-            Err(Interrupt::GiveUp(Reason::PossibleFault(FaultKind::InvalidFree)))
-        }
-    }
-
-    pub(super) fn demand_text(&mut self, region: RegionId, offset: i128) {
-        let start = self.get_mut(region).text_at.get_or_insert(offset);
-        *start = offset.min(*start);
-    }
+fn new_pointer(terms: &Terms, region: RegionId) -> Term {
+    let pointer = terms.fresh(Origin::Inner(region), terms.pointer_bits);
+    terms.use_as_pointer(pointer);
+    pointer
 }
 
 fn set_link(terms: &Terms, node: &mut Object, link: Link, value: Term) {
@@ -114,81 +59,172 @@ fn set_link(terms: &Terms, node: &mut Object, link: Link, value: Term) {
 }
 
 impl State {
-    /// If the region is a list, notes that `start` leads into it.
-    pub(super) fn open_list(&mut self, context: &Context, start: Term, region: RegionId, holder: Option<Location>) {
-        let terms = context.terms;
-        let Some(guess) = context.regions.borrow().get(region).list else { return };
-        let end = match (guess.end, holder) {
-            (End::Value(end), _) => self.as_solved(terms, end),
-            (End::Holder(offset), Some(holder)) => terms.pointer(holder.root).plus(offset),
-            (End::Holder(_), None) => return,
-        };
-
-        let previous = guess.back.map(|back| match holder {
-            Some(holder) if guess.is_anchored => holder.address(terms).plus(back.target - guess.link),
-            _ => Term::of(0, terms.pointer_bits),
-        });
-        if terms.is_rigid(start.base) {
-            let demand = Demand::List { start, region, end, previous };
-            self.precondition.push(Need { demand, gate: None, exact: true, trail: None });
+    /// Opens the list that the hypothesis has at this entry value, which is its start or its head's back link.
+    pub(super) fn open_guessed(&mut self, context: &Context, atom: Atom) {
+        for &(region, guess) in &context.hypothesis.lists {
+            let Source::Start(start) = context.source(region) else { continue };
+            let closing = guess.closing_link(context.terms, context.entry_place(start));
+            if start == atom || closing.is_some_and(|link| Some(link) == context.entry_place(atom)) {
+                self.open_list(context, start, guess);
+            }
         }
-        terms.variables(start.base).iter().for_each(|&atom| terms.mark_pointer(atom));
-        self.heap.insert(start.base, Thing::Unexplored { region, end, previous });
+    }
+
+    /// Learns that a list starts with an entry value (`learn-finish`), unless the path has looked behind it already.
+    pub fn open_list(&mut self, context: &Context, atom: Atom, guess: ListGuess) -> bool {
+        let (terms, region, holder) = (context.terms, context.region(Source::Start(atom)), context.entry_place(atom));
+        let is_new = |atom: Atom| {
+            !self.heap.contains(terms.own(atom))
+                && self.solved.iter().all(|entry| entry.0 != atom)
+                && self.outside.clobberer(terms.own(atom)).is_none()
+        };
+        let Some((end, previous)) = guess.ends(terms, holder) else { return false };
+        let closing = guess.closing_link(terms, holder).map(|at| (at, context.entry_value(at, terms.pointer_bits)));
+        if !is_new(atom) || closing.is_some_and(|link| !is_new(link.1)) || self.precondition.list(region).is_some() {
+            return false;
+        }
+        let pointer = |atom| {
+            terms.mark_pointer(atom);
+            terms.atom_term(atom, terms.pointer_bits)
+        };
+        let last =
+            previous.map(|_| pointer(closing.map_or_else(|| context.entry_last(terms.own(atom)), |link| link.1)));
+        for (at, atom) in closing.into_iter().chain(holder.zip(closing.and(Some(atom)))) {
+            let demand = Demand::Cell { at, value: pointer(atom) };
+            if !self.has_learned(demand) {
+                self.learn(context, demand, Access::Read, false);
+            }
+        }
+        let [end, previous] = [Some(end), previous].map(|link| link.map(|link| self.as_solved(terms, link)));
+        let rest = Rest { region, end: end.expect("it was given"), previous, last };
+        let demand = Demand::List { start: pointer(atom), region, end: rest.end, previous, last };
+        self.precondition.push(Need { demand, gate: None, exact: true, trail: None });
+        self.learn_of(context, region, Part::List(guess));
+        self.heap.insert(terms.own(atom), rest.into());
+        true
+    }
+
+    /// If the region is one of lists, notes that the value, which was read from a node, starts one.
+    pub(super) fn open_nested(&mut self, context: &Context, start: Term, region: RegionId, holder: Location) {
+        let terms = context.terms;
+        let Some(guess) = self.precondition.list(region).or(context.hypothesis.list(region)) else { return };
+        let Some((end, previous)) = guess.ends(terms, Some(holder)) else { return };
+        self.learn_of(context, region, Part::List(guess));
+        terms.use_as_pointer(start);
+        self.heap.insert(start.base, Rest { region, end: self.as_solved(terms, end), previous, last: None }.into());
+    }
+
+    fn rest(&self, root: Base) -> Option<Rest> {
+        let &Thing::Unexplored { region, end, previous, last } = self.heap.get(root)? else { return None };
+        Some(Rest { region, end, previous, last })
+    }
+
+    /// The start of the unexplored list whose last node, if it has one, is at this root.
+    pub(super) fn list_ending_at(&self, root: Base) -> Option<Base> {
+        let ends_there =
+            |thing: &Thing| matches!(thing, Thing::Unexplored { last: Some(last), .. } if last.base == root);
+        self.heap.iter().find(|(_, thing)| ends_there(thing)).map(|(start, _)| start)
     }
 
     /// The cases in which `root` is a node by itself, or turns out to be no node.
     pub fn unfold(&self, context: &Context, root: Base) -> Vec<Outcome<State>> {
         match self.heap.get(root) {
-            Some(&Thing::Unexplored { region, end, previous }) => {
-                vec![self.list_ends(context, root, end), self.list_goes_on(context, root, region, end, previous)]
-            }
+            Some(Thing::Unexplored { .. }) => vec![self.list_ends(context, root), self.list_goes_on(context, root)],
             Some(Thing::Segment(segment)) => self.unroll(context, root, segment, true),
             Some(&Thing::Last(first)) => match self.heap.get(first) {
                 Some(Thing::Segment(segment)) => self.unroll(context, first, segment, false),
                 _ => unreachable!("a last node belongs to a segment"),
             },
-            _ => vec![Ok(self.clone())],
+            Some(Thing::Astray) => vec![Err(PointerLoss::Rearranged.into())],
+            Some(Thing::Object(_)) => vec![Ok(self.clone())],
+            None => match self.list_ending_at(root) {
+                Some(start) => vec![self.list_ends(context, start), self.list_goes_back(context, start)],
+                None => vec![Ok(self.clone())],
+            },
         }
     }
 
-    fn list_ends(&self, context: &Context, root: Base, end: Term) -> Outcome<State> {
-        let (terms, mut state) = (context.terms, self.clone());
+    /// The cases in which an unexplored list is empty, and a segment of nodes that nobody has looked at.
+    pub fn explore(&self, context: &Context, root: Base) -> Vec<Outcome<State>> {
+        let as_segment = || {
+            let terms = context.terms;
+            let (mut state, rest, guess) = self.with_some_node(context, root)?;
+            let [node, last] = [(); 2].map(|()| new_pointer(terms, rest.region).base);
+            let (mut heap, atom) = (Heap::default(), terms.variables(node)[0]);
+            heap.insert_object(node, Object::new(Storage::Inner(rest.region), None, Content::Entry));
+            let variants = vec![Variant { root: atom, heap, bound: vec![atom], facts: Vec::new() }];
+            let layout = crate::logic::Layout { forward: Link { offset: guess.link, target: 0 }, back: guess.back };
+            let (next, previous, shape) = (rest.end, rest.previous, Rc::new(Shape { variants }));
+            state.heap.insert_segment(root, Segment { layout, last, next, previous, minimum_length: 1, shape });
+            [root, last].into_iter().try_for_each(|node| state.add_node_facts(context, node, rest.end))?;
+            state.close(context, rest, guess.back.map(|back| terms.pointer(last).plus(back.target)))?;
+            Ok(state)
+        };
+        vec![self.list_ends(context, root), as_segment()]
+    }
+
+    /// Gives the name `last` of the list its value.
+    fn close(&mut self, context: &Context, rest: Rest, value: Option<Term>) -> Outcome {
+        let Some((last, value)) = rest.last.zip(value) else { return Ok(()) };
+        let atom = context.terms.sole(last.base).ok_or(PointerLoss::Merged)?;
+        self.substitute(context, atom, value)
+    }
+
+    fn list_ends(&self, context: &Context, root: Base) -> Outcome<State> {
+        let (terms, mut state, rest) = (context.terms, self.clone(), self.rest(root).expect("the list is unexplored"));
         state.heap.remove(root);
-        state.precondition.push(Need::guard(self.known(context).equal(terms.pointer(root), end)));
-        state.substitute(context, terms.variables(root)[0], end)?;
+        state.precondition.push(Need::guard(self.known(context).equal(terms.pointer(root), rest.end)));
+        let replaced = state.replaced.len();
+        state.substitute(context, terms.variables(root)[0], rest.end)?;
+        let previous = rest.previous.map(|previous| state.since(terms, replaced).term(previous));
+        state.close(context, rest, previous)?;
         Ok(state)
     }
 
-    fn list_goes_on(
-        &self,
-        context: &Context,
-        root: Base,
-        region: RegionId,
-        end: Term,
-        previous: Option<Term>,
-    ) -> Outcome<State> {
-        let (terms, mut state) = (context.terms, self.clone());
-        let guess = context.regions.borrow().get(region).list.expect("only lists are unexplored");
-        let goes_on = self.known(context).equal(terms.pointer(root), end).negated();
+    /// The case in which the unexplored list is not empty.
+    fn with_some_node(&self, context: &Context, root: Base) -> Outcome<(State, Rest, ListGuess)> {
+        let (terms, mut state, rest) = (context.terms, self.clone(), self.rest(root).expect("the list is unexplored"));
+        let guess = self.precondition.list(rest.region).expect("only lists are unexplored");
+        let goes_on = self.known(context).equal(terms.pointer(root), rest.end).negated();
         state.precondition.push(Need::guard(goes_on));
         state.add_fact(context, goes_on)?;
-        state.add_fact(
-            context,
-            terms.within(root.into(), Range::new(terms.addresses().low / 2, terms.addresses().high)),
-        )?;
-        let (mut node, next) = (
-            Object::new(Storage::Inner(region), None, Content::Entry),
-            terms.fresh(Origin::Inner(region), terms.pointer_bits),
-        );
+        let link = Part::Field { offset: guess.link, size: terms.pointer_bytes(), is_written: false };
+        state.learn_of(context, rest.region, link);
+        Ok((state, rest, guess))
+    }
+
+    fn add_node_facts(&mut self, context: &Context, root: Base, end: Term) -> Outcome {
+        let (terms, addresses) = (context.terms, context.terms.addresses());
+        self.add_fact(context, self.known(context).equal(terms.pointer(root), end).negated())?;
+        self.add_fact(context, terms.within(root.into(), Range::new(addresses.low / 2, addresses.high)))
+    }
+
+    fn add_node(&mut self, context: &Context, root: Base, rest: Rest, next: Term, previous: Option<Term>) -> Outcome {
+        let (terms, guess) = (context.terms, self.precondition.list(rest.region).expect("only lists are unexplored"));
+        let mut node = Object::new(Storage::Inner(rest.region), None, Content::Entry);
         set_link(terms, &mut node, Link { offset: guess.link, target: 0 }, next);
         if let Some((back, previous)) = guess.back.zip(previous) {
             set_link(terms, &mut node, back, previous);
         }
-        context.regions.borrow_mut().demand(region, guess.link, terms.pointer_bytes(), context.place());
-        state.heap.insert_object(root, node);
-        terms.mark_pointer(terms.variables(next.base)[0]);
+        self.heap.insert_object(root, node);
+        self.add_node_facts(context, root, rest.end)
+    }
+
+    fn list_goes_on(&self, context: &Context, root: Base) -> Outcome<State> {
+        let (terms, (mut state, rest, guess)) = (context.terms, self.with_some_node(context, root)?);
+        let next = new_pointer(terms, rest.region);
+        state.add_node(context, root, rest, next, rest.previous)?;
         let previous = guess.back.map(|back| terms.pointer(root).plus(back.target));
-        state.heap.insert(next.base, Thing::Unexplored { region, end, previous });
+        state.heap.insert(next.base, Rest { previous, ..rest }.into());
+        Ok(state)
+    }
+
+    fn list_goes_back(&self, context: &Context, start: Base) -> Outcome<State> {
+        let (terms, (mut state, rest, guess)) = (context.terms, self.with_some_node(context, start)?);
+        let [node, before] = [(); 2].map(|()| new_pointer(terms, rest.region));
+        state.add_node(context, node.base, rest, rest.end, Some(before))?;
+        state.heap.insert(start, Rest { end: node, last: Some(before), ..rest }.into());
+        state.close(context, rest, guess.back.map(|back| node.plus(back.target)))?;
         Ok(state)
     }
 

@@ -14,10 +14,12 @@ mod blocks;
 mod context;
 mod copy;
 mod lists;
+mod names;
 mod outside;
 mod precondition;
 mod pure;
 mod read;
+mod regions;
 mod state;
 mod strings;
 #[cfg(test)]
@@ -28,17 +30,17 @@ mod write;
 
 pub use access::Location;
 pub use arguments::holds_given_strings;
-pub use context::{Context, GlobalBlock, Globals};
-pub use lists::{End, ListGuess, Regions};
-pub use outside::{Outside, Reach};
-pub use precondition::{Demand, Need, Precondition, Purpose};
+pub use context::{Context, GlobalBlock, Globals, Hypothesis};
+pub use names::Source;
+pub use outside::Outside;
+pub use precondition::{Demand, Need, Precondition, Purpose, SHORT_OUTPUT};
 pub use read::{clipped, repeated};
+pub use regions::{End, ListGuess, Part, Region};
 pub use state::{Slot, State, holds_reference, may_point};
-pub use strings::SCANNED_BYTES;
 pub use write::{anchored, replace_fixed};
 
 use crate::logic::{Atom, Base, Fact, Form, Term};
-use crate::results::{Access, FaultKind, Reason};
+use crate::results::{Access, FaultKind, PointerLoss, Reason};
 
 /// Why a rule did not finish.
 #[derive(Clone, Debug)]
@@ -82,5 +84,11 @@ impl Violation {
 impl From<Violation> for Interrupt {
     fn from(violation: Violation) -> Self {
         Self::Fault(Box::new(violation))
+    }
+}
+
+impl From<PointerLoss> for Interrupt {
+    fn from(loss: PointerLoss) -> Self {
+        Self::GiveUp(Reason::Pointer(loss))
     }
 }

@@ -2,30 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::effects::Reach;
 use crate::ir::ArgumentKind;
 use crate::logic::{Base, Origin};
 
-/// What else, besides its arguments, such code can get at. Each includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Reach {
-    Arguments,
-    /// The C library's own globals, what earlier calls may have kept, and what the library's callbacks use.
-    Library,
-    ExposedGlobals,
-    /// That of a function of the program, if it is skipped.
-    AllGlobals,
-}
-
-impl Reach {
-    const OF_GLOBALS: [Self; 3] = [Self::Library, Self::ExposedGlobals, Self::AllGlobals];
-}
+const OF_GLOBALS: [Reach; 3] = [Reach::Library, Reach::ExposedGlobals, Reach::AllGlobals];
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Outside {
     /// Roots whose memory it may have overwritten, sorted, with the origin of what is there now.
     pub clobbered: Vec<(Base, Origin)>,
     /// The same for all globals within a reach.
-    pub globals: [Option<Origin>; Reach::OF_GLOBALS.len()],
+    pub globals: [Option<Origin>; OF_GLOBALS.len()],
     /// Entry values that it may keep, sorted.
     pub kept: Vec<Base>,
     /// Entry values that it got as a pointer to `const` or as an integer. Only a caller knows what they lead to.
@@ -42,17 +30,17 @@ pub struct Outside {
 impl Outside {
     /// The widest that any call had.
     pub fn reach(&self) -> Reach {
-        let reached = Reach::OF_GLOBALS.into_iter().zip(self.globals).filter(|level| level.1.is_some());
+        let reached = OF_GLOBALS.into_iter().zip(self.globals).filter(|level| level.1.is_some());
         reached.map(|level| level.0).max().unwrap_or(Reach::Arguments)
     }
 
     /// Who has overwritten the globals that take this reach.
     pub fn clobberer_within(&self, reach: Reach) -> Option<Origin> {
-        Reach::OF_GLOBALS.into_iter().zip(self.globals).find(|level| level.0 == reach)?.1
+        OF_GLOBALS.into_iter().zip(self.globals).find(|level| level.0 == reach)?.1
     }
 
     pub fn clobber_within(&mut self, reach: Reach, by: Origin) {
-        for (_, origin) in Reach::OF_GLOBALS.into_iter().zip(&mut self.globals).filter(|level| level.0 <= reach) {
+        for (_, origin) in OF_GLOBALS.into_iter().zip(&mut self.globals).filter(|level| level.0 <= reach) {
             origin.get_or_insert(by);
         }
     }

@@ -4,9 +4,12 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Location;
+use super::{Location, Part};
 use crate::logic::{Atom, Base, Fact, Family, Form, RegionId, Rewriter, Term, Terms, Trail};
 use crate::results::FaultKind;
+
+/// Code that adds to the `int` that `vsnprintf` returns is wrong near `INT_MAX`, so its callers must stay below this.
+pub const SHORT_OUTPUT: i128 = 1 << 30;
 
 /// What is done with a range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -45,8 +48,10 @@ pub enum Demand {
     SameBlock(Base, Base),
     /// Pointer arithmetic that must not leave its block.
     Inside { from: Location, to: Location },
-    /// A list that starts with this value.
-    List { start: Term, region: RegionId, end: Term, previous: Option<Term> },
+    /// A list that starts with this value. If it is doubly linked, `last` is where a back link from its end would point.
+    List { start: Term, region: RegionId, end: Term, previous: Option<Term>, last: Option<Term> },
+    /// What holds of each object of a region.
+    Node(RegionId, Part),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -95,7 +100,7 @@ impl Demand {
             Self::List { start: term, .. } | Self::Format { format: term, .. } => term.base,
             Self::Offset(root) | Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } | Self::Whole { size, .. } => size.base,
-            Self::Text { .. } | Self::Freeable(..) => Base::EMPTY,
+            Self::Text { .. } | Self::Freeable(..) | Self::Node(..) => Base::EMPTY,
         };
         self.location().into_iter().flat_map(|at| [at.root, at.offset.base]).chain([own])
     }

@@ -1,7 +1,8 @@
 //! Pure demands: `learn-pure`, and the elimination of what no precondition can mention.
 
 use super::{Context, Demand, Interrupt, Outcome, State, Violation};
-use crate::logic::{Atom, Fact, Form, Parts, Range, Rewriter, Term, Traits};
+use crate::limits;
+use crate::logic::{Atom, Fact, Form, Parts, Range, Traits};
 use crate::results::{Access, FaultKind, Reason};
 use crate::solver::{Answer, Knowledge, assume};
 
@@ -61,21 +62,6 @@ impl State {
         if assume(context.terms, &mut self.facts, fact) { Ok(()) } else { Err(Interrupt::Infeasible) }
     }
 
-    /// Where one case is enough, fixes the numbers of the caller's that the term depends on. Returns what is left of it.
-    pub fn pinned(&mut self, context: &Context, term: Term) -> Outcome<Term> {
-        let (terms, mut values) = (context.terms, Rewriter::within(context.terms));
-        let is_number = |atom: Atom| terms.traits(terms.own(atom)).has(Traits::ENTRY) && !terms.is_pointer(atom);
-        for &atom in terms.variables(term.base).iter().filter(|&&atom| context.pins_values.get() && is_number(atom)) {
-            let range = self.known(context).atom_range(atom);
-            let value = Form::of(0.clamp(range.low, range.high));
-            if !self.settle(context, terms.same(terms.own(atom).into(), value))? {
-                break;
-            }
-            values.bind(atom, value);
-        }
-        Ok(values.term(term))
-    }
-
     /// The truth of a fact, splitting the path if it is open.
     pub fn settle(&mut self, context: &Context, fact: Fact) -> Outcome<bool> {
         match self.decide(context, fact)? {
@@ -124,9 +110,8 @@ pub(super) fn lower_bound(known: Knowledge, form: Form) -> Option<Form> {
 
 /// A form over entry values that is at least `form`: quantifier elimination, one variable at a time.
 pub(super) fn upper_bound(known: Knowledge, mut form: Form) -> Option<Form> {
-    const ELIMINATIONS: usize = 6;
     let terms = known.terms;
-    for _ in 0..ELIMINATIONS {
+    for _ in 0..limits::ELIMINATIONS {
         let mut parts = terms.parts(form.base).iter().rev();
         let Some(&(atom, times)) = parts.find(|part| !terms.is_rigid(terms.own(part.0))) else { return Some(form) };
         form = eliminate_by_relation(known, form, atom, times).or_else(|| {
@@ -150,8 +135,7 @@ fn eliminate_by_relation(known: Knowledge, form: Form, atom: Atom, times: i128) 
         // Only older variables may come in, so elimination ends.
         let descends = terms.parts(base).iter().all(|part| part.0 <= atom || terms.is_rigid(terms.own(part.0)));
         // That an address is not negative would demand all memory from 0.
-        let is_wide =
-            |atom: Atom| terms.is_rigid(terms.own(atom)) && terms.intrinsic(atom).high >> (terms.pointer_bits - 2) != 0;
+        let is_wide = |atom: Atom| terms.is_rigid(terms.own(atom)) && terms.is_wide(atom);
         let mut wide = terms.parts(base).iter().map(|part| part.0).filter(|&atom| is_wide(atom));
         let is_address = matches!((wide.next(), wide.next()), (Some(only), None) if terms.is_pointer(only));
         (highest.abs() < 1 << 24 && descends && !is_address).then(|| rest.plus(highest))

@@ -1,7 +1,8 @@
 //! Reading: `match`, and the `split-*` rules that cut a demanded cell out of what the state holds.
 
 use super::state::holds_reference;
-use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State};
+use super::{Context, Demand, Interrupt, Location, Outcome, Part, Purpose, Source, State};
+use crate::limits;
 use crate::logic::{Cell, Content, Fact, Form, Origin, Range, Storage, Term, Terms, Variable};
 use crate::results::{Access, FaultKind};
 use crate::solver::{Answer, Knowledge};
@@ -15,9 +16,6 @@ pub(super) enum Overlap {
     Inside,
     Unsure,
 }
-
-/// An index with at most this many values is split into cases, where pointers are at stake.
-const INDEX_CASES: i128 = 16;
 
 pub(super) fn overlap(known: Knowledge, cell: &Cell, offset: Form, size: Form) -> Overlap {
     let terms = known.terms;
@@ -76,7 +74,7 @@ impl State {
         if bytes == 1
             && object.storage == Storage::Entry
             && object.text.is_none()
-            && context.strings.borrow().contains(&at.root)
+            && context.hypothesis.strings.contains(&at.root)
         {
             self.demand_text(context, Location { root: at.root, offset: Form::ZERO }, false)?;
         }
@@ -154,7 +152,7 @@ impl State {
         bytes: i128,
     ) -> Outcome<Term> {
         let terms = context.terms;
-        if let Some(offset) = self.pinned(context, terms.term(offset, terms.pointer_bits))?.value() {
+        if let Some(offset) = terms.term(offset, terms.pointer_bits).value() {
             return Ok(context.globals.initial_value(context, symbol, offset.into(), bytes));
         }
 
@@ -180,7 +178,6 @@ impl State {
         symbol: crate::ir::SymbolId,
         offset: Form,
     ) -> Outcome<Option<Term>> {
-        const LONGEST_TABLE: i128 = 1024;
         let (terms, word) = (context.terms, context.terms.pointer_bytes());
         let (index, stride) = terms.primitive(offset.base);
         let last = context.globals.block(symbol).and_then(|block| block.size).map_or(0, i128::from) - word;
@@ -188,7 +185,7 @@ impl State {
             .known(context)
             .tight_range(index.into())
             .meet(Range::new(0, last).shifted(-offset.constant).divided(stride));
-        if indices.is_empty() || indices.high - indices.low >= LONGEST_TABLE {
+        if indices.is_empty() || indices.high - indices.low >= limits::STRING_TABLE {
             return Ok(None);
         }
         let (null, mut lengths) = (Term::of(0, terms.pointer_bits), None::<Range>);
@@ -211,7 +208,7 @@ impl State {
         let (base, _) = context.terms.primitive(offset.base);
         let range = self.known(context).tight_range(base.into());
         match context.terms.parts(base) {
-            [_] if range.low < range.high && range.high - range.low < INDEX_CASES => {
+            [_] if range.low < range.high && range.high - range.low < limits::INDEX_CASES => {
                 Err(Interrupt::Split(context.terms.within(base.into(), Range::at_most(range.low))))
             }
             _ => Ok(()),
@@ -222,10 +219,11 @@ impl State {
     fn abduce(&mut self, context: &Context, at: Location, bytes: i128) -> Outcome<Term> {
         let (terms, bits) = (context.terms, bytes as u8 * 8);
         if let (Storage::Inner(region), Some(offset)) = (self.object(at.root).storage, at.offset.value()) {
-            let field = context.regions.borrow_mut().demand(region, offset, bytes, context.place());
+            self.learn_of(context, region, Part::Field { offset, size: bytes, is_written: false });
+            let field = context.region(Source::Field { holder: region, offset, size: bytes });
             let value = terms.fresh(Origin::Inner(field), bits);
             self.remember(context, at, value, false);
-            self.open_list(context, value, field, Some(at));
+            self.open_nested(context, value, field, at);
             return Ok(value);
         }
         if !terms.is_rigid(at.offset.base) || matches!(self.object(at.root).storage, Storage::Inner(_)) {
@@ -235,7 +233,7 @@ impl State {
         let atom = context.entry_value(at, bits);
         let value = terms.atom_term(atom, bits);
         self.learn(context, Demand::Cell { at, value }, Access::Read, true);
-        let value = self.introduce(context, atom, value, Some(at));
+        let value = self.introduce(context, atom, value);
         self.remember(context, at, value, false);
         Ok(value)
     }
@@ -245,7 +243,7 @@ impl State {
         let (cell, object) = (Cell::holding(at.offset, value, written), self.object_mut(at.root));
         if cell.is_fixed() {
             super::write::replace_fixed(context.terms, object, cell);
-        } else if object.floating.len() < super::write::FLOATING_CELLS / 2 {
+        } else if object.floating.len() < crate::limits::FLOATING_CELLS / 2 {
             object.floating.push(cell);
         }
     }
@@ -311,7 +309,8 @@ impl State {
         let is_pointer = |value: Term| holds_reference(terms, value) || (value.value() == Some(0) && !cell.is_fixed());
         if is_word(size) && is_word(cell.size) && matches!(cell.content, Content::Value(value) if is_pointer(value)) {
             let same = terms.same(at.offset, cell.offset);
-            if known.decide(same) == Answer::Unknown && self.object(at.root).cells().count() <= INDEX_CASES as usize * 2
+            if known.decide(same) == Answer::Unknown
+                && self.object(at.root).cells().count() <= limits::INDEX_CASES as usize * 2
             {
                 return Err(Interrupt::Split(same));
             }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Context, Demand, Need, Outside, Precondition};
 use crate::logic::{Atom, Base, Cell, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Traits};
-use crate::results::{Access, Reason};
+use crate::results::{Access, PointerLoss, Reason};
 use crate::solver::Knowledge;
 
 /// A program variable of some frame.
@@ -150,16 +150,15 @@ impl State {
         }
         if !lost.is_empty() {
             self.escape(terms, lost);
-            self.concede(Reason::UnknownPointer);
+            self.concede(Reason::Pointer(PointerLoss::Untracked));
         }
     }
 }
 
 /// Whether the variable could be, or could turn out in a caller to be, an address.
 pub fn may_point(terms: &Terms, atom: Atom) -> bool {
-    let range = terms.intrinsic(atom);
-    let is_wide = (range.high - range.low) >> (terms.pointer_bits - 1) != 0;
-    terms.is_pointer(atom) || (is_wide && matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Entry)))
+    terms.is_pointer(atom)
+        || (terms.is_wide(atom) && matches!(terms.origin(atom), Some(Origin::Parameter(_) | Origin::Entry)))
 }
 
 /// Whether forgetting the value could make a block look leaked, here or in a caller.

@@ -1,13 +1,11 @@
 //! C strings: ranges of symbolic size with a known terminator.
 
 use super::read::{Overlap, overlap};
-use super::{Context, Demand, Interrupt, Location, Outcome, Purpose, State, Violation};
+use super::{Context, Demand, Interrupt, Location, Outcome, Part, Purpose, State, Violation};
+use crate::limits;
 use crate::logic::{Cell, Content, Form, Object, Origin, Range, Storage, Term, Text, Variable};
 use crate::results::{Access, FaultKind, Reason};
 use crate::solver::Answer;
-
-/// How many known bytes are looked at in one string.
-pub const SCANNED_BYTES: i128 = 4096;
 
 impl State {
     /// The length of the string at `address`, or `limit` if that is less.
@@ -37,7 +35,7 @@ impl State {
             }
             match self
                 .known_byte(context, at)
-                .filter(|_| length < SCANNED_BYTES)
+                .filter(|_| length < limits::SCANNED_BYTES)
                 .map(|byte| self.known(context).is_zero(byte))
             {
                 Some(is_zero) if self.known(context).decide(is_zero) == Answer::Yes => break Form::ZERO,
@@ -87,7 +85,7 @@ impl State {
     pub fn settled_length(&self, context: &Context, address: Term) -> Option<Form> {
         let (known, at) = (self.known(context), self.locate(context, address, Access::Read).ok()?);
         self.heap.object(at.root)?;
-        for length in 0..SCANNED_BYTES {
+        for length in 0..limits::SCANNED_BYTES {
             if let Some(rest) = self.recorded_length(context, at.plus(length)) {
                 return Some(rest.plus(length));
             }
@@ -135,7 +133,7 @@ impl State {
         let length = match object.storage {
             Storage::Inner(region) => {
                 let Some(offset) = at.offset.value() else { return Ok(None) };
-                context.regions.borrow_mut().demand_text(region, offset);
+                self.learn_of(context, region, Part::Text(offset));
                 context.length(Origin::Abstract)
             }
             _ if terms.is_rigid(at.offset.base) => {

@@ -185,6 +185,7 @@ impl Notation<'_> {
                     });
                 }
                 Thing::Unexplored { end, .. } => parts.push(format!("ls0({first}, {})", self.value(*end))),
+                Thing::Astray => parts.push(format!("astray({first})")),
                 Thing::Last(_) => {}
             }
         }
@@ -201,7 +202,8 @@ impl Notation<'_> {
             Demand::List { start, end, .. } => format!("ls0({}, {})", self.value(start), self.value(end)),
             other => format!("{other:?}"),
         };
-        conjunction(state.precondition.after(0).iter().map(|need| demand(need.demand)).collect())
+        let demands = state.precondition.after(0).into_iter().map(|need| need.demand);
+        conjunction(demands.filter(|own| !matches!(own, Demand::Node(..))).map(demand).collect())
     }
 
     /// The heap of each case in which the root is a node by itself.

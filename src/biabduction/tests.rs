@@ -247,8 +247,7 @@ fn slseg_remove_or_one_more_node_of_the_precondition() {
         let (context, start) = (text.context, text.term("x"));
         let atom = context.terms.sole(start.base).unwrap();
         let guess = ListGuess { link: 8, end: End::Value(text.term("0")), back: None, is_anchored: false };
-        context.regions.borrow_mut().start(atom, guess);
-        state.introduce(context, atom, start, None);
+        assert!(state.open_list(context, atom, guess));
         assert_eq!(text.precondition(state), "ls0(x, 0)");
         assert_eq!(text.unfolded(state, "x"), ["emp", "x+8 ↦ v1 * ls0(v1, 0)"]);
     });

@@ -4,12 +4,10 @@ use smallvec::SmallVec;
 
 use super::read::{Overlap, clipped, overlap};
 use super::{Context, Interrupt, Location, Outcome, Purpose, State};
+use crate::limits;
 use crate::logic::{Cell, Content, Form, Object, Storage, Term, Terms, Text};
 use crate::results::{Access, Reason};
 use crate::solver::Knowledge;
-
-/// The most cells with a symbolic place that one object keeps.
-pub(super) const FLOATING_CELLS: usize = 24;
 
 /// Puts a fixed cell in, keeping what lies beside it of the cells that it overlaps.
 pub fn replace_fixed(terms: &Terms, object: &mut Object, cell: Cell) {
@@ -119,7 +117,7 @@ impl State {
             // Whoever provided this memory may look at it again.
             self.escape(terms, cell.content.term().map(|value| value.base));
         }
-        if self.object(root).floating.len() > FLOATING_CELLS {
+        if self.object(root).floating.len() > limits::FLOATING_CELLS {
             if matches!(storage, Storage::Entry) {
                 return Err(Interrupt::GiveUp(Reason::PathLimit));
             }

@@ -168,6 +168,11 @@ fn conclude(common: &Common, log: &Log, reasons: Vec<String>, terminal: &Termina
             ("steps", engine.steps),
             ("solver questions", engine.solver_questions),
             ("questions for Z3", engine.z3_questions),
+            ("calls by contract", engine.calls.applied),
+            ("calls run in place", engine.calls.in_place),
+            ("calls by effects", engine.calls.by_effects),
+            ("list calls by contract", engine.list_calls.applied),
+            ("list calls run in place", engine.list_calls.in_place),
         ];
         let counts = counts.iter().map(|(name, count)| format!("{name:<26}{count:>10}"));
         let timings = timings.iter().map(|(stage, time)| format!("time to {stage:<18}{:>10.3} s", time.as_secs_f64()));

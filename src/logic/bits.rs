@@ -246,3 +246,15 @@ impl Terms {
         }
     }
 }
+
+impl Terms {
+    /// The value at another width. Bytes that it does not have are unknown.
+    pub fn resized(&self, value: Term, bits: u8) -> Term {
+        match value.bits.cmp(&bits) {
+            std::cmp::Ordering::Equal => value,
+            std::cmp::Ordering::Greater => self.term(value.form(), bits),
+            std::cmp::Ordering::Less if value.value() == Some(0) => Term::of(0, bits),
+            std::cmp::Ordering::Less => self.concatenate(value, self.fresh(super::Origin::Abstract, bits - value.bits)),
+        }
+    }
+}

@@ -67,6 +67,11 @@ impl Family {
     pub const ANY: Self = Self(u32::MAX);
     pub const MALLOC: Self = Self(1);
 
+    /// Whether it is that of a handle that works on memory of the program's: `FAMILY_BORROWS` in the models.
+    pub fn borrows(self) -> bool {
+        self != Self::ANY && self.meets(Self(1 << 30))
+    }
+
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
@@ -163,8 +168,12 @@ pub enum Thing {
     Unexplored {
         region: RegionId,
         end: Term,
+        /// If it is doubly linked: its first back link, and where a back link from its end would point.
         previous: Option<Term>,
+        last: Option<Term>,
     },
+    /// A node of a list that a callee has rearranged. It has another name now, or has been freed.
+    Astray,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -174,12 +183,18 @@ pub struct Heap {
 
 impl Content {
     pub const ABSTRACT: Self = Self::Unnamed(Origin::Abstract);
+    /// The background of a block of variadic arguments, which no declaration made.
+    pub const PACKED: Self = Self::Unnamed(Origin::Unwritten(None));
 
     pub fn term(self) -> Option<Term> {
         match self {
             Self::Value(term) | Self::Fill(term) => Some(term),
             _ => None,
         }
+    }
+
+    pub fn is_free(self) -> bool {
+        matches!(self, Self::Unnamed(origin) if origin.is_free())
     }
 
     pub fn zero() -> Self {
@@ -371,7 +386,10 @@ impl Thing {
                 segment.shape.for_each_free(terms, &mut |atom| visit(terms.own(atom)));
             }
             Self::Last(first) => visit(*first),
-            Self::Unexplored { end, previous, .. } => previous.iter().chain([end]).for_each(|link| visit(link.base)),
+            Self::Unexplored { end, previous, last, .. } => {
+                previous.iter().chain(last).chain([end]).for_each(|link| visit(link.base))
+            }
+            Self::Astray => {}
         }
     }
 
@@ -398,9 +416,11 @@ impl Thing {
                 ..**segment
             })),
             Self::Last(first) => Self::Last(rewriter.root(*first)),
-            &Self::Unexplored { region, end, previous } => {
-                Self::Unexplored { region, end: rewriter.term(end), previous: previous.map(|link| rewriter.term(link)) }
+            &Self::Unexplored { region, end, previous, last } => {
+                let [previous, last] = [previous, last].map(|link| link.map(|link| rewriter.term(link)));
+                Self::Unexplored { region, end: rewriter.term(end), previous, last }
             }
+            Self::Astray => Self::Astray,
         }
     }
 }

@@ -4,9 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Atom, Base, Fact, Form, Node, Parts, Sign, Term, Terms, Variable};
-
-/// Callees that feed each other their results would make terms grow exponentially.
-const HEAVIEST_IMPORT: u32 = 48;
+use crate::limits;
 
 /// An arena that can cross threads and be stored.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -158,7 +156,7 @@ impl<'a> Rewriter<'a> {
         }
         let (target, node) = (self.target, self.node(atom));
         let image = self.rebuilt(atom, node);
-        if matches!(self.source, Source::Frozen(_)) && target.weight(image.base) > HEAVIEST_IMPORT {
+        if matches!(self.source, Source::Frozen(_)) && target.weight(image.base) > limits::HEAVIEST_IMPORT {
             let range = target.intrinsic_range(image);
             let unknown = target.variable(Variable { origin: super::Origin::Abstract, range, alignment: 0 });
             self.bind(atom, target.own(unknown).into());

@@ -290,11 +290,17 @@ impl Terms {
         self.atoms[atom.0 as usize].is_pointer.get()
     }
 
+    /// Whether it has enough values to be an address.
+    pub fn is_wide(&self, atom: Atom) -> bool {
+        let range = self.intrinsic(atom);
+        (range.high - range.low) >> (self.pointer_bits - 2) != 0
+    }
+
     /// Marks the variable that a value consists of, if it is wide enough to be an address.
     pub fn use_as_pointer(&self, value: Term) {
         if let Some(atom) = self.sole(value.base)
             && value.bits == self.pointer_bits
-            && self.intrinsic(atom).high >> (value.bits - 1) != 0
+            && self.is_wide(atom)
         {
             self.mark_pointer(atom);
         }

@@ -11,7 +11,7 @@ use crate::frontend::Source;
 use crate::ir::{Argument, Callee, Definition, Function, Instruction, Operand, Role, Unit};
 use crate::project::{self, Configuration};
 
-static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/analysis/models");
+static LIBRARY: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/models");
 
 /// Where embedded files seem to be. Nothing is read from there.
 const FOLDER: &str = "/besom-models";

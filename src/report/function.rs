@@ -18,6 +18,8 @@ pub struct ListedFunction {
     #[serde(serialize_with = "serialize_status")]
     pub status: Status,
     pub reason: Option<String>,
+    /// The reason, and the others after it.
+    pub obstacles: Vec<String>,
     #[serde(rename = "contracts")]
     pub checked: usize,
     pub assumptions: Vec<String>,
@@ -50,18 +52,20 @@ impl ListedFunction {
         let mut assumptions: Vec<_> = result.assumptions.iter().map(|&one| reason::assumption(context, one)).collect();
         assumptions.sort();
         assumptions.dedup();
+        let obstacles: Vec<_> = result.obstacles.iter().map(|obstacle| reason::given_up(context, obstacle)).collect();
         let function = symbol.function();
         let shown = |contract| Some(ShownContract::new(context, function?, contract));
         Self {
             name: printable(&symbol.name),
             location: context.locate(symbol.span),
             status: result.status,
-            reason: result.given_up.as_ref().map(|given_up| reason::given_up(context, given_up)),
+            reason: obstacles.first().cloned(),
+            obstacles,
             checked: result.checked,
             assumptions,
             callbacks: result.callbacks.iter().map(|&id| printable(context.name(id))).collect(),
             signature: printable(function.map_or(&symbol.name, |function| &function.signature)),
-            cause: result.given_up.as_ref().map(|given_up| reason::cause(&given_up.reason)),
+            cause: result.obstacles.first().map(|obstacle| reason::cause(&obstacle.reason)),
             contracts: result.contracts.iter().filter_map(shown).collect(),
         }
     }

@@ -3,12 +3,14 @@
 use super::context::Context;
 use super::source::printable;
 use crate::ir::Instruction;
-use crate::results::{Assumption, FaultKind, GivenUp, Place, Reason};
+use crate::results::{Assumption, FaultKind, Misfit, Obstacle, Place, PointerLoss, Reason};
 
 /// Where and why.
-pub fn given_up(context: &Context, given_up: &GivenUp) -> String {
+pub fn given_up(context: &Context, given_up: &Obstacle) -> String {
     let why = match &given_up.reason {
-        Reason::NoContract(callee) => format!("no contract of `{}` fits this call", context.name(*callee)),
+        Reason::NoContract(callee, why) => {
+            format!("no contract of `{}` fits this call: {}", context.name(*callee), misfit(*why))
+        }
         Reason::Callback(function) => {
             format!("`{}` is handed to code that may call it, and such calls are not followed", context.name(*function))
         }
@@ -27,13 +29,41 @@ pub fn cause(reason: &Reason) -> String {
         Reason::PathLimit => "too many different paths meet here",
         Reason::Loop => "no description of memory was found that holds on every pass of this loop",
         Reason::Recursion => "no contract was found that holds at every depth of this recursion",
-        Reason::UnknownPointer => "it is not known which block this pointer points into",
-        Reason::NoContract(_) => "no contract of the callee fits the call",
+        Reason::Pointer(loss) => pointer_loss(*loss),
+        Reason::NoContract(_, why) => return format!("no contract of the callee fits the call: {}", misfit(*why)),
         Reason::Callback(_) => "a function is handed to code that may call it",
         Reason::Unchecked => "no one precondition meets the demands of all paths that a caller cannot choose between",
         Reason::Internal(_) => "Besom failed internally (please report this)",
     }
     .to_owned()
+}
+
+fn pointer_loss(loss: PointerLoss) -> &'static str {
+    match loss {
+        PointerLoss::Number => "this address is computed from numbers, so its block is not known",
+        PointerLoss::Forgotten => "the value of this pointer was not kept, so its block is not known",
+        PointerLoss::Untracked => "a pointer goes where Besom cannot follow it",
+        PointerLoss::Handed => "a value that was not kept may be a pointer, and meets code that Besom cannot see",
+        PointerLoss::Target => "it is not known which function this pointer leads to",
+        PointerLoss::Rearranged => "this pointer leads to some node of a list that a callee has rearranged",
+        PointerLoss::Overwritten => "code that Besom cannot see may change a list that is still in use",
+        PointerLoss::Merged => "two pointers may be equal whose memory was described apart",
+    }
+}
+
+fn misfit(why: Misfit) -> &'static str {
+    match why {
+        Misfit::Size => "it has too many cases",
+        Misfit::Arguments => "the arguments are not those of its definition",
+        Misfit::Overlap => "memory coincides that it holds apart",
+        Misfit::Knowledge => "it does not follow a function, a format or a pointer that the caller passes",
+        Misfit::Demand => "one of its demands could not be shown",
+        Misfit::Reach => "code that Besom cannot see reaches further here",
+        Misfit::List => "the memory is not the list that it asks for",
+        Misfit::Cutpoint => "the caller holds a pointer into a list that it rearranges",
+        Misfit::Ownership => "it may lose a block of the caller's",
+        Misfit::NoOutcome => "none of its cases is open to these arguments",
+    }
 }
 
 /// A fault as a noun.

@@ -25,7 +25,7 @@ impl Fixture {
         let program = link(vec![(Role::Code, frontend::parse(&input).unwrap().unit)]).program;
         let complete = FunctionResult {
             status: Status::Complete,
-            given_up: None,
+            obstacles: Vec::new(),
             checked: 1,
             contracts: vec![],
             assumptions: vec![],

@@ -1,6 +1,6 @@
 use super::testing::{Fixture, written};
 use super::{Color, FailOn, FileOutcome, FileStatus, Format, Input, Report, Verdict};
-use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, GivenUp, Reason, Status, Step};
+use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Obstacle, Reason, Status, Step};
 
 const QUEUE: &str = "\
 #include <stdlib.h>
@@ -150,11 +150,13 @@ fn reasons_say_where_and_why_and_are_ranked() {
     let mut fixture = Fixture::new(&format!("{QUEUE}void third(void) {{}}"));
     let place = fixture.place("after", "entry->next");
     fixture.results.proved = false;
-    for (name, reason) in
-        [("cancel", Reason::UnknownPointer), ("after", Reason::UnknownPointer), ("third", Reason::Loop)]
-    {
+    for (name, reason) in [
+        ("cancel", Reason::Pointer(crate::results::PointerLoss::Forgotten)),
+        ("after", Reason::Pointer(crate::results::PointerLoss::Forgotten)),
+        ("third", Reason::Loop),
+    ] {
         let function = fixture.function(name);
-        (function.status, function.given_up) = (Status::Partial, Some(GivenUp { place, reason }));
+        (function.status, function.obstacles) = (Status::Partial, vec![Obstacle { place, reason }]);
     }
     let report = fixture.report();
     insta::assert_snapshot!(rendered(&report, Format::Text) + &report.ranked_reasons().join("\n"), @r"

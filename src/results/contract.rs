@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{FaultKind, GivenUp, Place};
+use super::{FaultKind, Obstacle, Place};
 use crate::ir::{BinaryOperator, Comparison, SymbolId, UnaryOperator};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,8 +21,10 @@ pub enum Outcome {
     },
     /// `exit`, `abort` or another function that does not return.
     Stops,
+    /// An assertion that could be neither shown nor refuted fails.
+    Aborts(Place),
     Fails(FaultKind, Place),
-    GivenUp(GivenUp),
+    GivenUp(Obstacle),
 }
 
 /// A symbolic heap.

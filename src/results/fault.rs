@@ -88,3 +88,15 @@ pub enum Access {
     /// The pointer is the function's result.
     Return,
 }
+
+impl Fault {
+    /// What tells one fault from another: the faulting statement, or for a leak the allocation.
+    pub fn identity(&self) -> (FaultKind, Place) {
+        let allocation = self
+            .trace
+            .iter()
+            .find(|step| step.event == Event::Allocated)
+            .filter(|_| self.kind == FaultKind::MemoryLeak);
+        (self.kind, allocation.or(self.trace.last()).map_or(self.place, |step| step.place))
+    }
+}

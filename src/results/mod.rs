@@ -4,6 +4,7 @@ mod contract;
 mod fault;
 
 use std::collections::BTreeMap;
+use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
@@ -33,8 +34,8 @@ pub struct Results {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FunctionResult {
     pub status: Status,
-    /// The first path that was given up, unless the function is complete.
-    pub given_up: Option<GivenUp>,
+    /// Why it is not complete, the most telling first.
+    pub obstacles: Vec<Obstacle>,
     /// The number of checked contracts.
     pub checked: usize,
     /// Filled only when the run asks for contracts.
@@ -61,8 +62,9 @@ pub enum Assumption {
     Assembly(Place),
 }
 
+/// Where and why a path was given up.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct GivenUp {
+pub struct Obstacle {
     /// May lie in a callee.
     pub place: Place,
     pub reason: Reason,
@@ -83,9 +85,9 @@ pub enum Reason {
     /// A fault could not be ruled out, and no feasible path to it was found.
     PossibleFault(FaultKind),
     /// The block that a pointer belongs to is not known.
-    UnknownPointer,
-    /// None of the callee's contracts fits the call.
-    NoContract(SymbolId),
+    Pointer(PointerLoss),
+    /// None of the callee's contracts fits the call, and running it would cost too much.
+    NoContract(SymbolId, Misfit),
     /// A program hands this function to code that may call it, and such calls are not followed.
     Callback(SymbolId),
     /// The candidate precondition did not pass round 2.
@@ -93,6 +95,74 @@ pub enum Reason {
 
     /// The analysis panicked, with this message.
     Internal(Box<str>),
+}
+
+impl Reason {
+    pub fn is_budget(&self) -> bool {
+        matches!(self, Self::PathLimit | Self::StepLimit | Self::Loop)
+    }
+}
+
+/// Why a pointer's block is not known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum PointerLoss {
+    /// It is a number, or a sum with no one address in it.
+    Number,
+    /// Its value was not kept when paths were joined, or it was read at an unknown index.
+    Forgotten,
+    /// It is put where the analysis cannot find it again.
+    Untracked,
+    /// A value that was not kept may be a pointer, and goes to code without a body or is added to its result.
+    Handed,
+    /// A function pointer that may lead to a function of the program.
+    Target,
+    /// It points at some node of a list that a callee has rearranged.
+    Rearranged,
+    /// It points into a folded list that code without a body may have changed.
+    Overwritten,
+    /// Two pointers are equal whose memory was described apart.
+    Merged,
+}
+
+/// Why a contract does not fit a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Misfit {
+    /// The callee has too many outcomes for the caller to replay.
+    Size,
+    /// The arguments are not those of the definition.
+    Arguments,
+    /// Memory coincides that the contract holds apart.
+    Overlap,
+    /// The caller has something that the contract takes to be unknown: a function, a format, pointers in a copy.
+    Knowledge,
+    /// A demand that may be more than the callee needs is not met.
+    Demand,
+    /// Code without a body reaches further than the contract says.
+    Reach,
+    /// The caller's memory is not the list that the contract asks for.
+    List,
+    /// The caller holds a pointer into a list that the callee rearranges.
+    Cutpoint,
+    /// A block of the caller's may be lost.
+    Ownership,
+    /// No outcome is open to these arguments.
+    NoOutcome,
+}
+
+/// How calls of the program's functions were handled, on each path that reached them.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Calls {
+    pub applied: u64,
+    pub in_place: u64,
+    pub by_effects: u64,
+}
+
+impl AddAssign for Calls {
+    fn add_assign(&mut self, other: Self) {
+        self.applied += other.applied;
+        self.in_place += other.in_place;
+        self.by_effects += other.by_effects;
+    }
 }
 
 /// Counts for `--stats`. They depend on the cache and on the workers, so they stay out of reports.
@@ -103,4 +173,19 @@ pub struct Statistics {
     pub z3_questions: u64,
     pub functions_analyzed: u64,
     pub functions_cached: u64,
+    pub calls: Calls,
+    /// Those of them in proofs whose callee has a contract with lists.
+    pub list_calls: Calls,
+}
+
+impl AddAssign for Statistics {
+    fn add_assign(&mut self, other: Self) {
+        self.steps += other.steps;
+        self.solver_questions += other.solver_questions;
+        self.z3_questions += other.z3_questions;
+        self.functions_analyzed += other.functions_analyzed;
+        self.functions_cached += other.functions_cached;
+        self.calls += other.calls;
+        self.list_calls += other.list_calls;
+    }
 }

@@ -2,19 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::analysis::identity;
 use crate::results::{Event, Fault, FaultKind, Place};
 
 /// `own` has the faults that are reported, and `inner` those that may say the same closer to the cause.
 pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<Item = &'f Fault>) -> Vec<Fault> {
     let mut alike: BTreeMap<(FaultKind, Place), Vec<&Fault>> = BTreeMap::new();
-    inner.for_each(|fault| alike.entry(identity(fault)).or_default().push(fault));
+    inner.for_each(|fault| alike.entry(fault.identity()).or_default().push(fault));
     let mut best: BTreeMap<(FaultKind, Place, Place), &Fault> = BTreeMap::new();
     for fault in own {
         let last_call = fault.trace.iter().rposition(|step| step.place == fault.place).unwrap_or(0);
         let depth = |other: &Fault| fault.trace[last_call..].iter().rposition(|step| step.place == other.place);
         let deeper = alike
-            .get(&identity(fault))
+            .get(&fault.identity())
             .into_iter()
             .flatten()
             .filter(|other| other.place.function != fault.place.function);

@@ -6,7 +6,7 @@
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::analysis::Catalog;
+use crate::execute::Catalog;
 use crate::ir::SymbolId;
 
 pub struct Node {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Key, Request, Store};
-use crate::analysis::Catalog;
+use crate::execute::Catalog;
 use crate::ir::{Definition, SymbolId};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -48,6 +48,7 @@ impl<'a> Memo<'a> {
                 program.pointer_size,
                 catalog.has_constructors,
                 catalog.errno,
+                catalog.named,
             ))
         };
         let files: BTreeMap<Key, Vec<SymbolId>> = by_path.into_iter().map(|(path, ids)| (key(path), ids)).collect();
@@ -76,7 +77,7 @@ impl<'a> Memo<'a> {
 
 /// All that an analysis can learn of a symbol. Places in the source are not among it, so moved lines change nothing.
 fn symbol_key(catalog: &Catalog, id: SymbolId) -> Key {
-    let (symbol, properties) = (catalog.entry(id).symbol, catalog.entry(id).properties);
+    let (symbol, properties) = (catalog.entry(id).symbol, (catalog.entry(id).exposure, catalog.entry(id).may_return));
     let definition = match &symbol.definition {
         Definition::Function(function) => {
             let records: Vec<_> = function.sites.iter().map(|site| (site.record, site.is_macro)).collect();

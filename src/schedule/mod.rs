@@ -16,7 +16,8 @@ use self::graph::Graph;
 use self::memo::Memo;
 pub use self::store::{Key, Store};
 use self::table::Table;
-use crate::analysis::Catalog;
+use crate::effects::Survey;
+use crate::execute::Catalog;
 use crate::ir::{Program, SymbolId};
 use crate::options::AnalysisOptions;
 use crate::results::{Results, Statistics};
@@ -34,7 +35,7 @@ pub struct Request<'a> {
 pub fn analyze(program: &Program, request: &Request) -> Results {
     let start = request.options.entry.as_deref().unwrap_or("main");
     let starts: Vec<SymbolId> = program.listed.iter().copied().filter(|&id| program.symbol(id).name == start).collect();
-    let catalog = Catalog::new(program);
+    let catalog = Catalog::new(program, Survey::new(program));
     let graph = Graph::new(&catalog, &starts);
     let memo = request.store.map(|store| Memo::load(store, &catalog, request));
     let entries = graph.nodes.iter().map(|_| OnceLock::new()).collect();
@@ -61,18 +62,13 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
         // Constructors and destructors are not run, so a program that has them is not proved.
         false => !catalog.has_constructors && starts.iter().all(|&id| entry(id).summary.is_safe),
     };
-    let add = |sum: Statistics, own: Statistics| Statistics {
-        steps: sum.steps + own.steps,
-        solver_questions: sum.solver_questions + own.solver_questions,
-        z3_questions: sum.z3_questions + own.z3_questions,
-        functions_analyzed: sum.functions_analyzed + own.functions_analyzed,
-        functions_cached: sum.functions_cached + own.functions_cached,
-    };
+    let mut statistics = Statistics::default();
+    graph.nodes.iter().for_each(|node| statistics += entry(node.id).statistics);
     Results {
         functions: program.listed.iter().map(|&id| (id, entry(id).summary.result.clone())).collect(),
         faults: findings::distinct(findings(reported), findings(&program.listed)),
         proved,
-        statistics: graph.nodes.iter().map(|node| entry(node.id).statistics).fold(Statistics::default(), add),
+        statistics,
     }
 }
 

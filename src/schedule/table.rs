@@ -7,12 +7,12 @@ use std::sync::{Arc, OnceLock};
 use super::graph::Graph;
 use super::memo::{Memo, Record};
 use super::{Key, Request};
-use crate::analysis::{self, Availability, Catalog, Environment, Summary};
+use crate::analysis;
+use crate::contract::Summary;
+use crate::execute::{Availability, Catalog, Environment};
 use crate::ir::SymbolId;
+use crate::limits;
 use crate::results::{Reason, Statistics};
-
-/// A cycle of at most this many functions is run in place, and iterated to a fixed point.
-const SMALL_CYCLE: usize = 8;
 
 pub struct Entry {
     pub summary: Arc<Summary>,
@@ -44,7 +44,7 @@ impl Table<'_> {
         if node.level < self.graph.nodes[caller].level {
             let entry = self.get(index);
             (Availability::Ready(entry.summary.clone()), entry.key.unwrap_or(Key::of(())))
-        } else if node.cycle <= SMALL_CYCLE {
+        } else if node.cycle <= limits::SMALL_CYCLE {
             (Availability::InPlace, Key::of("in place"))
         } else {
             (Availability::Missing, Key::of("missing"))

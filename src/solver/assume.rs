@@ -1,10 +1,8 @@
 //! Adding a fact to a path condition, with what follows from it at once.
 
 use super::{Answer, Knowledge};
+use crate::limits;
 use crate::logic::{Base, Fact, Facts, Form, Node, Range, Terms};
-
-/// How far a new bound is pushed through relations.
-const PROPAGATION_DEPTH: u32 = 2;
 
 /// Returns false if the facts are now known to contradict each other.
 #[must_use]
@@ -66,7 +64,7 @@ fn restrict(terms: &Terms, facts: &mut Facts, base: Base, mut range: Range, dept
         }
         _ => true,
     };
-    if !defined || depth >= PROPAGATION_DEPTH {
+    if !defined || depth >= limits::PROPAGATION_DEPTH {
         return defined;
     }
     let related: Vec<_> = facts

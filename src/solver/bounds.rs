@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Answer;
 use crate::ir::{BinaryOperator, Comparison};
+use crate::limits;
 use crate::logic::{
     Atom, Base, Fact, Facts, Form, Node, Parts, Range, Sign, Term, Terms, Traits, binary_range, collect,
 };
@@ -15,13 +16,6 @@ pub struct Knowledge<'a> {
     pub facts: &'a Facts,
 }
 
-/// How many relations one bound may combine.
-const RELATIONS_COMBINED: u32 = 3;
-/// How many combinations one question may try.
-const COMBINATIONS_TRIED: u32 = 32;
-/// Larger atoms are hashes and the like. Looking into them costs much and tells nothing.
-const HEAVIEST_LOOKED_INTO: u32 = 14;
-
 impl Knowledge<'_> {
     pub fn atom_range(self, atom: Atom) -> Range {
         self.terms.range_under(atom, self.facts.version(), || self.work_out_range(atom))
@@ -30,7 +24,7 @@ impl Knowledge<'_> {
     fn work_out_range(self, atom: Atom) -> Range {
         let terms = self.terms;
         let known = terms.intrinsic(atom).meet(self.facts.recorded(terms, terms.own(atom)));
-        if terms.origin(atom).is_some() || terms.weight(terms.own(atom)) > HEAVIEST_LOOKED_INTO {
+        if terms.origin(atom).is_some() || terms.weight(terms.own(atom)) > limits::HEAVIEST_LOOKED_INTO {
             return known;
         }
         terms.work.update(|work| work + 1);
@@ -110,10 +104,10 @@ impl Knowledge<'_> {
                     best = best.meet(self.sum_range(&rest).plus(taken));
                     tries += 1;
                     self.terms.work.update(|work| work + 2);
-                    if best.is_empty() || suffices(best) || tries == COMBINATIONS_TRIED {
+                    if best.is_empty() || suffices(best) || tries == limits::COMBINATIONS_TRIED {
                         return best;
                     }
-                    if depth + 1 < RELATIONS_COMBINED && !rest.is_empty() {
+                    if depth + 1 < limits::RELATIONS_COMBINED && !rest.is_empty() {
                         queue.push_back((rest, taken, depth + 1, base));
                     }
                 }
@@ -128,7 +122,7 @@ impl Knowledge<'_> {
         let shares = |base| terms.parts(base).iter().any(|part| parts.iter().any(|own| own.0 == part.0));
         let mut relations: SmallVec<_> =
             self.facts.relations().iter().filter(|entry| shares(entry.0)).copied().collect();
-        for &(atom, _) in parts.iter().filter(|part| terms.weight(terms.own(part.0)) <= HEAVIEST_LOOKED_INTO) {
+        for &(atom, _) in parts.iter().filter(|part| terms.weight(terms.own(part.0)) <= limits::HEAVIEST_LOOKED_INTO) {
             let mut implied = |whole: Form, times: i128, range: Range| {
                 let form = terms.combine(whole, -times, terms.own(atom).into());
                 relations.push((form.base, range.shifted(-form.constant)));
@@ -206,7 +200,7 @@ impl Knowledge<'_> {
         for &(atom, times) in self.terms.parts(form.base) {
             let simpler = match (self.atom_range(atom).single(), self.terms.node(atom)) {
                 (Some(value), _) => Some(Form::of(value)),
-                (_, Node::Bits { of, shift: 0 }) if self.terms.weight(of.base) < HEAVIEST_LOOKED_INTO => {
+                (_, Node::Bits { of, shift: 0 }) if self.terms.weight(of.base) < limits::HEAVIEST_LOOKED_INTO => {
                     self.unwrapped(of)
                 }
                 _ => None,

@@ -17,6 +17,7 @@ pub use bounds::Knowledge;
 #[cfg(test)]
 pub use model::evaluate;
 
+use crate::limits;
 use crate::logic::{Atom, Fact, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,9 +33,6 @@ pub enum Effort {
     Fast,
     Full,
 }
-
-/// Up to this many questions of one function, a refutation does not count against the budget.
-const FRUITFUL_QUESTIONS: u64 = 40;
 
 /// The slow questions of one function, and their budget.
 pub struct Solver {
@@ -77,7 +75,7 @@ impl Solver {
                 self.z3_questions.set(self.z3_questions.get() + 1);
                 let answer = smt::check(known.terms, group, self.resource_limit);
                 // A refutation was worth its cost, and others like it tend to follow.
-                if answer == Answer::No && self.z3_questions.get() < FRUITFUL_QUESTIONS {
+                if answer == Answer::No && self.z3_questions.get() < limits::FRUITFUL_QUESTIONS {
                     self.z3_budget.set(self.z3_budget.get() + 1);
                 }
                 answer

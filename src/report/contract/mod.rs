@@ -56,7 +56,7 @@ struct Heap {
 #[serde(tag = "outcome", rename_all = "kebab-case")]
 enum ShownOutcome {
     Returns { ensures: Heap },
-    Stops { message: &'static str },
+    Stops { message: String },
     Fails { kind: &'static str, message: String },
     GivenUp { message: String },
 }
@@ -95,7 +95,13 @@ impl ShownContract {
                 (Outcome::GivenUp(given_up), _) => ShownOutcome::GivenUp {
                     message: format!("unknown: Besom gave up at {}", reason::given_up(context, given_up)),
                 },
-                _ => ShownOutcome::Stops { message: NO_RETURN },
+                (Outcome::Aborts(place), _) => ShownOutcome::Stops {
+                    message: printable(&format!(
+                        "may abort: the assertion at {}",
+                        reason::whereabouts(context, *place)
+                    )),
+                },
+                _ => ShownOutcome::Stops { message: NO_RETURN.to_owned() },
             };
             if !outcomes.contains(&outcome) {
                 outcomes.push(outcome);
@@ -110,8 +116,7 @@ impl ShownOutcome {
     fn postcondition(&self) -> Result<&Heap, &str> {
         match self {
             Self::Returns { ensures } => Ok(ensures),
-            Self::Stops { message } => Err(message),
-            Self::Fails { message, .. } | Self::GivenUp { message } => Err(message),
+            Self::Stops { message } | Self::Fails { message, .. } | Self::GivenUp { message } => Err(message),
         }
     }
 }

@@ -50,7 +50,9 @@ pub fn trial(program: &Program, id: SymbolId, contract: &Contract, seed: u64) ->
             let result = result.as_ref().zip(*returned).map(|(value, seen)| Goal::Equal(value, seen));
             lenient.meet(result.into_iter().chain(goals(ensures)).collect(), start.clone()).is_some()
         }
-        (Outcome::Stops, Err(Halt::Stopped | Halt::Exited(_))) | (Outcome::Fails(..), Err(Halt::Fault(_))) => true,
+        (Outcome::Stops, Err(Halt::Stopped | Halt::Exited(_)))
+        | (Outcome::Aborts(_), Err(Halt::Fault(FaultKind::AssertionFailure)))
+        | (Outcome::Fails(..), Err(Halt::Fault(_))) => true,
         _ => false,
     };
     let is_framed = |byte| world.load(byte, 1).is_ok_and(|it| it.unwritten != 0 || footprint.claimed.contains(&byte));

@@ -1,0 +1,49 @@
+//! What goes into the application of a contract, and what comes out.
+
+use crate::biabduction::{Context, ListGuess, Outcome, State};
+use crate::ir::SymbolId;
+use crate::logic::{RegionId, Term};
+use crate::path::{Halt, Returned, Tester};
+use crate::results::Misfit;
+
+pub struct Call<'c> {
+    pub callee: SymbolId,
+    /// The variadic ones are packed into one.
+    pub arguments: &'c [Term],
+    /// Whose frame makes the call.
+    pub tester: Tester,
+    /// How many paths the caller keeps at one place.
+    pub width: usize,
+    /// Whether it has a use for paths that prove nothing.
+    pub wants_unproved: bool,
+    /// Meets the demand that the arguments fit the format, and that the output is short.
+    pub fits_format: fn(&Context, &mut State, Term, Term, bool) -> Outcome<bool>,
+}
+
+pub struct Applied {
+    pub returned: Returned,
+    pub halts: Vec<Halt>,
+    /// Why no path came back, if the callee may well return.
+    pub stuck: Option<Stuck>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stuck {
+    /// The tree is a sample, or the callee was given up.
+    Incomplete,
+    /// All exits are shut: the arguments make a loop endless, or the state is contradictory.
+    Shut,
+}
+
+#[derive(Debug)]
+pub struct Unfit {
+    pub why: Misfit,
+    /// A list of the caller's precondition that would have served.
+    pub lacks: Option<(RegionId, ListGuess)>,
+}
+
+impl From<Misfit> for Unfit {
+    fn from(why: Misfit) -> Self {
+        Self { why, lacks: None }
+    }
+}

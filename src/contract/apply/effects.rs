@@ -1,0 +1,164 @@
+//! A callee's postcondition, made true of the caller's state.
+
+use super::mapping::Mapping;
+use super::outside;
+use crate::biabduction::{Context, Outcome};
+use crate::contract::tree::Post;
+use crate::ir::SymbolId;
+use crate::logic::{Base, Cell, Object, Origin, Status, Storage, Term, Text, Traits};
+use crate::path::{Path, Returned, unseen};
+use crate::results::{Access, Event, Misfit};
+
+/// Makes the postcondition true of the caller's state. What the callee does not mention is the frame, and stays.
+pub fn take_effect(
+    context: &Context,
+    callee: SymbolId,
+    post: &Post,
+    path: &mut Path,
+    mapping: &mut Mapping,
+) -> Outcome<Result<Option<Term>, Misfit>> {
+    let terms = context.terms;
+    let kept: Vec<Base> = post.outside.kept.iter().map(|&root| mapping.pointer(context, root.into()).base).collect();
+    if outside::repeat(context, post, &kept, path, mapping).is_err() {
+        return Ok(Err(Misfit::Reach));
+    }
+    let behind = |path: &mut Path, event: &Option<(u32, crate::logic::Trail)>, start: u32| {
+        let (clock, trail) = event.as_ref()?;
+        path.state.clock = path.state.clock.max(start + clock.min(&1000));
+        context.cursor.borrow_mut().replayed = Some((callee, trail.clone()));
+        let trail = context.trail(trail.last().event);
+        context.cursor.borrow_mut().replayed = None;
+        Some((start + clock.min(&1000), trail))
+    };
+    let start = path.state.clock;
+    let is_new = |object: &Object| {
+        object.is_given_text() || matches!(object.storage, Storage::Heap | Storage::Stack | Storage::Assumed)
+    };
+    for (root, object) in post.objects.iter().filter(|(_, object)| is_new(object)) {
+        let mut own = object.rewritten(&mut mapping.rewriter);
+        (own.born, own.died) = (behind(path, &object.born, start), behind(path, &object.died, start));
+        own.size = own.size.map(|size| path.state.known(context).simplify(size));
+        if let Some(size) = own.size {
+            path.state.add_fact(context, terms.within(size, crate::logic::Range::new(0, terms.largest_size())))?;
+        }
+        let (root, floating) = (mapping.rewriter.root(*root), std::mem::take(&mut own.floating));
+        let (fixed, text) = (if floating.is_empty() { Vec::new() } else { std::mem::take(&mut own.fixed) }, own.text);
+        path.state.heap.insert_object(root, own);
+        path.state.put_all(context, root, floating.into_iter().chain(fixed).collect())?;
+        path.state.object_mut(root).text = text;
+        path.state.dropped = true;
+    }
+    for (root, object) in post.objects.iter().filter(|(_, object)| !is_new(object)) {
+        let pointer = mapping.pointer(context, (*root).into());
+        if !object.is_live() {
+            let Some(used) = mapping.footprint.iter().find(|used| used.root == *root && used.size.is_none()) else {
+                continue;
+            };
+            path.state.end_life(context, used.at.root, Event::Freed);
+            let died = behind(path, &object.died, start);
+            let own = path.state.object_mut(used.at.root);
+            (own.died, own.status) = (died, object.status);
+            continue;
+        }
+        if !mapping.footprint.iter().any(|used| used.root == *root) {
+            continue;
+        }
+        let at = path.state.reach_live(context, pointer, Access::Write)?;
+        let object = object.rewritten(&mut mapping.rewriter);
+        let moved = |form| path.state.known(context).simplify(terms.add(at.offset, form));
+        let cells: Vec<Cell> = object
+            .cells()
+            .map(|cell| Cell {
+                offset: moved(cell.offset),
+                size: path.state.known(context).simplify(cell.size),
+                ..*cell
+            })
+            .collect();
+        let text = object.text.map(|text| Text { start: moved(text.start), end: moved(text.end) });
+        cells
+            .iter()
+            .filter(|cell| !cell.written)
+            .for_each(|cell| unseen::rename_overwritten(terms, path, at.root, cell));
+        path.state.put_all(context, at.root, cells)?;
+        if text.is_some() {
+            path.state.object_mut(at.root).text = text;
+        }
+    }
+    path.state.escape(terms, kept);
+    path.state.tick();
+    Ok(Ok(post.result.map(|result| mapping.rewriter.term(result))))
+}
+
+/// Where only the callee's own tests of entry values tell outcomes apart, what differs between them is no ground for
+/// a finding in this function.
+pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path) {
+    if !returned.iter().any(|(path, _)| path.history.circumstances.is_guarded()) {
+        return;
+    }
+    let (terms, clock) = (context.terms, before.state.clock);
+    let sign = |path: &Path, result: Option<Term>| {
+        result.map(|result| path.state.known(context).range(result.form()).single().map(|value| value != 0))
+    };
+    let is_loose = |path: &Path, root: Base| {
+        path.state.heap.object(root).is_some_and(Object::can_leak)
+            && !path.state.heap.objects().any(|(holder, object)| {
+                holder != root && object.values().any(|value| terms.variables(value.base) == terms.variables(root))
+            })
+    };
+    // Whether the callee has left a pointer to a block that it made and ended.
+    let dangles = |path: &Path| {
+        path.state
+            .heap
+            .objects()
+            .any(|(_, object)| !object.is_live() && object.born.as_ref().is_some_and(|born| born.0 > clock))
+    };
+    for index in
+        (0..returned.len()).filter(|&index| returned[index].0.history.circumstances.is_guarded()).collect::<Vec<_>>()
+    {
+        let (path, result) = &returned[index];
+        let mut marks = Vec::new();
+        for (root, object) in path.state.heap.objects() {
+            let is_old = object.born.as_ref().is_none_or(|born| born.0 <= clock);
+            let just_died = object.died.as_ref().is_some_and(|died| died.0 > clock);
+            let survives = |other: &Path| {
+                other.state.heap.object(root).is_none_or(Object::is_live)
+                    && other.state.known(context).range(root.into()).low.max(0)
+                        + other.state.known(context).range(root.into()).high
+                        > 0
+            };
+            let is_taken = |(other, theirs): &(Path, Option<Term>)| {
+                sign(other, *theirs) == sign(path, *result) && !is_loose(other, root)
+            };
+            // The callee may allocate only for some callers, and give the others back what they passed.
+            let is_result = result.is_some_and(|result| result.base == root) && object.can_leak();
+            let is_callers = |other: &(Path, Option<Term>)| {
+                other.1.is_some_and(|result| {
+                    terms.traits(result.base).has(Traits::ENTRY) && sign(&other.0, other.1) != Some(Some(false))
+                })
+            };
+            let varies = match is_old {
+                true => {
+                    (just_died && returned.iter().any(|other| survives(&other.0)))
+                        || (is_loose(path, root) && (!is_loose(before, root) || returned.iter().any(is_taken)))
+                }
+                false if !object.is_live() => !returned.iter().all(|other| dangles(&other.0)),
+                false => is_result && returned.iter().any(is_callers),
+            };
+            if varies {
+                marks.push(root);
+            }
+        }
+
+        let (path, result) = &mut returned[index];
+        for root in marks {
+            let object = path.state.object_mut(root);
+            if object.is_live() { object.latent_leak = true } else { object.status = Status::LatentlyDead }
+        }
+        *result = result.map(|result| path.latent_result(context, result));
+        let values = path.state.heap.objects().flat_map(|(_, object)| object.values()).chain(*result);
+        let nulls = values
+            .filter_map(|value| terms.sole(value.base))
+            .filter(|&atom| terms.origin(atom) == Some(Origin::LatentNull));
+        path.history.circumstances.callee_tested.extend(nulls);
+    }
+}

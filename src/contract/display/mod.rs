@@ -1,0 +1,52 @@
+//! Cases as contracts for people to read.
+
+mod ensures;
+mod printer;
+mod requires;
+
+use std::cell::RefCell;
+
+use self::printer::Printer;
+use crate::biabduction::{Context, Demand, Need};
+use crate::contract::cases::Case;
+use crate::logic::{Base, Origin, Rewriter};
+use crate::path::{Ending, Leaf, Stop};
+use crate::results::{Contract, Outcome};
+
+fn is_hidden(context: &Context, root: Base) -> bool {
+    let origin = context.terms.sole(root).and_then(|atom| context.terms.origin(atom));
+    matches!(origin, Some(Origin::Symbol(symbol)) if context.globals.is_hidden(symbol))
+}
+
+pub fn contract(context: &Context, case: &Case) -> Contract {
+    let terms = context.terms;
+    let mut aliases = Rewriter::within(terms);
+    for &(atom, value) in
+        case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved).filter(|entry| terms.is_rigid(entry.1.base))
+    {
+        aliases.bind(atom, value);
+    }
+    let own = case.leaves.iter().flat_map(|leaf| leaf.path.state.precondition.after(0));
+    let is_read = |need: &&Need| {
+        matches!(need.demand, Demand::Cell { .. } | Demand::Text { .. } | Demand::Assert(..) | Demand::Guard(_))
+    };
+    let own = own.filter(|need| need.demand.location().is_none_or(|at| !is_hidden(context, at.root)));
+    let needs: Vec<&Need> =
+        own.chain(case.exclusions.iter().flat_map(|exclusion| exclusion.1.iter().copied().filter(is_read))).collect();
+    let printer = Printer { context, needs: &needs, aliases: RefCell::new(aliases), names: RefCell::default() };
+    let (requires, required) = requires::precondition(&printer, case, &needs);
+    let mut outcomes = Vec::new();
+    // That a run may not end goes without saying, unless none does.
+    let has_end = |leaf: &&&Leaf| !matches!(leaf.ending, Ending::Stops(Stop::Loops | Stop::Contradicts));
+    let ends = case.leaves.iter().any(|leaf| has_end(&leaf));
+    for leaf in case.leaves.iter().filter(|leaf| !ends || has_end(leaf)) {
+        let outcome = ensures::outcome(&printer, leaf, &requires, &required);
+        if !outcomes.contains(&outcome) {
+            outcomes.push(outcome);
+        }
+    }
+    for abort in case.leaves.iter().filter_map(|leaf| leaf.path.history.may_abort) {
+        printer::push_new(&mut outcomes, Outcome::Aborts(abort));
+    }
+    Contract { requires, outcomes }
+}

@@ -1,0 +1,13 @@
+//! Contracts ("Low-Level Bi-Abduction", §6.1): what callers get of a function, and how it is applied and shown.
+
+mod apply;
+pub mod cases;
+pub mod display;
+mod export;
+mod summary;
+mod tree;
+
+pub use apply::{Applied, Call, Stuck, Unfit, apply};
+pub use export::export;
+pub use summary::Summary;
+pub use tree::{Coverage, Tree};

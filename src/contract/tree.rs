@@ -1,0 +1,117 @@
+//! A function's paths as a tree of guards and demands, with an outcome at each leaf.
+
+use serde::{Deserialize, Serialize};
+
+use crate::biabduction::{Need, Outside};
+use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Term};
+use crate::path::{Failure, Stop};
+use crate::results::{Doubt, Obstacle, Place};
+
+/// Which runs a tree stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Coverage {
+    /// All, each by its exact path.
+    #[default]
+    Exact,
+    /// Some, each by its exact path.
+    Sample,
+    /// All, by joined paths.
+    Joined,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Tree {
+    pub terms: Frozen,
+    pub parameters: Vec<Atom>,
+    pub root: Fork,
+    pub coverage: Coverage,
+}
+
+/// The ways on from a point that some paths share.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Fork {
+    /// Met in this order.
+    pub needs: Vec<Need>,
+    /// What all paths from here rest on already.
+    pub doubt: Option<Doubt>,
+    pub exits: Vec<Exit>,
+    pub branches: Vec<Fork>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Exit {
+    Returns(Box<Post>),
+    Stops(Stop, Vec<Failure>),
+    Fails {
+        conditions: Vec<Fact>,
+        failure: Failure,
+        is_speculative: bool,
+    },
+    GivenUp(Obstacle),
+    /// Cells coincide that the other paths hold apart.
+    Unfit,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Post {
+    /// On values that no caller controls.
+    pub conditions: Vec<Fact>,
+    pub result: Option<Term>,
+    /// New blocks, and what changed of the caller's.
+    pub objects: Vec<(Base, Object)>,
+    pub outside: Outside,
+    pub doubts: Vec<Doubt>,
+    pub leaks: Vec<Failure>,
+    pub is_speculative: bool,
+    pub is_estimated: bool,
+    pub is_unproved: bool,
+    pub may_abort: Option<Place>,
+}
+
+impl Tree {
+    pub fn is_sharp(&self) -> bool {
+        !self.terms.origins().any(|origin| origin == crate::logic::Origin::Abstract) && self.root.is_sharp()
+    }
+}
+
+impl Fork {
+    fn is_sharp(&self) -> bool {
+        let is_blurred = |object: &Object| {
+            object.is_live()
+                && (object.background == Content::ABSTRACT
+                    || object.cells().any(|cell| cell.content == Content::ABSTRACT))
+        };
+        let is_sharp = |exit: &Exit| match exit {
+            Exit::Returns(post) => !post.is_speculative && !post.objects.iter().any(|(_, object)| is_blurred(object)),
+            Exit::GivenUp(_) => false,
+            _ => true,
+        };
+        self.exits.iter().all(is_sharp) && self.branches.iter().all(Self::is_sharp)
+    }
+
+    /// `doubted` is a doubt, and how many of the needs come before it.
+    pub(super) fn insert(&mut self, needs: &[Need], doubted: Option<(Doubt, usize)>, exit: Exit) {
+        let Some(first) = needs.first() else { return self.exits.push(exit) };
+        let is_same =
+            |own: &Need, other: &Need| own.demand == other.demand && own.gate == other.gate && own.exact == other.exact;
+        let doubt = doubted.filter(|doubted| doubted.1 == 0).map(|doubted| doubted.0);
+        let index = self.branches.iter().position(|branch| is_same(&branch.needs[0], first)).unwrap_or_else(|| {
+            let length =
+                doubted.map(|doubted| doubted.1).filter(|&before| before > 0).unwrap_or(needs.len()).min(needs.len());
+            self.branches.push(Self { needs: needs[..length].to_vec(), doubt, ..Self::default() });
+            self.branches.len() - 1
+        });
+        let branch = &mut self.branches[index];
+        let common = branch.needs.iter().zip(needs).take_while(|(own, other)| is_same(own, other)).count();
+        if common < branch.needs.len() {
+            let (needs, exits, branches) = (
+                branch.needs.split_off(common),
+                std::mem::take(&mut branch.exits),
+                std::mem::take(&mut branch.branches),
+            );
+            branch.branches.push(Self { needs, doubt: branch.doubt, exits, branches });
+        }
+        branch.doubt = branch.doubt.and(doubt);
+        branch.insert(&needs[common..], doubted.map(|(doubt, before)| (doubt, before.saturating_sub(common))), exit);
+    }
+}

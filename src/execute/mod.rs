@@ -1,0 +1,31 @@
+//! Runs statements on paths, and says what happened. What to do about it is up to a [`Strategy`].
+
+mod allocation;
+mod calls;
+mod catalog;
+mod control;
+mod environment;
+mod frame;
+mod harvest;
+mod invocation;
+mod library;
+mod loop_shape;
+mod machine;
+mod plan;
+mod primitive;
+mod primitives;
+mod start;
+mod statements;
+mod unseen;
+mod walk;
+
+pub use calls::{bind_parameters, release_arguments};
+pub use catalog::Catalog;
+pub use control::Jump;
+pub use environment::{Availability, Environment};
+pub use frame::{Frame, Key, Point};
+pub use harvest::{Harvest, merge_given_up};
+pub use invocation::{Invocation, Site};
+pub use loop_shape::{Loop, TYPE_LIMITS};
+pub use start::Start;
+pub use walk::{Strategy, Walk};

@@ -1,0 +1,120 @@
+//! The one record of what a later fault would depend on. `search/blame.rs` decides from it, and no proof rests on it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::biabduction::{Context, State};
+use crate::logic::{Atom, Base, Cell, Node, Term, Terms, Traits};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Latency {
+    /// It is a finding here.
+    #[default]
+    Manifest,
+    /// It is reported at the caller that brings it about.
+    Latent,
+    /// Only code without a body could bring it about, so only a whole program reports it.
+    Unseen,
+}
+
+impl Latency {
+    pub fn or_if(self, is_latent: bool) -> Self {
+        if is_latent { self.max(Self::Latent) } else { self }
+    }
+}
+
+/// What a path has needed that the function does not ask for itself.
+#[derive(Clone, Default)]
+pub struct Circumstances {
+    /// What the branches that the current call has taken make of a fault in it.
+    pub guard: Latency,
+    /// The variables that callees have tested and the function has not.
+    pub callee_tested: Vec<Atom>,
+    /// The pointers that macros and library functions found to be null. They test defensively, so that is no sign
+    /// that it can be.
+    pub defensive_nulls: Vec<Atom>,
+    /// Because of an entry value, it left a loop at once or matched no case of a `switch`.
+    pub has_skipped: bool,
+    /// It has been round a loop.
+    pub has_looped: bool,
+    /// It needs a write through a back link to have missed the cell that leads to the node.
+    has_missed_write: bool,
+    /// What a size of 0 for `realloc`, which others gave, makes of all later faults.
+    emptied: Latency,
+    /// A dangling pointer that was loaded again.
+    pub reloaded: Option<Term>,
+}
+
+impl Circumstances {
+    pub fn is_guarded(&self) -> bool {
+        self.guard != Latency::Manifest
+    }
+
+    /// Of any fault at this point.
+    pub fn latency(&self) -> Latency {
+        self.guard.max(self.emptied).or_if(self.has_missed_write)
+    }
+
+    /// Notes that `realloc` has freed a block, for a size that has these traits and need not be 0.
+    pub fn note_empty_reallocation(&mut self, size: Traits) {
+        let own = if size.has(Traits::ASSUMED) { Latency::Unseen } else { Latency::Manifest };
+        self.emptied = self.emptied.max(own).or_if(size.has(Traits::ENTRY));
+    }
+
+    pub fn note_callee_test(&mut self, terms: &Terms, state: &State, tested: Base) {
+        let traits = terms.traits(tested);
+        // That a freed pointer was not null is no condition worth the name.
+        let is_about_freed = state.heap.object(tested).is_some_and(|object| !object.is_live());
+        if traits.has(Traits::ENTRY.or(Traits::ASSUMED)) && !is_about_freed {
+            self.guard = self.guard.max(if traits.has(Traits::ASSUMED) { Latency::Unseen } else { Latency::Latent });
+            for &atom in terms.variables(tested) {
+                if !self.callee_tested.contains(&atom) {
+                    self.callee_tested.push(atom);
+                }
+            }
+        }
+    }
+
+    /// What an earlier callee settled is still a callee's test.
+    pub fn note_repeated_test(&mut self, terms: &Terms, tested: Base) {
+        self.guard = self.guard.max(self.of_values(terms, terms.variables(tested)));
+    }
+
+    pub fn of_values(&self, terms: &Terms, variables: &[Atom]) -> Latency {
+        let latency = |&atom: &Atom| {
+            if terms.traits(terms.own(atom)).has(Traits::ASSUMED) { Latency::Unseen } else { Latency::Latent }
+        };
+        variables.iter().filter(|atom| self.callee_tested.contains(atom)).map(latency).max().unwrap_or_default()
+    }
+
+    /// What the function tests itself counts as possible, even if a callee has settled it.
+    pub fn note_own_test(&mut self, terms: &Terms, tested: Base) {
+        for &(atom, _) in terms.parts(tested) {
+            let variables = terms.variables(terms.own(atom));
+            match terms.node(atom) {
+                Node::Test(fact) => self.note_own_test(terms, fact.base),
+                // Comparing some bits with another value says nothing of the bits that a callee tested.
+                _ if terms.traits(tested).has(Traits::COMPOUND) && terms.variables(tested) != variables => {}
+                _ => self.callee_tested.retain(|atom| !variables.contains(atom)),
+            }
+        }
+    }
+
+    /// Notes a pointer that was loaded. If its node was unlinked before, the list of the precondition is ill-formed: in
+    /// a sound one, the write through the node's back link would have changed the cell that was just read.
+    pub fn note_load(&mut self, context: &Context, state: &State, loaded: Term) {
+        let (terms, heap) = (context.terms, &state.heap);
+        let Some(node) = heap.object(loaded.base).filter(|node| node.is_open() && (self.has_looped || !node.is_live()))
+        else {
+            return;
+        };
+        if !node.is_live() {
+            self.reloaded = Some(loaded);
+        }
+        let is_link = |base| {
+            terms.sole(base).and_then(|atom| context.entry_place(atom)).is_some_and(|place| place.root == loaded.base)
+        };
+        let is_bypass = |cell: &Cell| cell.written && cell.content.term().is_some_and(|value| is_link(value.base));
+        self.has_missed_write |=
+            node.is_live() && heap.objects().any(|(root, object)| is_link(root) && object.fixed.iter().any(is_bypass));
+    }
+}

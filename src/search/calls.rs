@@ -1,0 +1,85 @@
+//! How a search gets past a call: by the callee's witnesses, by running it in place, or else by its effects.
+
+use super::Limits;
+use crate::contract::{Stuck, Summary};
+use crate::execute::{Availability, Invocation, Walk};
+use crate::limits;
+use crate::path::{Path, Returned};
+use crate::results::{Misfit, Reason};
+
+pub fn call<'a>(walk: &mut Walk<'a>, own: Limits, invocation: Invocation<'_, 'a>, mut path: Path) -> Returned {
+    match walk.environment.summary(invocation.callee) {
+        _ if invocation.site.frame.depth >= limits::FRAMES => walk.give_up(&mut path, Reason::Recursion),
+        Availability::Missing => walk.give_up(&mut path, Reason::Recursion),
+        _ if invocation.nesting() > own.iterations => {
+            walk.cut(path, Reason::Recursion);
+            return Vec::new();
+        }
+        Availability::InPlace => return walk.enter(invocation, path, &|_| {}),
+        Availability::Ready(summary) => return with_summary(walk, own, invocation, &summary, path),
+    }
+    walk.skip(invocation, path)
+}
+
+fn with_summary<'a>(
+    walk: &mut Walk<'a>,
+    own: Limits,
+    invocation: Invocation<'_, 'a>,
+    summary: &Summary,
+    mut path: Path,
+) -> Returned {
+    let (is_closed, is_affordable) = (walk.environment.is_closed, summary.cost <= walk.steps_left() / 2);
+    let is_steered = is_affordable && invocation.has_constant(walk.context, &path);
+    // Round 1 must see the nodes of lists, and a closed program must see that assertions hold.
+    let tells_more = match summary.is_sharp {
+        true => is_closed && summary.may_abort.is_some(),
+        false => {
+            let is_proved = summary.result.obstacles.is_empty();
+            own.is_precise || (is_proved && (summary.has_lists || summary.total().is_none()))
+        }
+    };
+    if is_affordable && tells_more {
+        return walk.enter(invocation, path, &|_| {});
+    }
+    let tried = walk.try_contracts(invocation, &summary.witnesses, path.clone(), (own.width, true), &|_| {});
+    let applied = match tried {
+        Ok(applied) if applied.stuck != Some(Stuck::Shut) => applied,
+        _ if is_affordable => return walk.enter(invocation, path, &|_| {}),
+        // A proof may do better with the callee's joined paths.
+        _ if summary.cover.is_some() && summary.result.obstacles.is_empty() => {
+            leave_rest(walk, summary, &path);
+            path.history.is_unproved = true;
+            return walk.skip(invocation, path);
+        }
+        unfit => {
+            let why = unfit.err().map_or(Misfit::NoOutcome, |unfit| unfit.why);
+            walk.give_up(&mut path, Reason::NoContract(invocation.callee, why));
+            return walk.skip(invocation, path);
+        }
+    };
+    let is_stuck = applied.stuck.is_some();
+    let returned = walk.accept(summary, applied, &path);
+    if !summary.is_exact() {
+        match summary.result.obstacles.first().filter(|_| !is_closed && !is_steered && summary.cover.is_some()) {
+            Some(obstacle) => walk.machine.splitter.give_up_at(&mut path.clone(), obstacle.clone()),
+            None => leave_rest(walk, summary, &path),
+        }
+    }
+    match is_stuck {
+        false => returned,
+        // The arguments ask for more iterations than the callee's own search ran.
+        true if summary.has_loop && is_steered => walk.enter(invocation, path, &|_| {}),
+        true => {
+            path.history.is_unproved = true;
+            walk.skip(invocation, path)
+        }
+    }
+}
+
+/// Leaves out the runs of the callee that its witnesses do not show.
+fn leave_rest(walk: &mut Walk, summary: &Summary, path: &Path) {
+    if !path.history.is_unproved {
+        walk.cut(Path::bare(path.state.precondition.clone()), Reason::PathLimit);
+        walk.harvest.is_cut_in_loop |= summary.has_loop;
+    }
+}

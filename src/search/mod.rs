@@ -1,0 +1,168 @@
+//! Runs exact paths, as many as its limits allow. All findings come from here.
+//!
+//! A search that leaves no path out is a proof too. Otherwise it is round 1 of "Low-Level Bi-Abduction", §6.3.
+
+mod blame;
+mod calls;
+mod faults;
+mod sampling;
+mod witnesses;
+
+use std::collections::BTreeMap;
+
+use self::faults::Faults;
+pub use self::witnesses::witnesses;
+use crate::abstraction::sweep;
+use crate::biabduction::Context;
+use crate::execute::{Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Start, Strategy, Walk};
+use crate::ir::BlockId;
+use crate::limits;
+use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom};
+use crate::results::{Fault, FaultKind, Reason};
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub steps: u64,
+    /// The most paths that wait at one place.
+    pub width: usize,
+    /// The iterations of a loop in which some path leaves it, and the depth of recursion.
+    pub iterations: u32,
+    /// The same for iterations in which none does.
+    pub certain_iterations: u32,
+    /// Whether a callee is run in place whenever that may tell more than its witnesses.
+    pub is_precise: bool,
+}
+
+#[derive(Default)]
+pub struct Search {
+    pub harvest: Harvest,
+    pub findings: Vec<Fault>,
+    /// The faults that exact paths reach, latent ones included.
+    pub confirmed: Vec<Failure>,
+    /// Some of the paths that were cut in a loop.
+    looping: Vec<Leaf>,
+    /// Whether that was a loop that no path had left yet.
+    pub is_cut_in_long_loop: bool,
+}
+
+/// One loop in one frame, since it was last entered.
+#[derive(Default)]
+struct Round {
+    iterations: u32,
+    /// Those in which some path left it.
+    uncertain: u32,
+    was_left: bool,
+    steps_at_entry: u64,
+}
+
+struct Searcher {
+    limits: Limits,
+    faults: Faults,
+    rounds: BTreeMap<Key, Round>,
+    /// Steps for the paths that wait outside the loops when all others are spent.
+    reserve: Option<u64>,
+    result: Search,
+}
+
+/// `confirmed` is what earlier searches of the function have reached.
+pub fn search(
+    context: &Context,
+    environment: &Environment,
+    start: &Start,
+    limits: Limits,
+    confirmed: &[Failure],
+) -> Search {
+    let mut walk = Walk::new(context, environment, limits.steps);
+    let mut searcher = Searcher {
+        limits,
+        faults: Faults::confirming(confirmed),
+        rounds: BTreeMap::new(),
+        reserve: Some(limits.steps / 8),
+        result: Search::default(),
+    };
+    walk.begin(start);
+    walk.run(&mut searcher);
+    let (sized, harvest) = (std::mem::take(&mut walk.machine.sized), walk.finish());
+    let Faults { mut findings, unlikely, confirmed, .. } = searcher.faults;
+    if !harvest.has_given_up && !harvest.leaves.iter().any(|leaf| leaf.is_finished() && !leaf.is_contradicted()) {
+        findings.extend(unlikely);
+    }
+    findings.retain(|fault| fault.kind != FaultKind::ZeroSizeAllocation || !sized.contains(&fault.identity().1));
+    Search { harvest, findings, confirmed, ..searcher.result }
+}
+
+impl<'a> Strategy<'a> for Searcher {
+    fn goes_on(&mut self, walk: &mut Walk<'a>, frame: &Frame, point: Point) -> bool {
+        // Paths that wait further on in the function itself get a little more, or one loop or callee would starve them.
+        let is_ahead = frame.depth == 0
+            && !frame.plan.loops.iter().any(|shape| (shape.entry..=shape.latch).contains(&point.position));
+        if let Some(reserve) = self.reserve.take_if(|_| is_ahead && walk.steps_left() == 0) {
+            walk.step_limit = walk.steps_spent() + reserve;
+        }
+        walk.steps_left() > 0
+    }
+
+    fn follows_unproved(&self) -> bool {
+        true
+    }
+
+    fn reduce(&mut self, walk: &mut Walk<'a>, paths: Vec<Path>, _: Option<(&Frame, BlockId)>) -> Vec<Path> {
+        // It narrows as its budget runs low, so that it still gets to the end.
+        let (width, share) = (self.limits.width, walk.steps_left() as f64 / walk.step_limit as f64);
+        sampling::sample(walk, paths, ((width as f64 * share * share).ceil() as usize).max(width.min(2)))
+    }
+
+    fn go_round(
+        &mut self,
+        walk: &mut Walk<'a>,
+        frame: &Frame,
+        shape: &Loop,
+        is_entry: bool,
+        mut paths: Vec<Path>,
+    ) -> Vec<Path> {
+        let (context, own, round) =
+            (walk.context, self.limits, self.rounds.entry(frame.loop_key(shape.entry)).or_default());
+        if is_entry {
+            *round = Round { steps_at_entry: walk.steps(), ..Round::default() };
+        } else {
+            round.iterations += 1;
+            paths.iter_mut().for_each(|path| path.history.circumstances.has_looped = true);
+        }
+        let is_short = round.iterations <= limits::SHORT_LOOP
+            && paths.iter().all(|path| shape.is_short(context, frame, &path.state));
+        round.uncertain += u32::from(std::mem::take(&mut round.was_left) && !is_short);
+        let is_greedy = round.iterations > own.iterations && walk.steps() - round.steps_at_entry > walk.steps_left();
+        if round.uncertain > own.iterations || round.iterations > own.certain_iterations || is_greedy {
+            self.result.is_cut_in_long_loop |= round.uncertain == 0;
+            let sure = paths.iter().filter(|path| !path.history.is_unproved && !path.history.is_speculative);
+            let room = limits::LOOPING_WITNESSES.saturating_sub(self.result.looping.len());
+            let unfinished = |path: &Path| Leaf { path: path.endless(), ending: Ending::Stops(Stop::Unfinished) };
+            self.result.looping.extend(sure.take(room.min(2)).map(unfinished));
+            paths.into_iter().for_each(|path| walk.cut(path, Reason::Loop));
+            return Vec::new();
+        }
+        if round.iterations % limits::SWEEP == limits::SWEEP - 1 {
+            paths.iter_mut().for_each(|path| sweep(context.terms, &mut path.state));
+        }
+        let width = if round.iterations > own.iterations + 1 { (own.width / 6).max(2) } else { own.width };
+        sampling::sample(walk, paths, width)
+    }
+
+    fn jumps(&mut self, _: &Walk<'a>, frame: &Frame, (from, to): (u32, u32), jump: Jump, path: &mut Path) {
+        for shape in frame.plan.loops.iter().filter(|shape| shape.is_left_by(from, to)) {
+            if let Some(round) = self.rounds.get_mut(&frame.loop_key(shape.entry)) {
+                round.was_left = true;
+                let is_at_once = shape.entry + 1 == from && round.iterations == 0;
+                path.history.circumstances.has_skipped |= is_at_once && jump.is_callers_choice;
+            }
+        }
+    }
+
+    fn call(&mut self, walk: &mut Walk<'a>, invocation: Invocation<'_, 'a>, path: Path) -> Returned {
+        calls::call(walk, self.limits, invocation, path)
+    }
+
+    fn judge(&mut self, walk: &mut Walk<'a>, path: &mut Path, symptom: Symptom) -> Option<Failure> {
+        self.faults.judge(walk, path, symptom)
+    }
+}

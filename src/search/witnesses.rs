@@ -1,0 +1,68 @@
+//! Which of a search's paths its callers get.
+
+use std::collections::BTreeSet;
+
+use super::{Search, sampling};
+use crate::biabduction::Context;
+use crate::contract::{Coverage, Tree, export};
+use crate::execute::{Start, merge_given_up};
+use crate::limits::WITNESSES;
+use crate::path::{Ending, Leaf, Stop};
+use crate::results::Place;
+
+/// All the paths if they are few, and else a sample.
+pub fn witnesses(context: &Context, start: &Start, search: &Search) -> Tree {
+    let (lost, found): (Vec<&Leaf>, Vec<&Leaf>) =
+        search.harvest.leaves.iter().partition(|leaf| leaf.obstacle().is_some());
+    let proved: Vec<&Leaf> = found.iter().copied().filter(|leaf| !leaf.path.history.is_unproved).collect();
+    let is_exact = !search.harvest.is_cut
+        && proved.iter().filter(|leaf| leaf.returns()).count() <= WITNESSES
+        && proved.len() <= 3 * WITNESSES;
+    let sample = varied(context, &found);
+    if !is_exact {
+        let leaves = sample.iter().copied().chain(with_new_demands(&search.looping, &sample));
+        return export(context, &start.parameters, leaves, &[], Coverage::Sample);
+    }
+    let lost = merge_given_up(lost.into_iter().cloned().collect());
+    let unproved = sample.into_iter().filter(|leaf| leaf.path.history.is_unproved);
+    let leaves = proved.into_iter().chain(&lost).chain(unproved);
+    export(context, &start.parameters, leaves, &search.harvest.coinciding, Coverage::Exact)
+}
+
+fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {
+    let class = |leaf: &Leaf| match &leaf.ending {
+        Ending::Returns(Some(result)) => {
+            let range = leaf.path.state.known(context).range(result.form());
+            sampling::class(context, &leaf.path)
+                .wrapping_add(range.single().map_or(u64::from(range.low > 0), |value| value.signum() as u64 ^ 4))
+        }
+        Ending::Fails(failure) => failure.fault.place.site.0.into(),
+        _ => sampling::class(context, &leaf.path),
+    };
+    let sample = |keep: &dyn Fn(&Leaf) -> bool, count| {
+        let classed = leaves.iter().copied().filter(|leaf| keep(leaf)).map(|leaf| (class(leaf), leaf)).collect();
+        sampling::by_variety(classed, |leaf| &leaf.path).into_iter().take(count)
+    };
+    let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_)), WITNESSES / 3);
+    sample(&Leaf::returns, WITNESSES * 2 / 3)
+        .chain(fails)
+        .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops(Stop::Exits)), WITNESSES / 4))
+        .collect()
+}
+
+/// Those of the paths that demand something at a place where no known one does, as in a loop that is never left.
+fn with_new_demands<'l>(paths: &'l [Leaf], known: &[&Leaf]) -> Vec<&'l Leaf> {
+    let places = |leaf: &Leaf| -> Vec<Place> {
+        leaf.path.state.precondition.latest_first().filter_map(|need| Some(need.trail.as_ref()?.last().place)).collect()
+    };
+    if paths.is_empty() {
+        return Vec::new();
+    }
+    let mut seen: BTreeSet<Place> = known.iter().flat_map(|leaf| places(leaf)).collect();
+    let is_new = |leaf: &&Leaf| {
+        let count = seen.len();
+        seen.extend(places(leaf));
+        seen.len() > count
+    };
+    paths.iter().filter(is_new).collect()
+}
