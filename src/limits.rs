@@ -68,6 +68,8 @@ pub const LOOPING_WITNESSES: usize = 8;
 pub const RETURNS: usize = 24;
 pub const ENDS: usize = 24;
 pub const GIVEN_UP: usize = 10;
+/// The most ways in which one outcome of a callee with lists takes effect.
+pub const LIST_CASES: usize = 48;
 
 // Rules
 

@@ -42,7 +42,7 @@ fn sample<'a>(terms: &Terms, thing: &'a Thing) -> Option<&'a Object> {
     }
 }
 
-pub(super) fn are_alike(left: &Object, right: &Object) -> bool {
+pub fn are_alike(left: &Object, right: &Object) -> bool {
     let constant = |object: &Object| object.size.and_then(crate::logic::Form::value);
     left.storage == right.storage
         && left.escaped == right.escaped

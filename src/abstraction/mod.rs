@@ -16,8 +16,10 @@ mod states;
 mod tests;
 mod tidy;
 
-pub use fold::{Pinned, fold};
+pub use fold::{Pinned, are_alike, fold};
 pub use literals::blur_literals;
+pub use ownership::{Occurrences, Owner, describe, link_at};
+pub use shapes::add_variant;
 pub use states::{Joined, Pair, join, signature};
 pub use tidy::{sweep, tidy};
 

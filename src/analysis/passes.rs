@@ -216,8 +216,9 @@ impl Analysis<'_> {
                 || (leaf.returns() && leaf.path.state.heap.has_lists())
         };
         let has_lists = !is_exact && cover.leaves.iter().any(speaks_of_lists);
-        let joined = (!is_exact && !has_lists && prove::are_few(&cover.leaves))
-            .then(|| export(context, &self.start.parameters, &cover.leaves, &cover.coinciding, Coverage::Joined));
+        let joined = (!is_exact && prove::are_few(&cover.leaves))
+            .then(|| export(context, &self.start.parameters, &cover.leaves, &cover.coinciding, Coverage::Joined))
+            .flatten();
         Summary {
             // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
             is_safe: is_complete && result.checked > 0,

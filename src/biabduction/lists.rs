@@ -7,8 +7,8 @@ use std::rc::Rc;
 use super::write::replace_fixed;
 use super::{Context, Demand, End, ListGuess, Location, Need, Outcome, Part, Source, State};
 use crate::logic::{
-    Atom, Base, Cell, Content, Form, Heap, Link, Object, Origin, Range, RegionId, Rewriter, Segment, Shape, Storage,
-    Term, Terms, Thing, Variant,
+    Atom, Base, Cell, Content, Form, Heap, Layout, Link, Object, Origin, Range, RegionId, Rewriter, Segment, Shape,
+    Storage, Term, Terms, Thing, Variant,
 };
 use crate::results::{Access, PointerLoss};
 
@@ -28,8 +28,12 @@ impl From<Rest> for Thing {
 }
 
 impl ListGuess {
+    pub fn layout(self) -> Layout {
+        Layout { forward: Link { offset: self.link, target: 0 }, back: self.back }
+    }
+
     /// The list's last link and first back link, given the cell that holds its start.
-    fn ends(self, terms: &Terms, holder: Option<Location>) -> Option<(Term, Option<Term>)> {
+    pub(super) fn ends(self, terms: &Terms, holder: Option<Location>) -> Option<(Term, Option<Term>)> {
         let end = match self.end {
             End::Value(end) => end,
             End::Holder(offset) => terms.pointer(holder?.root).plus(offset),
@@ -46,6 +50,13 @@ impl ListGuess {
         let (back, head) = (self.back.filter(|_| self.is_anchored)?, holder?.plus(-self.link));
         (self.ends(terms, holder)?.0 == head.address(terms)).then(|| head.plus(back.offset))
     }
+}
+
+/// A node of the region that nobody has looked at.
+pub(super) fn blank_node(terms: &Terms, region: RegionId) -> Variant {
+    let (mut heap, root) = (Heap::default(), new_pointer(terms, region).base);
+    heap.insert_object(root, Object::new(Storage::Inner(region), None, Content::Entry));
+    Variant { root: terms.variables(root)[0], heap, bound: terms.variables(root).to_vec(), facts: Vec::new() }
 }
 
 fn new_pointer(terms: &Terms, region: RegionId) -> Term {
@@ -149,11 +160,8 @@ impl State {
         let as_segment = || {
             let terms = context.terms;
             let (mut state, rest, guess) = self.with_some_node(context, root)?;
-            let [node, last] = [(); 2].map(|()| new_pointer(terms, rest.region).base);
-            let (mut heap, atom) = (Heap::default(), terms.variables(node)[0]);
-            heap.insert_object(node, Object::new(Storage::Inner(rest.region), None, Content::Entry));
-            let variants = vec![Variant { root: atom, heap, bound: vec![atom], facts: Vec::new() }];
-            let layout = crate::logic::Layout { forward: Link { offset: guess.link, target: 0 }, back: guess.back };
+            let (last, variants) = (new_pointer(terms, rest.region).base, vec![blank_node(terms, rest.region)]);
+            let layout = guess.layout();
             let (next, previous, shape) = (rest.end, rest.previous, Rc::new(Shape { variants }));
             state.heap.insert_segment(root, Segment { layout, last, next, previous, minimum_length: 1, shape });
             [root, last].into_iter().try_for_each(|node| state.add_node_facts(context, node, rest.end))?;
@@ -193,10 +201,15 @@ impl State {
         Ok((state, rest, guess))
     }
 
-    fn add_node_facts(&mut self, context: &Context, root: Base, end: Term) -> Outcome {
+    /// A node is not null, and far from wrapping.
+    pub fn add_address_facts(&mut self, context: &Context, root: Base) -> Outcome {
         let (terms, addresses) = (context.terms, context.terms.addresses());
-        self.add_fact(context, self.known(context).equal(terms.pointer(root), end).negated())?;
         self.add_fact(context, terms.within(root.into(), Range::new(addresses.low / 2, addresses.high)))
+    }
+
+    fn add_node_facts(&mut self, context: &Context, root: Base, end: Term) -> Outcome {
+        self.add_fact(context, self.known(context).equal(context.terms.pointer(root), end).negated())?;
+        self.add_address_facts(context, root)
     }
 
     fn add_node(&mut self, context: &Context, root: Base, rest: Rest, next: Term, previous: Option<Term>) -> Outcome {
@@ -243,7 +256,7 @@ impl State {
         let (terms, mut state) = (context.terms, self.clone());
         let (kept, gone) = if terms.is_rigid(segment.last) { (segment.last, first) } else { (first, segment.last) };
         state.heap.remove(gone);
-        state.instantiate(context, kept, variant, segment, segment.next, segment.previous)?;
+        state.instantiate(context, kept, variant, segment.layout, segment.next, segment.previous)?;
         state.substitute(context, terms.variables(gone)[0], terms.pointer(kept))?;
         Ok(state)
     }
@@ -258,46 +271,69 @@ impl State {
     ) -> Outcome<State> {
         let (terms, mut state, layout) = (context.terms, self.clone(), segment.layout);
         let inner = terms.own(terms.twin(variant.root));
-        state.add_fact(
-            context,
-            terms.within(inner.into(), Range::new(terms.addresses().low / 2, terms.addresses().high)),
-        )?;
+        state.add_address_facts(context, inner)?;
         let forward_to = |root| terms.pointer(root).plus(layout.forward.target);
         let back_to = |root| layout.back.map(|back| terms.pointer(root).plus(back.target));
         let rest = Segment { minimum_length: (segment.minimum_length - 1).max(1), ..segment.clone() };
         if from_front {
             state.heap.insert_segment(inner, Segment { previous: back_to(first), ..rest });
-            state.instantiate(context, first, variant, segment, forward_to(inner), segment.previous)?;
+            state.instantiate(context, first, variant, layout, forward_to(inner), segment.previous)?;
         } else {
             state.heap.insert_segment(first, Segment { last: inner, next: forward_to(segment.last), ..rest });
-            state.instantiate(context, segment.last, variant, segment, segment.next, back_to(inner))?;
+            state.instantiate(context, segment.last, variant, layout, segment.next, back_to(inner))?;
         }
         Ok(state)
     }
 
-    /// Puts one node of this variant at `root`, with new names for all that it owns.
-    fn instantiate(
+    /// The cases in which a segment is one node, and in which it has more.
+    pub fn by_length(&self, context: &Context, first: Base) -> Vec<Outcome<State>> {
+        let Some(Thing::Segment(segment)) = self.heap.get(first) else { return vec![Ok(self.clone())] };
+        let variants = segment.shape.variants.iter().filter(|_| segment.minimum_length == 1);
+        let mut longer = self.clone();
+        longer.heap.insert_segment(
+            first,
+            Segment { minimum_length: segment.minimum_length.max(2), ..Segment::clone(segment) },
+        );
+        variants.map(|variant| self.only_node(context, first, segment, variant)).chain([Ok(longer)]).collect()
+    }
+
+    /// Cuts a segment in two before some node other than its first. Returns that node.
+    pub fn split_segment(&mut self, context: &Context, first: Base) -> Outcome<Base> {
+        let terms = context.terms;
+        let Some(Thing::Segment(segment)) = self.heap.get(first).cloned() else { return Ok(first) };
+        let [before, node] = [(); 2].map(|()| terms.own(terms.twin(segment.shape.variants[0].root)));
+        let (layout, part) = (segment.layout, Segment { minimum_length: 1, ..Segment::clone(&segment) });
+        let next = terms.pointer(node).plus(layout.forward.target);
+        let previous = layout.back.map(|back| terms.pointer(before).plus(back.target));
+        self.heap.insert_segment(first, Segment { last: before, next, ..part.clone() });
+        self.heap.insert_segment(node, Segment { previous, ..part });
+        [before, node].into_iter().try_for_each(|root| self.add_address_facts(context, root))?;
+        Ok(node)
+    }
+
+    /// Puts one node of this variant at `root`, with new names for all that it owns. Returns those.
+    pub fn instantiate(
         &mut self,
         context: &Context,
         root: Base,
         variant: &Variant,
-        segment: &Segment,
+        layout: Layout,
         next: Term,
         previous: Option<Term>,
-    ) -> Outcome {
+    ) -> Outcome<Vec<Base>> {
         let terms = context.terms;
         let mut rewriter = Rewriter::within(terms);
         variant.bound.iter().for_each(|&atom| rewriter.bind(atom, terms.own(terms.twin(atom)).into()));
         rewriter.bind(variant.root, root.into());
-        for (owned, thing) in variant.heap.rewritten(terms, &mut rewriter).iter() {
-            self.heap.insert(owned, thing.clone());
-        }
+        let own = variant.heap.rewritten(terms, &mut rewriter);
+        own.iter().for_each(|(owned, thing)| self.heap.insert(owned, thing.clone()));
         let node = self.object_mut(root);
-        set_link(terms, node, segment.layout.forward, next);
-        if let Some((back, previous)) = segment.layout.back.zip(previous) {
+        set_link(terms, node, layout.forward, next);
+        if let Some((back, previous)) = layout.back.zip(previous) {
             set_link(terms, node, back, previous);
         }
-        variant.facts.iter().try_for_each(|&fact| self.add_fact(context, rewriter.fact(fact)))
+        variant.facts.iter().try_for_each(|&fact| self.add_fact(context, rewriter.fact(fact)))?;
+        Ok(own.iter().map(|(owned, _)| owned).filter(|&owned| owned != root).collect())
     }
 
     /// Changes every object of every node of a segment.

@@ -1,30 +1,42 @@
 //! From finished paths to a tree, in an arena of its own.
 
+use super::export_lists::{Exporter, normal_forms};
+use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
-use crate::biabduction::{Context, Demand, Need, Outside};
-use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Terms, Traits};
+use crate::biabduction::{Context, Demand, Need, Outside, State};
+use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Term, Terms, Thing, Traits};
 use crate::path::{Ending, Leaf, Path};
 use crate::results::Doubt;
 use crate::solver::{groups, has_model};
 
+/// `None` if the paths speak of lists in a way that callers cannot use.
 pub fn export<'l>(
     context: &Context,
     parameters: &[Atom],
     leaves: impl IntoIterator<Item = &'l Leaf>,
     coinciding: &[Path],
     coverage: Coverage,
-) -> Tree {
+) -> Option<Tree> {
     let target = Terms::new(context.terms.pointer_bits);
     let mut rewriter = Rewriter::exporting(context.terms, &target);
     let parameters = parameters.iter().filter_map(|&atom| target.sole(rewriter.atom(atom).base)).collect();
-    let mut root = Fork::default();
+    let (mut root, mut layouts) = (Fork::default(), Vec::new());
     for leaf in leaves {
-        let (needs, doubted) = needs(context, &mut rewriter, &leaf.path);
-        let exit = exit(context, &mut rewriter, leaf);
-        root.insert(&needs, doubted, exit);
+        let has_lists = leaf.path.state.precondition.lists().next().is_some();
+        layouts.extend(leaf.path.state.precondition.lists().map(|(region, list)| (region, list.layout())));
+        let forms = if has_lists { normal_forms(context, leaf)? } else { Vec::new() };
+        for leaf in forms.iter().chain((!has_lists).then_some(leaf)) {
+            let (needs, doubted) = needs(context, &mut rewriter, &leaf.path);
+            root.insert(&needs, doubted, exit(context, &mut rewriter, leaf)?);
+        }
     }
-    coinciding.iter().for_each(|path| root.insert(&needs(context, &mut rewriter, path).0, None, Exit::Unfit));
-    Tree { terms: Frozen::of(&target), parameters, root, coverage }
+    for path in coinciding {
+        layouts.extend(path.state.precondition.lists().map(|(region, list)| (region, list.layout())));
+        root.insert(&needs(context, &mut rewriter, path).0, None, (Exit::Unfit, Vec::new()));
+    }
+    layouts.sort_by_key(|entry| entry.0);
+    layouts.dedup();
+    Some(Tree { terms: Frozen::of(&target), parameters, root, coverage, layouts })
 }
 
 fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>, Option<(Doubt, usize)>) {
@@ -65,7 +77,13 @@ fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>,
             Demand::Inside { from, to } => {
                 Demand::Inside { from: from.rewritten(rewriter), to: to.rewritten(rewriter) }
             }
-            Demand::List { .. } | Demand::Node(..) => unreachable!("contracts with lists are not applied"),
+            // The exit has the whole of each list. Here a caller may still learn it before it looks at a node.
+            Demand::List { start, region, end, previous, .. } => {
+                let (start, end, previous) =
+                    (rewriter.term(start), rewriter.term(end), previous.map(|it| rewriter.term(it)));
+                Demand::List { start, region, end, previous, last: None }
+            }
+            Demand::Node(..) => continue,
         };
         let exact = matches!(demand, Demand::Guard(_)) || (need.exact && is_exact);
         needs.push(Need { demand, gate: need.gate.map(|gate| rewriter.term(gate)), exact, trail: need.trail.clone() });
@@ -103,33 +121,56 @@ fn visible_part(object: &Object) -> Option<Object> {
     (part.cells().next().is_some() || (part.text.is_some() && is_overwritten)).then_some(part)
 }
 
-fn exit(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> Exit {
-    let (terms, state, history) = (context.terms, &leaf.path.state, &leaf.path.history);
-    let result = match &leaf.ending {
-        Ending::Returns(result) => *result,
-        Ending::Stops(stop) => return Exit::Stops(*stop, history.leaks.clone()),
-        Ending::GivenUp(given_up) => return Exit::GivenUp(given_up.clone()),
-        Ending::Fails(failure) => {
-            let conditions = conditions(context, leaf, &[]).into_iter().map(|fact| rewriter.fact(fact)).collect();
-            return Exit::Fails {
-                conditions,
-                failure: failure.clone(),
-                is_speculative: history.is_speculative || history.is_estimated,
-            };
-        }
+fn exit(context: &Context, rewriter: &mut Rewriter, leaf: &Leaf) -> Option<(Exit, Vec<List>)> {
+    let (state, history) = (&leaf.path.state, &leaf.path.history);
+    let (mut heap, result) =
+        (state.heap.clone(), if let Ending::Returns(result) = leaf.ending { result } else { None });
+    let (lists, shared) = Exporter { context, rewriter }.lists(state, result, &mut heap)?;
+    let exit = match &leaf.ending {
+        Ending::Returns(_) => post(context, rewriter, leaf, result, State { heap, ..State::default() }, shared),
+        Ending::Stops(stop) => Exit::Stops(*stop, history.leaks.clone()),
+        Ending::GivenUp(obstacle) => Exit::GivenUp(obstacle.clone()),
+        Ending::Fails(failure) => Exit::Fails {
+            conditions: conditions(context, leaf, &[]).into_iter().map(|fact| rewriter.fact(fact)).collect(),
+            failure: failure.clone(),
+            is_speculative: history.is_speculative || history.is_estimated,
+        },
     };
-    let anchors = state.heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root));
-    let mut roots = state.reach(terms, anchors.chain(result.map(|result| result.base)));
+    Some((exit, lists))
+}
+
+/// `rest` is the leaf's heap without the lists whose links stay, and `shared` what their nodes point at.
+fn post(
+    context: &Context,
+    rewriter: &mut Rewriter,
+    leaf: &Leaf,
+    result: Option<Term>,
+    rest: State,
+    shared: Vec<Base>,
+) -> Exit {
+    let (terms, state, history) = (context.terms, &leaf.path.state, &leaf.path.history);
+    let solved = state.solved.iter().filter(|entry| !terms.is_rigid(entry.1.base));
+    let anchors = rest.heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root));
+    let held = result.iter().map(|result| result.base).chain(solved.clone().map(|entry| entry.1.base));
+    let mut roots = rest.reach(terms, anchors.chain(held).chain(shared));
     roots.sort_unstable();
+    let things = roots.into_iter().filter_map(|root| Some((root, rest.heap.get(root)?)));
+    let is_plain = |thing: &Thing| thing.object().is_some_and(|object| !matches!(object.storage, Storage::Inner(_)));
+    let (plain, shapes): (Vec<_>, Vec<_>) = things.partition(|(_, thing)| is_plain(thing));
     let objects: Vec<(Base, Object)> =
-        roots.into_iter().filter_map(|root| Some((root, visible_part(state.heap.object(root)?)?))).collect();
-    let mut visible: Vec<Atom> = result.map(|result| terms.variables(result.base).to_vec()).unwrap_or_default();
-    objects.iter().for_each(|(_, object)| object.for_each_base(&mut |base| visible.extend(terms.variables(base))));
+        plain.into_iter().filter_map(|(root, thing)| Some((root, visible_part(thing.object()?)?))).collect();
+    let mut values: Vec<Base> = result.iter().map(|result| result.base).collect();
+    objects.iter().for_each(|(_, object)| object.for_each_base(&mut |base| values.push(base)));
+    let mut visible = values.clone();
+    shapes.iter().for_each(|(_, thing)| thing.for_each_base(terms, &mut |base| visible.push(base)));
+    let visible: Vec<Atom> = visible.into_iter().flat_map(|base| terms.variables(base)).copied().collect();
+    let shapes = Exporter { context, rewriter }.scope(shapes.into_iter(), &values);
     let clobbered = state.outside.clobbered.iter().filter(|entry| terms.is_rigid(entry.0));
     Exit::Returns(Box::new(Post {
         conditions: conditions(context, leaf, &visible).into_iter().map(|fact| rewriter.fact(fact)).collect(),
         result: result.map(|result| rewriter.term(result)),
         objects: objects.iter().map(|(root, object)| (rewriter.root(*root), object.rewritten(rewriter))).collect(),
+        shapes,
         outside: Outside {
             clobbered: clobbered.map(|&(root, origin)| (rewriter.root(root), origin)).collect(),
             kept: state.outside.kept.iter().map(|&root| rewriter.root(root)).collect(),

@@ -4,6 +4,8 @@ mod apply;
 pub mod cases;
 pub mod display;
 mod export;
+mod export_lists;
+mod shapes;
 mod summary;
 mod tree;
 

@@ -33,7 +33,7 @@ impl Summary {
     pub fn given_up(id: SymbolId, reason: Reason) -> Self {
         let obstacle = Obstacle { place: Place { function: id, site: SiteId(0) }, reason };
         let mut witnesses = Tree::default();
-        witnesses.root.exits.push(Exit::GivenUp(obstacle.clone()));
+        witnesses.root.exits.push((Exit::GivenUp(obstacle.clone()), Vec::new()));
         let result = FunctionResult {
             status: Status::None,
             obstacles: vec![obstacle],

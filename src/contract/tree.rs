@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::shapes::{List, Scope};
 use crate::biabduction::{Need, Outside};
-use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Term};
+use crate::logic::{Atom, Base, Content, Fact, Frozen, Layout, Object, RegionId, Term};
 use crate::path::{Failure, Stop};
 use crate::results::{Doubt, Obstacle, Place};
 
@@ -25,6 +26,7 @@ pub struct Tree {
     pub parameters: Vec<Atom>,
     pub root: Fork,
     pub coverage: Coverage,
+    pub layouts: Vec<(RegionId, Layout)>,
 }
 
 /// The ways on from a point that some paths share.
@@ -34,7 +36,8 @@ pub struct Fork {
     pub needs: Vec<Need>,
     /// What all paths from here rest on already.
     pub doubt: Option<Doubt>,
-    pub exits: Vec<Exit>,
+    /// Each with the lists of its precondition.
+    pub exits: Vec<(Exit, Vec<List>)>,
     pub branches: Vec<Fork>,
 }
 
@@ -59,6 +62,8 @@ pub struct Post {
     pub result: Option<Term>,
     /// New blocks, and what changed of the caller's.
     pub objects: Vec<(Base, Object)>,
+    /// Its segments, and what is left of the lists that it has rearranged.
+    pub shapes: Scope,
     pub outside: Outside,
     pub doubts: Vec<Doubt>,
     pub leaks: Vec<Failure>,
@@ -69,6 +74,10 @@ pub struct Post {
 }
 
 impl Tree {
+    pub fn layout(&self, region: RegionId) -> Layout {
+        self.layouts.iter().find(|entry| entry.0 == region).expect("each list has its layout").1
+    }
+
     pub fn is_sharp(&self) -> bool {
         !self.terms.origins().any(|origin| origin == crate::logic::Origin::Abstract) && self.root.is_sharp()
     }
@@ -86,11 +95,11 @@ impl Fork {
             Exit::GivenUp(_) => false,
             _ => true,
         };
-        self.exits.iter().all(is_sharp) && self.branches.iter().all(Self::is_sharp)
+        self.exits.iter().all(|exit| is_sharp(&exit.0)) && self.branches.iter().all(Self::is_sharp)
     }
 
     /// `doubted` is a doubt, and how many of the needs come before it.
-    pub(super) fn insert(&mut self, needs: &[Need], doubted: Option<(Doubt, usize)>, exit: Exit) {
+    pub(super) fn insert(&mut self, needs: &[Need], doubted: Option<(Doubt, usize)>, exit: (Exit, Vec<List>)) {
         let Some(first) = needs.first() else { return self.exits.push(exit) };
         let is_same =
             |own: &Need, other: &Need| own.demand == other.demand && own.gate == other.gate && own.exact == other.exact;

@@ -127,6 +127,18 @@ pub struct Layout {
     pub back: Option<Link>,
 }
 
+impl Layout {
+    /// The same links, for roots that lie this far before the present ones.
+    pub fn shifted(self, shift: i128) -> Self {
+        let moved = |link: Link| Link { offset: link.offset + shift, target: link.target + shift };
+        Self { forward: moved(self.forward), back: self.back.map(moved) }
+    }
+
+    pub fn links(self) -> impl Iterator<Item = Link> {
+        [self.forward].into_iter().chain(self.back)
+    }
+}
+
 /// One kind of node: an instance of the paper's Λ.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variant {

@@ -82,6 +82,33 @@ impl<'a> Rewriter<'a> {
         self.bindings.get(&variable).copied()
     }
 
+    /// The variable that a base of the source consists of.
+    pub fn sole(&self, base: Base) -> Option<Atom> {
+        if let [(atom, 1)] = *self.parts(base) { Some(atom) } else { None }
+    }
+
+    pub fn is_bound(&self, base: Base) -> bool {
+        self.sole(base).is_some_and(|atom| self.bindings.contains_key(&atom))
+    }
+
+    fn parts(&self, base: Base) -> &'a [(Atom, i128)] {
+        match self.source {
+            Source::Same => self.target.parts(base),
+            Source::Live(terms) => terms.parts(base),
+            Source::Frozen(frozen) => frozen.parts(base),
+        }
+    }
+
+    /// Whether a variable of the source comes from one of its regions.
+    pub fn is_inner_atom(&self, atom: Atom) -> bool {
+        matches!(self.node(atom), Node::Variable(Variable { origin: super::Origin::Inner(_), .. }))
+    }
+
+    /// What the variables are bound to, in no order.
+    pub fn images(&self) -> impl Iterator<Item = Form> {
+        self.bindings.values().copied()
+    }
+
     /// Applies a substitution in the target to what the variables are bound to.
     pub fn follow(&mut self, substitution: &mut Rewriter) {
         let mut variables: Vec<Atom> = self.bindings.keys().copied().collect();
@@ -109,11 +136,7 @@ impl<'a> Rewriter<'a> {
         if !self.touches(form.base) {
             return form;
         }
-        let original = match self.source {
-            Source::Same => self.target.parts(form.base),
-            Source::Live(terms) => terms.parts(form.base),
-            Source::Frozen(frozen) => frozen.parts(form.base),
-        };
+        let original = self.parts(form.base);
         if let [(atom, 1)] = *original {
             return self.atom(atom).plus(form.constant);
         }
@@ -179,6 +202,13 @@ impl<'a> Rewriter<'a> {
         }
     }
 
+    fn forgotten(&mut self, atom: Atom, variable: Variable) -> Form {
+        let form =
+            self.target.own(self.target.variable(Variable { origin: super::Origin::Abstract, ..variable })).into();
+        self.bind(atom, form);
+        form
+    }
+
     fn unbound(&mut self, atom: Atom, variable: Variable) -> Form {
         let is_pointer = match self.source {
             Source::Same => return self.target.own(atom).into(),
@@ -187,6 +217,10 @@ impl<'a> Rewriter<'a> {
         };
         let image = match variable.origin {
             super::Origin::Symbol(_) => self.target.intern(Node::Variable(variable), variable.range),
+            // Regions belong to one analysis.
+            super::Origin::Inner(_) if matches!(self.source, Source::Frozen(_)) => {
+                return self.forgotten(atom, variable);
+            }
             _ => self.target.variable(variable),
         };
         if is_pointer {

@@ -1,17 +1,13 @@
 //! Joins the states that meet at one place, so that they stay few.
 
 use crate::abstraction::{Effort, Joined, Pair, Policy, blur_literals, signature, tidy};
-use crate::biabduction::Context;
-use crate::execute::{Frame, Site, Walk, release_arguments};
+use crate::biabduction::{Context, Slot};
+use crate::execute::{Frame, Invocation, Site, Walk, release_arguments};
 use crate::ir::BlockId;
-use crate::limits;
 use crate::path::{Path, leaks};
 use crate::results::Reason;
 
 pub fn reduce(walk: &mut Walk, mut paths: Vec<Path>, width: usize, start: Option<(&Frame, BlockId)>) -> Vec<Path> {
-    if paths.len() <= if walk.environment.is_closed { width / 32 } else { limits::UNJOINED } {
-        return paths;
-    }
     paths.iter_mut().for_each(|path| prepare(walk.context, path, start));
     let (mut paths, steps) = join_all(walk.context, paths, width, walk.steps_left());
     walk.spend(steps);
@@ -38,6 +34,15 @@ pub fn release(context: &Context, site: Site, path: &mut Path) {
             leaks::unset_unless_last(context.terms, &mut path.state, slot);
         }
     }
+}
+
+/// The same where no frame holds the arguments. What they lead to is the callee's to keep.
+pub fn hand_arguments(context: &Context, invocation: Invocation, path: &mut Path) {
+    let (arguments, holder) = (invocation.arguments(context, path), invocation.site.frame.spare_slot().0 + 1);
+    arguments.into_iter().zip(holder..).for_each(|(value, slot)| path.state.set(context.terms, Slot(slot), value));
+    release(context, invocation.site, path);
+    path.state.stack.retain(|entry| entry.0.0 < holder);
+    path.state.dropped = true;
 }
 
 /// Joins with more effort until at most `width` paths are left, or no effort helps. Also returns the steps.

@@ -46,6 +46,8 @@ pub struct Prover<'p> {
     /// The faults that searches have reached. Any other makes the proof give up.
     confirmed: &'p [Failure],
     loops: Loops,
+    /// Whether a contract with lists has just been applied. Many of its outcomes may look alike to the caller.
+    has_duplicates: bool,
     pub recursion: Table,
     pub proof: Proof,
 }
@@ -62,7 +64,14 @@ impl Attempt {
 
 impl<'p> Prover<'p> {
     fn new(settings: Settings, confirmed: &'p [Failure]) -> Self {
-        Self { settings, confirmed, loops: Loops::default(), recursion: Table::default(), proof: Proof::default() }
+        Self {
+            settings,
+            confirmed,
+            loops: Loops::default(),
+            has_duplicates: false,
+            recursion: Table::default(),
+            proof: Proof::default(),
+        }
     }
 
     /// Lends the table and the counts to the prover of one recursive call.
@@ -96,7 +105,11 @@ impl<'p> Prover<'p> {
         let release = |path: &mut Path| merging::release(context, invocation.site, path);
         let mut why = Misfit::Size;
         if let Some(tree) = summary.total().filter(|_| !(is_affordable && tells_more)) {
-            let prepare = |path: &mut Path| summary.has_lists.then(|| release(path)).unwrap_or_default();
+            let prepare = |path: &mut Path| {
+                if summary.has_lists {
+                    merging::hand_arguments(context, invocation, path);
+                }
+            };
             let is_steered = is_affordable && !summary.is_exact() && invocation.has_constant(context, &path);
             // A constant argument may steer the callee clear of its obstacle, and a joined path shows no fault.
             let is_avoidable = |halt: &Halt| match halt {
@@ -109,6 +122,7 @@ impl<'p> Prover<'p> {
                 Ok(applied) if applied.halts.iter().any(is_avoidable) => why = Misfit::Demand,
                 Ok(applied) => {
                     self.proof.list_calls.applied += counted;
+                    self.has_duplicates |= summary.has_lists;
                     return walk.accept(summary, applied, &path);
                 }
                 Err(unfit) => {
@@ -136,7 +150,9 @@ impl<'a> Strategy<'a> for Prover<'_> {
     }
 
     fn reduce(&mut self, walk: &mut Walk<'a>, paths: Vec<Path>, start: Option<(&Frame, BlockId)>) -> Vec<Path> {
-        merging::reduce(walk, paths, self.settings.width, start)
+        let few = if walk.environment.is_closed { self.settings.width / 32 } else { limits::UNJOINED };
+        let few = if std::mem::take(&mut self.has_duplicates) { 1 } else { few };
+        if paths.len() <= few { paths } else { merging::reduce(walk, paths, self.settings.width, start) }
     }
 
     fn go_round(

@@ -68,10 +68,7 @@ fn keep_regions(state: &mut State) {
 
 pub fn call<'a>(prover: &mut Prover, walk: &mut Walk<'a>, invocation: Invocation<'_, 'a>, mut path: Path) -> Returned {
     let arguments = invocation.arguments(walk.context, &path);
-    let holder = invocation.site.frame.spare_slot().0 + 1;
-    arguments.iter().zip(holder..).for_each(|(&value, slot)| path.state.set(walk.context.terms, Slot(slot), value));
-    merging::release(walk.context, invocation.site, &mut path);
-    path.state.stack.retain(|entry| entry.0.0 < holder);
+    merging::hand_arguments(walk.context, invocation, &mut path);
     let is_outermost = prover.recursion.rows.is_empty();
     let solved = split(prover, walk, invocation.callee, &arguments, &mut path.state).and_then(|(entry, cutpoints)| {
         let row = find(prover, walk, invocation.callee, entry)?;

@@ -10,6 +10,8 @@ use crate::limits::WITNESSES;
 use crate::path::{Ending, Leaf, Stop};
 use crate::results::Place;
 
+const NO_LISTS: &str = "a search has no lists";
+
 /// All the paths if they are few, and else a sample.
 pub fn witnesses(context: &Context, start: &Start, search: &Search) -> Tree {
     let (lost, found): (Vec<&Leaf>, Vec<&Leaf>) =
@@ -21,12 +23,12 @@ pub fn witnesses(context: &Context, start: &Start, search: &Search) -> Tree {
     let sample = varied(context, &found);
     if !is_exact {
         let leaves = sample.iter().copied().chain(with_new_demands(&search.looping, &sample));
-        return export(context, &start.parameters, leaves, &[], Coverage::Sample);
+        return export(context, &start.parameters, leaves, &[], Coverage::Sample).expect(NO_LISTS);
     }
     let lost = merge_given_up(lost.into_iter().cloned().collect());
     let unproved = sample.into_iter().filter(|leaf| leaf.path.history.is_unproved);
     let leaves = proved.into_iter().chain(&lost).chain(unproved);
-    export(context, &start.parameters, leaves, &search.harvest.coinciding, Coverage::Exact)
+    export(context, &start.parameters, leaves, &search.harvest.coinciding, Coverage::Exact).expect(NO_LISTS)
 }
 
 fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {

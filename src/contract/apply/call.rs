@@ -1,6 +1,6 @@
 //! What goes into the application of a contract, and what comes out.
 
-use crate::biabduction::{Context, ListGuess, Outcome, State};
+use crate::biabduction::{Context, ListGuess, Outcome, Refusal, State};
 use crate::ir::SymbolId;
 use crate::logic::{RegionId, Term};
 use crate::path::{Halt, Returned, Tester};
@@ -40,6 +40,16 @@ pub struct Unfit {
     pub why: Misfit,
     /// A list of the caller's precondition that would have served.
     pub lacks: Option<(RegionId, ListGuess)>,
+}
+
+impl From<Refusal> for Unfit {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Interrupt(_) => Misfit::Demand.into(),
+            Refusal::Misfit(why) => why.into(),
+            Refusal::Lacks(region, guess) => Self { why: Misfit::List, lacks: Some((region, guess)) },
+        }
+    }
 }
 
 impl From<Misfit> for Unfit {

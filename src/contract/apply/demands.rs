@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::mapping::{Mapping, Use};
-use crate::biabduction::{Context, Demand, Interrupt, Location, Need, Outcome, Purpose, Violation};
+use crate::biabduction::{Context, Demand, Ends, Interrupt, Location, Need, Outcome, Purpose, Violation};
 use crate::contract::tree::Tree;
 use crate::logic::{Content, Form, Storage, Term};
 use crate::path::Path;
@@ -146,6 +146,12 @@ pub fn meet_demand(
             state.stay_inside(context, from, to)?;
             Met::Nothing
         }
-        Demand::Guard(_) | Demand::Node(..) | Demand::List { .. } => return Err(Interrupt::GiveUp(Reason::Unchecked)),
+        Demand::List { start, region, end, previous, .. } => {
+            let [start, end] = [start, end].map(|link| mapping.rewriter.term(link));
+            let (previous, layout) = (previous.map(|link| mapping.rewriter.term(link)), tree.layout(region));
+            state.open_untouched(context, Ends { start, end, previous, layout });
+            Met::Nothing
+        }
+        Demand::Guard(_) | Demand::Node(..) => return Err(Interrupt::GiveUp(Reason::Unchecked)),
     })
 }

@@ -4,8 +4,12 @@
 mod call;
 mod demands;
 mod effects;
+mod fates;
+mod graft;
+mod lists;
 mod mapping;
 mod outside;
+mod supply;
 
 use std::cell::RefCell;
 
@@ -14,10 +18,12 @@ use smallvec::SmallVec;
 pub use self::call::{Applied, Call, Stuck, Unfit};
 use self::demands::{Met, meet_demand};
 use self::effects::{mark_latent, take_effect};
-use self::mapping::Mapping;
+use self::lists::Case;
+use self::mapping::{Mapping, Use};
+use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
-use crate::biabduction::{Context, Demand, Interrupt, Need, Purpose};
-use crate::logic::{Fact, Form, Node, Rewriter};
+use crate::biabduction::{Context, Demand, Footprint, Interrupt, Location, Need, Purpose};
+use crate::logic::{Base, Fact, Form, Node, Rewriter};
 use crate::path::{Failure, Halt, Latency, Path, Returned, Splitter, Stop, Symptom, Tester, leaks};
 use crate::results::{Event, Misfit};
 use crate::solver::Answer;
@@ -92,8 +98,8 @@ impl<'s> Application<'s> {
             };
             let branches: Vec<&Fork> = fork.branches.iter().filter(is_open).collect();
             let mut copies = std::iter::repeat_n((path, mapping), fork.exits.len() + branches.len());
-            for (exit, (path, mapping)) in fork.exits.iter().zip(&mut copies) {
-                self.leave(exit, path, mapping)?;
+            for ((exit, lists), (path, mapping)) in fork.exits.iter().zip(&mut copies) {
+                self.find_lists(exit, lists, path, mapping)?;
             }
             for (branch, (path, mapping)) in branches.into_iter().zip(copies) {
                 self.walk(branch, path, mapping)?;
@@ -203,6 +209,43 @@ impl<'s> Application<'s> {
         let carried =
             |leak: &Failure| Symptom::Carried(leak.clone(), self.context.trail(Event::Call(self.call.callee)));
         path.history.symptoms.extend(leaks.iter().map(carried));
+    }
+
+    fn find_lists(&mut self, exit: &Exit, lists: &[List], mut path: Path, mapping: Mapping<'s>) -> Result<(), Unfit> {
+        let context = self.context;
+        if lists.is_empty() && !matches!(exit, Exit::Returns(post) if !post.shapes.things.is_empty()) {
+            return self.leave(exit, path, mapping);
+        }
+        let case = Case::new(std::mem::take(&mut *path.state), mapping.rewriter.clone());
+        let resumed = |case: &mut Case<'s>, footprint: &Footprint| {
+            let path = Path { state: Box::new(std::mem::take(&mut case.state)), history: path.history.clone() };
+            let mut mapping = mapping.clone();
+            mapping.follow(context, &path);
+            mapping.rewriter = case.names.clone();
+            let at = |root| Location { root, offset: Form::ZERO };
+            let used = |root| Use { root: Base::EMPTY, at: at(root), size: Some(Form::of(1)), changes: false };
+            mapping.footprint.extend(footprint.visits.iter().map(|visit| used(visit.root)));
+            (path, mapping)
+        };
+        for (mut case, footprint) in lists::find(context, lists, case, &mapping, &mut self.splitter.steps)? {
+            let Exit::Returns(post) = exit else {
+                let may_lose = |list: &List| matches!(exit, Exit::Stops(Stop::Loops, _)) && list.nodes.is_rearranged();
+                if matches!(exit, Exit::Stops(..)) && (!footprint.abandoned.is_empty() || lists.iter().any(may_lose)) {
+                    return Err(Misfit::Ownership.into());
+                }
+                let (path, mapping) = resumed(&mut case, &footprint);
+                self.leave(exit, path, mapping)?;
+                continue;
+            };
+            for mut case in fates::take_effect(context, (post, lists), case, &footprint, &mut self.splitter.steps)? {
+                let ((path, mapping), count) = (resumed(&mut case, &footprint), self.returned.len());
+                self.come_back(post, path, mapping)?;
+                for (path, result) in &mut self.returned[count..] {
+                    fates::settle(context, &mut path.state, &case, *result)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     fn leave(&mut self, exit: &Exit, mut path: Path, mut mapping: Mapping<'s>) -> Result<(), Unfit> {
