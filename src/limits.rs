@@ -36,6 +36,8 @@ pub const FRAMES: u32 = 200;
 pub const SHORT_LOOP: u32 = 40;
 /// A search drops the blocks that are dead and forgotten once in so many iterations.
 pub const SWEEP: u32 = 32;
+/// How many paths a search keeps back at a call, in case none returns from it.
+pub const SPARE_PATHS: usize = 2;
 /// What a path remembers: its latest events, its leaks, the doubts that it keeps more than once, and the values that
 /// code without a body has overwritten.
 pub const EVENTS: usize = 256;
@@ -57,6 +59,18 @@ pub const NESTING: usize = 3;
 /// most entry states, exit states of one entry, and iterations.
 pub const CUTPOINTS: usize = 6;
 pub const RECURSION_ROWS: usize = 24;
+
+/// The most sweeps over a cycle of calls, and how many of them keep paths apart so that lists can be guessed.
+pub const CYCLE_ROUNDS: usize = 16;
+pub const EXACT_ROUNDS: usize = 3;
+
+// Effects
+
+/// Past this many zones in one set, or targets of one variable, fields and globals are no longer told apart.
+pub const EFFECT_ZONES: usize = 32;
+pub const EFFECT_TARGETS: usize = 8;
+/// The most functions that one pointer is known to lead to.
+pub const CALL_TARGETS: usize = 64;
 
 // Summaries
 
@@ -121,5 +135,5 @@ pub const HEAVIEST_LOOKED_INTO: u32 = 14;
 pub const FRUITFUL_QUESTIONS: u64 = 40;
 /// How far a new bound is pushed through relations.
 pub const PROPAGATION_DEPTH: u32 = 2;
-/// A cycle of at most this many functions is run in place, and iterated to a fixed point.
+/// In a cycle of at most this many functions, calls that close it run in place before it is iterated over summaries.
 pub const SMALL_CYCLE: usize = 8;

@@ -2,10 +2,27 @@
 
 use super::Effort;
 use super::join::{Attempt, Joiner, Mismatch, Side, ensure, pointers};
+use super::outside::in_doubt;
 use crate::biabduction::{Location, anchored, clipped, holds_given_strings, repeated};
 use crate::logic::{Cell, Content, Form, Object, Origin, Storage, Term, Text};
 
 pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attempt<Object> {
+    let terms = joiner.context.terms;
+    let may_doubt = (left.storage, left.frame, left.family, left.size)
+        == (right.storage, right.frame, right.family, right.size)
+        && left.is_live()
+        && right.is_live();
+    let is_worth = joiner.policy.effort >= Effort::Layout || left.doubt.is_some();
+    let is_plain = |object: &Object| {
+        let mut is_plain = true;
+        object.for_each_base(&mut |base| is_plain &= terms.is_rigid(base));
+        is_plain
+    };
+    let doubted = || in_doubt(terms, left, right).or_else(|| in_doubt(terms, right, left).filter(is_plain));
+    if let Some(both) = (may_doubt && is_worth).then(doubted).flatten() {
+        joiner.changed |= both != *left;
+        return join_objects(joiner, &both, &both);
+    }
     ensure(
         (left.storage, left.is_live(), left.escaped, left.frame, left.family)
             == (right.storage, right.is_live(), right.escaped, right.frame, right.family),
@@ -63,7 +80,9 @@ pub fn join_objects(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
     let text =
         text.or_else(|| callers_text(joiner.left, left, right)).or_else(|| callers_text(joiner.right, right, left));
     joiner.changed |= left.text.is_some() && text.is_none();
-    let mut result = Object { size, background, text, record: left.record.or(right.record), ..left.clone() };
+    joiner.changed |= left.doubt.is_none() && right.doubt.is_some();
+    let doubt = left.doubt.or(right.doubt);
+    let mut result = Object { size, background, text, doubt, record: left.record.or(right.record), ..left.clone() };
 
     if is_callers(joiner, left) {
         result.floating = floating_in_entry(joiner, left, right)?;

@@ -21,8 +21,10 @@ pub enum Pinned {
 pub fn fold(context: &Context, state: &mut State, pinned: Pinned, lenient: bool) {
     let terms = context.terms;
     while state.heap.iter().filter(|(_, thing)| sample(terms, thing).is_some()).count() > 1 {
-        let values = state.stack.iter().map(|entry| entry.1.base).chain(state.solved.iter().map(|entry| entry.1.base));
-        let occurrences = Occurrences::new(terms, &state.heap, values.clone());
+        let (held, names) =
+            (state.stack.iter().map(|entry| entry.1.base), state.solved.iter().map(|entry| entry.1.base));
+        let occurrences = Occurrences::new(terms, &state.heap, held.clone()).with_names(terms, names.clone());
+        let values = held.chain(names);
         let folder = Folder { context, state, occurrences, pinned, lenient };
         // Far from the variables first, so that inner lists fold before the nodes that own them.
         let anchors = state.heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root));
@@ -35,8 +37,9 @@ pub fn fold(context: &Context, state: &mut State, pinned: Pinned, lenient: bool)
 /// A node of the thing, if it is or could become part of a list.
 fn sample<'a>(terms: &Terms, thing: &'a Thing) -> Option<&'a Object> {
     match thing {
-        Thing::Object(object) => Some(&**object)
-            .filter(|object| object.is_live() && matches!(object.storage, Storage::Heap | Storage::Inner(_))),
+        Thing::Object(object) => Some(&**object).filter(|object| {
+            object.is_live() && object.doubt.is_none() && matches!(object.storage, Storage::Heap | Storage::Inner(_))
+        }),
         Thing::Segment(segment) => Some(segment.shape.variants[0].node(terms)),
         _ => None,
     }
@@ -199,7 +202,7 @@ impl Folder<'_> {
                 Some(holder) => {
                     !front.owned.iter().flatten().any(|&root| root == holder) && (is_tail || holder == successor)
                 }
-                None => false,
+                None => source == Source::Name && is_tail,
             })
     }
 }

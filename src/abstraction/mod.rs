@@ -21,7 +21,7 @@ pub use literals::blur_literals;
 pub use ownership::{Occurrences, Owner, describe, link_at};
 pub use shapes::add_variant;
 pub use states::{Joined, Pair, join, signature};
-pub use tidy::{sweep, tidy};
+pub use tidy::{forget_assumed_links, sweep, tidy};
 
 /// How much a join may forget.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +39,8 @@ pub struct Policy<'a> {
     pub effort: Effort,
     /// At a loop head: the constants at which a growing bound may stop, ascending.
     pub widening: Option<&'a [i128]>,
+    /// Whether bounds on entry values are widened too. In a recursion they grow with the depth.
+    pub widens_entry: bool,
     /// The right state came from the left one and will be derived again, so it need not be covered. Its numbers
     /// show how to generalize, and its first few array cells stay out of the precondition.
     pub is_hint: bool,
@@ -46,6 +48,6 @@ pub struct Policy<'a> {
 
 impl Policy<'_> {
     pub fn merging(effort: Effort) -> Self {
-        Self { effort, widening: None, is_hint: false }
+        Self { effort, widening: None, widens_entry: false, is_hint: false }
     }
 }

@@ -323,7 +323,7 @@ impl<'a> Numbers<'a> {
             weakened = true;
             let theirs = other.tight_range(other.simplify(image));
             if fact.inside && !theirs.is_empty() {
-                let widens = policy.widening.filter(|_| !terms.is_rigid(fact.base));
+                let widens = policy.widening.filter(|_| policy.widens_entry || !terms.is_rigid(fact.base));
                 let range =
                     widens.map_or(fact.range.hull(theirs), |stops| self.widen(fact.base, fact.range, theirs, stops));
                 record(&mut facts, fact.base, range);

@@ -1,71 +1,87 @@
-//! The join of what code without a body has done on two paths.
-
-use std::borrow::Cow;
+//! The join of what code without a body has done on two paths. What it did on one only, it may have done.
 
 use super::Effort;
-use super::join::{Attempt, ensure};
-use crate::biabduction::{Context, Outside, State};
-use crate::logic::{Base, Origin, Terms};
+use super::join::{Attempt, ensure, pointers};
+use crate::biabduction::{Clobber, Demand, Need, Outside, Precondition};
+use crate::logic::{Base, Cell, Content, Object, Origin, Storage, Terms};
 
-/// The state, with those roots of `other` as overwritten that were so on its own path too, without its looking.
-pub fn aligned<'s>(context: &Context, state: &'s State, other: &Outside) -> Cow<'s, State> {
-    let mut aligned = Cow::Borrowed(state);
-    for &(root, _) in other.clobbered.iter().filter(|entry| state.outside.clobberer(entry.0).is_none()) {
-        if let Some(origin) = unseen_clobberer(context, state, root) {
-            let outside = &mut aligned.to_mut().outside;
-            outside.clobber(root, origin);
-            other.kept.iter().filter(|&&kept| kept == root).for_each(|&kept| outside.keep(kept));
-        }
-    }
-    aligned
+fn either(left: Option<Clobber>, right: Option<Clobber>) -> Option<Clobber> {
+    let is_sure = left.zip(right).is_some_and(|(left, right)| left.is_sure && right.is_sure);
+    left.or(right).map(|by| Clobber { is_sure, ..by })
 }
 
-/// For an exposed global, or an entry value that the state does not hold and whose cell has been overwritten.
-fn unseen_clobberer(context: &Context, state: &State, root: Base) -> Option<Origin> {
-    let (terms, atom) = (context.terms, context.terms.sole(root)?);
-    if let Some(Origin::Symbol(symbol)) = terms.origin(atom) {
-        return state.outside.clobberer_within(context.globals.block(symbol)?.exposure);
-    }
-    let holder = context.entry_place(atom).filter(|_| !state.outside.follows_write)?.root;
-    let origin = state.outside.clobberer(holder).or_else(|| unseen_clobberer(context, state, holder))?;
-    let mut is_held = false;
-    let mut visit = |base| is_held |= terms.variables(base).contains(&atom);
-    state.stack.iter().for_each(|entry| visit(entry.1.base));
-    state.solved.iter().for_each(|entry| visit(entry.1.base));
-    for (root, thing) in state.heap.iter() {
-        visit(root);
-        thing.for_each_base(terms, &mut visit);
-    }
-    (!is_held).then_some(origin)
+fn either_of(terms: &Terms, left: &[(Base, Clobber)], right: &[(Base, Clobber)]) -> Vec<(Base, Clobber)> {
+    let mut roots: Vec<Base> = right.iter().map(|entry| entry.0).filter(|&root| terms.is_rigid(root)).collect();
+    roots.extend(left.iter().map(|entry| entry.0));
+    roots.sort_unstable();
+    roots.dedup();
+    let of = |list: &[(Base, Clobber)], root| list.iter().find(|entry| entry.0 == root).map(|entry| entry.1);
+    let joined = |root| if terms.is_rigid(root) { either(of(left, root), of(right, root)) } else { of(left, root) };
+    roots.into_iter().filter_map(|root| Some((root, joined(root)?))).collect()
 }
 
 pub fn join_outside(terms: &Terms, left: &Outside, right: &Outside, effort: Effort) -> Attempt<Outside> {
-    let mut outside = left.clone();
-    outside.follows_write |= right.follows_write;
-    outside.has_lost_pointer |= right.has_lost_pointer;
-    right.missed.iter().for_each(|&(root, has_new_links)| outside.miss(root, has_new_links));
-    for (value, kind, origin) in &mut outside.lent {
-        if right.lender(*value, *kind).is_none_or(|other| other == Origin::Abstract) {
-            *origin = Origin::Abstract;
+    let outside = Outside {
+        clobbered: either_of(terms, &left.clobbered, &right.clobbered),
+        behind: either_of(terms, &left.behind, &right.behind),
+        globals: std::array::from_fn(|level| either(left.globals[level], right.globals[level])),
+        kept: left.kept.iter().copied().filter(|kept| right.kept.contains(kept)).collect(),
+        has_lost_pointer: left.has_lost_pointer,
+    };
+    let is_sure = |entry: &&(Base, Clobber)| entry.1.is_sure && terms.is_rigid(entry.0);
+    let certainties = |own: &Outside| {
+        let globals = own.globals.iter().flatten().filter(|by| by.is_sure).count();
+        own.clobbered.iter().chain(&own.behind).filter(is_sure).count() + globals + own.kept.len()
+    };
+    ensure(effort >= Effort::Layout || (outside == *left && certainties(right) == certainties(left)))?;
+    Ok(Outside { has_lost_pointer: left.has_lost_pointer || right.has_lost_pointer, ..outside })
+}
+
+/// If one side has just been overwritten, the other with that as its doubt. It stands for both.
+pub fn in_doubt(terms: &Terms, intact: &Object, overwritten: &Object) -> Option<Object> {
+    let is_unseen = |object: &Object| matches!(object.background, Content::Unnamed(Origin::Assumed(_)));
+    let Content::Unnamed(origin) = overwritten.background else { return None };
+    // A later call would be taken to reach what such a link leads to, on both paths.
+    let is_new_link =
+        |cell: &Cell| cell.written && cell.content.term().is_some_and(|it| !pointers(terms, it.base).is_empty());
+    let fits = is_unseen(overwritten)
+        && !overwritten.cells().any(|cell| cell.written)
+        && (overwritten.escaped || overwritten.storage != Storage::Heap)
+        && intact.is_live()
+        && intact.storage != Storage::Assumed
+        && (!is_unseen(intact) || intact.cells().any(|cell| cell.written))
+        && !intact.cells().any(is_new_link);
+    fits.then(|| Object { doubt: intact.doubt.or(Some(origin)), ..intact.clone() })
+}
+
+/// Adds the calls that two paths have made since they parted. Returns whether that differs from the left path's. They
+/// go after the demands, which is the safe order: a caller then finds every use unfit that one of them reaches.
+pub fn add_calls(precondition: &mut Precondition, left: &[&Need], right: &[&Need]) -> bool {
+    let calls = |needs: &[&Need]| {
+        let mut calls: Vec<(u32, Clobber)> = Vec::new();
+        for need in needs {
+            let Demand::Unseen { call, by, .. } = need.demand else { continue };
+            match calls.iter_mut().find(|known| known.0 == call) {
+                Some(known) => known.1 = Clobber::then(Some(known.1), by),
+                None => calls.push((call, by)),
+            }
         }
-    }
-    right.lent.iter().for_each(|&(value, kind, _)| outside.lend(value, kind, Origin::Abstract));
-    outside.kept.retain(|kept| right.kept.contains(kept));
-    let mut differs = outside.kept.len() != left.kept.len().max(right.kept.len());
-    // Where only one side was overwritten, the bytes are neither the caller's nor assumed valid.
-    for (own, other) in outside.globals.iter_mut().zip(right.globals) {
-        if own.is_some() != other.is_some() || other == Some(Origin::Abstract) {
-            differs |= own.replace(Origin::Abstract) != Some(Origin::Abstract);
-        }
-    }
-    for &(root, _) in left.clobbered.iter().chain(&right.clobbered).filter(|entry| terms.is_rigid(entry.0)) {
-        let (own, other) = (left.clobberer(root), right.clobberer(root));
-        if own != Some(Origin::Abstract) && (own.is_some() != other.is_some() || other == Some(Origin::Abstract)) {
-            differs = true;
-            outside.clobbered.retain(|entry| entry.0 != root);
-            outside.clobber(root, Origin::Abstract);
-        }
-    }
-    ensure(!differs || effort == Effort::Pointers)?;
-    Ok(outside)
+        calls
+    };
+    let (own, other) = (calls(left), calls(right));
+    let of = |calls: &[(u32, Clobber)], call| calls.iter().find(|entry| entry.0 == call).map(|entry| entry.1);
+    let is_new = |entry: &&(u32, Clobber)| of(&own, entry.0).is_none() && !precondition.has_just_called(entry.0, false);
+    let names = own.iter().chain(other.iter().filter(is_new)).map(|entry| entry.0);
+    let all: Vec<_> = names.filter_map(|call| Some((call, either(of(&own, call), of(&other, call))?))).collect();
+    let is_call = |need: &&&Need| matches!(need.demand, Demand::Unseen { .. });
+    let is_ordered = left.iter().skip_while(|need| !is_call(need)).all(|need| need.demand.location().is_none());
+    let differs = all != own || (!is_ordered && left != right);
+    let need = |(call, by)| Need {
+        demand: Demand::Unseen { call, by, is_unproved: false },
+        gate: None,
+        exact: true,
+        trail: None,
+    };
+    all.into_iter().for_each(|call| precondition.push(need(call)));
+    differs
 }

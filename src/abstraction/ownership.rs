@@ -11,6 +11,8 @@ use crate::logic::{
 pub enum Source {
     /// In a program variable.
     Stack,
+    /// In what an entry value turned out to be.
+    Name,
     /// In the cell of an object at this offset. A segment's links count as the cells of its ends.
     Cell(Base, i128),
     /// Anywhere else in the thing.
@@ -20,7 +22,7 @@ pub enum Source {
 impl Source {
     pub fn holder(self) -> Option<Base> {
         match self {
-            Self::Stack => None,
+            Self::Stack | Self::Name => None,
             Self::Cell(root, _) | Self::Within(root) => Some(root),
         }
     }
@@ -65,6 +67,12 @@ impl Occurrences {
         Self(found)
     }
 
+    pub fn with_names(mut self, terms: &Terms, names: impl Iterator<Item = Base>) -> Self {
+        self.0.extend(names.flat_map(|base| terms.variables(base)).map(|&atom| (atom, Source::Name)));
+        self.0.sort_unstable();
+        self
+    }
+
     pub fn of(&self, atom: Atom) -> impl Iterator<Item = Source> {
         self.0[self.0.partition_point(|entry| entry.0 < atom)..]
             .iter()
@@ -81,6 +89,7 @@ impl Occurrences {
 pub fn link_at(terms: &Terms, node: &Object, offset: i128) -> Option<Term> {
     let (end, null) = (offset + terms.pointer_bytes(), Term::of(0, terms.pointer_bits));
     match node.fixed[node.overlapping(offset, end)] {
+        _ if node.doubt.is_some() => None,
         [] => (node.background == Content::zero() && node.floating.is_empty()).then_some(null),
         [cell] if cell.start() <= offset && end <= cell.end() => match cell.content {
             Content::Value(value) => Some(value).filter(|value| value.bits == terms.pointer_bits),

@@ -47,7 +47,7 @@ fn merge(context: &Context, shared: &Facts, left: &Variant, right: &Variant) -> 
     let (left_facts, right_facts) = (with_own(left), with_own(right));
     let root = |variant: &Variant| terms.pointer(terms.own(variant.root));
     let side = |variant, facts| Side::of_variant(variant, facts);
-    let policy = Policy { effort: Effort::Numbers, widening: Some(&[0]), is_hint: false };
+    let policy = Policy { effort: Effort::Numbers, widening: Some(&[0]), widens_entry: false, is_hint: false };
     let mut joiner = Joiner::new(context, side(left, &left_facts), side(right, &right_facts), policy);
     let joined = joiner.run(&[(root(left), root(right))])?;
     if !joiner.changed {

@@ -5,10 +5,10 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 
 use super::join::{Attempt, Joiner, Mismatch, Side, ensure};
-use super::outside::{aligned, join_outside};
+use super::outside::{add_calls, join_outside};
 use super::{Effort, Policy};
-use crate::biabduction::{Context, Demand, Need, Precondition, Slot, State};
-use crate::logic::{Base, Cell, Origin, Sign, Storage, Term, Terms, Thing, Traits};
+use crate::biabduction::{Clobber, Context, Demand, Need, Precondition, Slot, State};
+use crate::logic::{Base, Cell, Sign, Storage, Term, Terms, Thing, Traits};
 
 pub enum Joined {
     /// The left state covers the right one as it is.
@@ -83,9 +83,6 @@ fn either_way(context: &Context, left: &State, right: &State, policy: Policy) ->
 fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> Attempt<Joined> {
     let terms = context.terms;
     ensure(left.precondition.lists().all(|(region, own)| right.precondition.list(region).is_none_or(|it| it == own)))?;
-    let (known, left, right) =
-        (&left.outside, aligned(context, left, &right.outside), aligned(context, right, &left.outside));
-    let (left, right) = (&*left, &*right);
     let mut outside = join_outside(terms, &left.outside, &right.outside, policy.effort)?;
     let values = |state: &State| {
         let solved = state.solved.iter().map(|entry| terms.term(entry.1, terms.pointer_bits));
@@ -118,7 +115,7 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
         conceded: None,
         outside,
     };
-    let is_wider = joiner.changed || state.outside != *known;
+    let is_wider = joiner.changed || state.outside != left.outside;
     let grew = share_preconditions(context, &mut state, [left, right], &joiner.one_sided.optional, policy)?;
     Ok(if is_wider || grew { Joined::Wider(Box::new(state)) } else { Joined::Covered })
 }
@@ -129,7 +126,7 @@ fn may_join(terms: &Terms, left: &State, right: &State, effort: Effort) -> bool 
             && terms.sole(value.base).is_some_and(|atom| terms.is_pointer(atom))
             && state.facts.recorded(terms, value.base).high != 0
     };
-    // Only the last effort forgets which of the caller's pointers a variable holds, or whether globals were overwritten.
+    // Only the last effort forgets which of the caller's pointers a variable holds.
     let forgets = effort == Effort::Pointers;
     let differ = |own: Term, other: Term| {
         own.base != other.base
@@ -139,12 +136,12 @@ fn may_join(terms: &Terms, left: &State, right: &State, effort: Effort) -> bool 
     let pairs_up = |(&(slot, own), &(other_slot, other)): (&(Slot, Term), &(Slot, Term))| {
         slot == other_slot && (forgets || !differ(own, other)) && may_pair(terms, (left, own), (right, other))
     };
-    let agree = |(own, other): (Option<Origin>, Option<Origin>)| {
-        own.is_some() == other.is_some() || own == Some(Origin::Abstract)
+    let agree = |(own, other): (Option<Clobber>, Option<Clobber>)| {
+        own.map(|by| by.is_sure) == other.map(|by| by.is_sure) || own.is_some_and(|by| !by.is_sure)
     };
     left.stack.len() == right.stack.len()
         && left.solved.iter().map(|entry| entry.0).eq(right.solved.iter().map(|entry| entry.0))
-        && (forgets || left.outside.globals.into_iter().zip(right.outside.globals).all(agree))
+        && (effort >= Effort::Layout || left.outside.globals.into_iter().zip(right.outside.globals).all(agree))
         && left.stack.iter().zip(&right.stack).all(pairs_up)
 }
 
@@ -180,7 +177,7 @@ fn share_preconditions(
         let gates = optional.iter().filter(|&&root| sides[index].heap.contains(root)).map(|&root| (root, root));
         let (mut gated, mut untested): (Vec<(Base, Base)>, Vec<_>) =
             gates.partition(|gate| shared.excludes_null(gate.0));
-        for &need in suffix {
+        for &need in suffix.iter().filter(|need| !matches!(need.demand, Demand::Unseen { .. })) {
             if let Demand::Guard(fact) = need.demand {
                 gated.extend(untested.extract_if(.., |gate| need.excludes_null(gate.0)));
                 if is_left && terms.is_rigid(fact.base) {
@@ -230,5 +227,5 @@ fn share_preconditions(
     needs.extend(hulls.filter(is_number).map(Need::guard));
     state.precondition = shared;
     needs.into_iter().for_each(|need| state.precondition.push(need));
-    Ok(grew)
+    Ok(add_calls(&mut state.precondition, &suffixes[0], &suffixes[usize::from(!policy.is_hint)]) || grew)
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::biabduction::{Context, Part, State};
-use crate::logic::{Atom, Base, Object, Origin, Range, Storage, Terms, Thing};
+use crate::logic::{Atom, Base, Cell, Content, Object, Origin, Range, Storage, Terms, Thing};
 use crate::solver::Knowledge;
 
 pub fn tidy(context: &Context, state: &mut State) {
@@ -91,9 +91,7 @@ fn forget_node_fields(terms: &Terms, state: &mut State) {
             let Some(atom) = terms.sole(base) else { return false };
             let is_untouched = |thing: &Thing| match thing {
                 Thing::Object(object) => {
-                    object.is_live()
-                        && object.cells().next().is_none()
-                        && object.background == crate::logic::Content::Entry
+                    object.is_live() && object.cells().next().is_none() && object.background == Content::Entry
                 }
                 thing => matches!(thing, Thing::Unexplored { .. }),
             };
@@ -113,4 +111,28 @@ fn forget_node_fields(terms: &Terms, state: &mut State) {
         let cell = state.object_mut(root).fixed.remove(index);
         cell.content.term().and_then(|value| state.heap.remove(value.base));
     }
+}
+
+/// Forgets the links that were read from memory of code without a body, where they lead on by the same field. They can
+/// be read again, and a walk over such memory would otherwise leave an ever longer chain behind.
+pub fn forget_assumed_links(terms: &Terms, state: &mut State) -> bool {
+    let is_held =
+        |root| state.stack.iter().any(|entry| terms.variables(entry.1.base).contains(&terms.variables(root)[0]));
+    let leads_on = |cell: &Cell| {
+        let Some(value) = cell.content.term().filter(|_| !cell.written) else { return false };
+        state.heap.object(value.base).is_some_and(|next| {
+            next.storage == Storage::Assumed
+                && next.is_live()
+                && next.cells().all(|cell| !cell.written)
+                && next.value_at(cell.start() + i128::from(value.constant)).or(next.value_at(cell.start())).is_some()
+                && !is_held(value.base)
+        })
+    };
+    let unseen =
+        state.heap.objects().filter(|(_, object)| matches!(object.background, Content::Unnamed(Origin::Assumed(_))));
+    let links: Vec<(Base, Cell)> = unseen
+        .flat_map(|(root, object)| object.fixed.iter().filter(|cell| leads_on(cell)).map(move |cell| (root, *cell)))
+        .collect();
+    links.iter().for_each(|(root, link)| state.object_mut(*root).fixed.retain(|cell| cell != link));
+    !links.is_empty()
 }

@@ -2,6 +2,9 @@
 
 mod aliasing;
 mod budget;
+mod cover;
+mod cycles;
 mod passes;
 
+pub use cycles::iterate;
 pub use passes::analyze;

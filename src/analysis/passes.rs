@@ -2,15 +2,16 @@
 
 use super::aliasing;
 use super::budget::Budget;
+use super::cover::Cover;
 use crate::biabduction::{Context, Demand, Hypothesis};
-use crate::contract::{Coverage, Summary, cases, display, export};
+use crate::contract::{Coverage, Summary};
 use crate::execute::{Environment, Harvest, Start};
 use crate::ir::{SiteId, SymbolId};
 use crate::limits;
 use crate::logic::Terms;
 use crate::path::{Leaf, Path};
 use crate::prove::{self, Attempt, Proof};
-use crate::results::{FunctionResult, Obstacle, Place, Reason, Statistics, Status};
+use crate::results::{Obstacle, Place, Reason, Statistics, Status};
 use crate::search::{self, Limits, Search};
 use crate::solver::Solver;
 
@@ -22,13 +23,6 @@ struct Analysis<'a> {
     /// The first search, or a deeper one that left no path out, with the findings and assumptions of all passes.
     search: Search,
     statistics: Statistics,
-}
-
-/// Paths that stand for every run.
-struct Cover {
-    leaves: Vec<Leaf>,
-    coinciding: Vec<Path>,
-    obstacles: Vec<Obstacle>,
 }
 
 pub fn analyze(environment: &Environment, id: SymbolId, wants_contracts: bool) -> (Summary, Statistics) {
@@ -56,7 +50,7 @@ pub fn analyze(environment: &Environment, id: SymbolId, wants_contracts: bool) -
 fn is_clean(leaf: &Leaf) -> bool {
     // Ranges can only be those of globals, which were checked against their sizes.
     let mut needs = leaf.path.state.precondition.latest_first();
-    needs.all(|need| matches!(need.demand, Demand::Guard(_) | Demand::Range { .. }))
+    needs.all(|need| matches!(need.demand, Demand::Guard(_) | Demand::Range { .. } | Demand::Unseen { .. }))
         && leaf.path.history.leaks.is_empty()
         && leaf.is_finished()
 }
@@ -167,42 +161,10 @@ impl Analysis<'_> {
         paths
     }
 
-    /// The contracts and the status.
-    fn conclude(&mut self, cover: &Cover, wants_contracts: bool) -> FunctionResult {
-        let (context, environment, aliased) = (self.context, self.environment, self.aliased());
-        let cases::Grouping { mut cases, unserved } = cases::group(context, &cover.leaves);
-        aliased.iter().for_each(|leaves| aliasing::add_cases(context, leaves, &mut cases));
-        let checked = cases.iter().filter(|case| case.is_checked()).count();
-
-        let mut obstacles = cover.obstacles.clone();
-        obstacles.sort_by_key(|obstacle| obstacle.reason.is_budget());
-        obstacles.extend(unserved.filter(|_| obstacles.is_empty()).map(|leaf| {
-            let demanded = leaf.path.state.precondition.latest_first().find_map(|need| need.trail.as_ref());
-            Obstacle { place: demanded.map_or(context.place(), |trail| trail.first().place), reason: Reason::Unchecked }
-        }));
-        let is_seen = |id: &SymbolId| {
-            environment.entry(*id).symbol.function().is_some() || environment.entry(*id).primitive.is_some()
-        };
-        let callbacks: Vec<SymbolId> = self.search.harvest.callbacks.iter().copied().filter(is_seen).collect();
-        obstacles.extend(callbacks.iter().filter(|_| environment.is_closed).map(|&callback| {
-            let function = if environment.code(callback).is_some() { callback } else { self.start.id };
-            Obstacle { place: Place { function, site: SiteId(0) }, reason: Reason::Callback(callback) }
-        }));
-        let mut seen = std::collections::BTreeSet::new();
-        obstacles.retain(|obstacle| seen.insert(obstacle.clone()));
-
-        let contracts = cases.iter().filter(|_| wants_contracts).map(|case| display::contract(context, case)).collect();
-        let status = match (obstacles.is_empty(), checked) {
-            (true, _) => Status::Complete,
-            (false, 0) => Status::None,
-            (false, _) => Status::Partial,
-        };
-        let assumptions = self.search.harvest.assumptions.iter().copied().collect();
-        FunctionResult { status, obstacles, checked, contracts, assumptions, callbacks }
-    }
-
     fn summarize(&mut self, cover: &Cover, cost: u64, wants_contracts: bool) -> Summary {
-        let (context, result) = (self.context, self.conclude(cover, wants_contracts));
+        let (context, aliased) = (self.context, self.aliased());
+        let result =
+            cover.conclude((context, self.environment), self.start.id, &aliased, &self.search.harvest, wants_contracts);
         let (findings, is_complete) = (std::mem::take(&mut self.search.findings), result.status == Status::Complete);
         if self.environment.is_closed {
             let is_safe =
@@ -211,14 +173,6 @@ impl Analysis<'_> {
         }
         let witnesses = search::witnesses(context, &self.start, &self.search);
         let is_exact = witnesses.coverage == Coverage::Exact;
-        let speaks_of_lists = |leaf: &Leaf| {
-            leaf.path.state.precondition.lists().next().is_some()
-                || (leaf.returns() && leaf.path.state.heap.has_lists())
-        };
-        let has_lists = !is_exact && cover.leaves.iter().any(speaks_of_lists);
-        let joined = (!is_exact && prove::are_few(&cover.leaves))
-            .then(|| export(context, &self.start.parameters, &cover.leaves, &cover.coinciding, Coverage::Joined))
-            .flatten();
         Summary {
             // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
             is_safe: is_complete && result.checked > 0,
@@ -226,8 +180,8 @@ impl Analysis<'_> {
             findings,
             is_sharp: is_exact && witnesses.is_sharp(),
             witnesses,
-            cover: joined,
-            has_lists,
+            cover: if is_exact { None } else { cover.tree(context, &self.start) },
+            has_lists: !is_exact && cover.has_lists(),
             may_abort: self.search.harvest.may_abort,
             has_loop: self.search.harvest.is_cut_in_loop,
             cost,

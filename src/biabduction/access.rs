@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::pure::{lower_bound, upper_bound};
-use super::{Context, Demand, Interrupt, Outcome, Part, Purpose, State, Violation, holds_reference, may_point};
-use crate::ir::{ArgumentKind, SymbolId};
+use super::{
+    Clobber, Context, Demand, Interrupt, Outcome, Part, Purpose, State, Violation, holds_reference, may_point,
+};
+use crate::ir::SymbolId;
 use crate::logic::{Atom, Base, Content, Form, Object, Origin, Range, Sign, Storage, Term, Terms, Thing, Traits};
 use crate::results::{Access, FaultKind, PointerLoss, Reason};
 use crate::solver::Answer;
@@ -107,8 +109,13 @@ impl State {
         Ok(Location { root, offset })
     }
 
-    /// Makes sure that the root has an object.
+    /// Makes sure that the root has an object, and one that is not in doubt.
     pub fn touch(&mut self, context: &Context, root: Base) -> Outcome {
+        self.add_object(context, root)?;
+        if self.object(root).doubt.is_some() { Err(Interrupt::Unfold(root)) } else { Ok(()) }
+    }
+
+    pub(super) fn add_object(&mut self, context: &Context, root: Base) -> Outcome {
         match self.heap.get(root) {
             Some(Thing::Object(_)) => Ok(()),
             Some(Thing::Astray) => Err(PointerLoss::Rearranged.into()),
@@ -130,13 +137,13 @@ impl State {
     /// The object of a root that the path has not looked at yet.
     pub fn untouched(&self, context: &Context, root: Base) -> Option<Object> {
         let terms = context.terms;
-        let through_constant =
-            |atom| self.outside.lender(context.entry_place(atom)?.root, ArgumentKind::PointerToConstant);
-        let clobberer = terms
+        let through_constant = |atom| self.outside.clobberer_behind(context.entry_place(atom)?.root);
+        let clobberers = terms
             .variables(root)
             .iter()
-            .find_map(|&atom| self.outside.clobberer(terms.own(atom)).or_else(|| through_constant(atom)));
-        let unless_clobbered = |by: Option<_>, content| by.map_or(content, Content::Unnamed);
+            .flat_map(|&atom| [self.outside.clobberer(terms.own(atom)), through_constant(atom)]);
+        let clobberer = clobberers.flatten().fold(None, |earlier, later| Some(Clobber::then(earlier, later)));
+        let after = |by: Option<Clobber>, object: Object| Some(by.map(|by| by.applied_to(&object)).unwrap_or(object));
         let origins = || terms.variables(root).iter().filter_map(|&atom| terms.origin(atom));
         match terms.sole(root).and_then(|atom| terms.origin(atom)) {
             Some(Origin::Symbol(symbol)) => {
@@ -147,19 +154,13 @@ impl State {
                     _ if block.is_foreign => Content::Unnamed(Origin::Foreign),
                     _ => Content::Entry,
                 };
-                let by = clobberer.or(self.outside.clobberer_within(block.exposure)).filter(|_| !block.is_constant);
-                Some(Object::new(
-                    Storage::Global(symbol),
-                    Some(Form::of(block.size?.into())),
-                    unless_clobbered(by, start),
-                ))
+                let by =
+                    self.outside.clobberer_within(block.exposure).map(|by| Clobber::then(clobberer, by)).or(clobberer);
+                let object = Object::new(Storage::Global(symbol), Some(Form::of(block.size?.into())), start);
+                after(by.filter(|_| !block.is_constant), object)
             }
-            Some(Origin::Inner(region)) => {
-                Some(Object::new(Storage::Inner(region), None, unless_clobbered(clobberer, Content::Entry)))
-            }
-            _ if terms.is_rigid(root) => {
-                Some(Object::new(Storage::Entry, None, unless_clobbered(clobberer, Content::Entry)))
-            }
+            Some(Origin::Inner(region)) => after(clobberer, Object::new(Storage::Inner(region), None, Content::Entry)),
+            _ if terms.is_rigid(root) => after(clobberer, Object::new(Storage::Entry, None, Content::Entry)),
             _ if terms.traits(root).has(Traits::ABSTRACT.or(Traits::BLOCK).or(Traits::INNER)) => None,
             // Either part may be the pointer, and the caller's memory is not taken on trust.
             _ if terms.parts(root).iter().any(|&(atom, times)| times == 1 && is_callers_word(terms, atom)) => None,
@@ -212,7 +213,7 @@ impl State {
         if is_new && is_index && at.offset.constant.abs() >= 1 << 31 && terms.traits(at.root).has(Traits::ENTRY) {
             return Err(PointerLoss::Number.into());
         }
-        self.touch(context, at.root)?;
+        self.add_object(context, at.root)?;
         self.require_present(context, at.root)?;
         let is_sure = self.object(at.root).storage != Storage::Assumed || self.require_offset(context, at.offset);
         let object = self.object(at.root);
@@ -234,7 +235,7 @@ impl State {
             let fact = terms.within(at.root.into(), Range::new(low, addresses.high + addresses.low));
             self.add_fact(context, fact).map_err(|_| PointerLoss::Number)?;
         }
-        Ok(at)
+        self.touch(context, at.root).map(|()| at)
     }
 
     /// Locates `size` bytes, and checks them against the block if that is known.

@@ -233,7 +233,10 @@ impl State {
             self.note_solved(atom, form);
         }
         if let Some(by) = self.outside.clobberer(terms.own(atom)).filter(|_| value.value().is_none()) {
-            if self.heap.object(value.base).is_some_and(|object| object.background == crate::logic::Content::Entry) {
+            let is_unaware = |object: &Object| {
+                object.background == crate::logic::Content::Entry && (by.is_sure || object.doubt.is_none())
+            };
+            if self.heap.object(value.base).is_some_and(is_unaware) {
                 return Err(Interrupt::Coincide(atom, form));
             }
             self.outside.clobber(value.base, by);
@@ -270,8 +273,9 @@ impl State {
         let root: Base = self.root_of(terms, address.base).ok_or(PointerLoss::Merged)?;
         let shift = terms.subtract(address.form(), root.into());
         let is_new = !self.heap.contains(root);
-        self.touch(context, root)?;
+        self.add_object(context, root)?;
         let target = self.object_mut(root);
+        target.doubt = target.doubt.or(object.doubt);
         if is_new && target.is_open() {
             (target.status, target.died, target.background) = (object.status, object.died.clone(), object.background);
         }

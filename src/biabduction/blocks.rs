@@ -1,7 +1,7 @@
 //! The contracts of `malloc`, `free` and `realloc` (§6.2), and the life of stack blocks. Addresses are not reused.
 
 use super::{Context, Demand, Interrupt, Location, Outcome, Part, Purpose, State, Violation};
-use crate::logic::{Base, Cell, Content, Family, Form, Object, Origin, Range, Status, Storage, Term, Variable};
+use crate::logic::{Base, Cell, Content, Family, Form, Object, Origin, Range, Status, Storage, Term, Terms, Variable};
 use crate::results::{Access, Event, FaultKind, Reason};
 use crate::solver::Answer;
 
@@ -133,6 +133,14 @@ impl State {
         Ok(())
     }
 
+    /// Whether an open stream works on memory of the program's that has ended.
+    pub fn has_dangling_stream(&self, terms: &Terms) -> bool {
+        let is_dead = |value: Term| {
+            self.root_of(terms, value.base).and_then(|root| self.heap.object(root)).is_some_and(|it| !it.is_live())
+        };
+        self.heap.objects().any(|(_, stream)| stream.family.borrows() && stream.values().any(is_dead))
+    }
+
     /// The object stays, without cells, for as long as something points at it.
     pub fn end_life(&mut self, context: &Context, root: Base, event: Event) {
         let died = Some((self.tick(), context.trail(event)));
@@ -140,7 +148,10 @@ impl State {
         let Some(old) = self.heap.object(root) else { return };
         let values: Vec<Term> = old.values().collect();
         let empty = Object::new(old.storage, None, Content::ABSTRACT);
-        self.heap.insert_object(root, Object { status: Status::Dead, born: old.born.clone(), died, ..empty });
+        self.heap.insert_object(
+            root,
+            Object { status: Status::Dead, born: old.born.clone(), latent_leak: old.latent_leak, died, ..empty },
+        );
         values.into_iter().for_each(|value| self.let_go(context.terms, value));
     }
 

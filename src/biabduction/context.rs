@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::names::{Names, Reading};
-use super::{ListGuess, Location, Source};
+use super::{ListGuess, Location, Source, UnseenCall};
 use crate::effects::Reach;
 use crate::ir::{RecordId, Relocation, SymbolId};
 use crate::logic::{Atom, Base, Form, Node, Origin, Range, RegionId, Storage, Term, Terms, Trail, Variable};
@@ -199,6 +199,14 @@ impl<'a> Context<'a> {
 
     pub fn region(&self, source: Source) -> RegionId {
         self.names.region(source)
+    }
+
+    pub fn unseen_name(&self, call: UnseenCall) -> u32 {
+        self.names.call_name(call)
+    }
+
+    pub fn unseen_call(&self, name: u32) -> UnseenCall {
+        self.names.call(name)
     }
 
     pub fn source(&self, region: RegionId) -> Source {

@@ -147,7 +147,10 @@ impl State {
                 _ => unreachable!("a last node belongs to a segment"),
             },
             Some(Thing::Astray) => vec![Err(PointerLoss::Rearranged.into())],
-            Some(Thing::Object(_)) => vec![Ok(self.clone())],
+            Some(Thing::Object(object)) => match object.doubt {
+                Some(origin) => self.resolve_doubt(root, origin).map(Ok).into(),
+                None => vec![Ok(self.clone())],
+            },
             None => match self.list_ending_at(root) {
                 Some(start) => vec![self.list_ends(context, start), self.list_goes_back(context, start)],
                 None => vec![Ok(self.clone())],

@@ -36,7 +36,7 @@ pub use context::{Context, GlobalBlock, Globals, Hypothesis};
 pub use entail::{Chain, Ends, Piece, Refusal};
 pub use names::Source;
 pub use nodes::{Footprint, Nodes, Values};
-pub use outside::Outside;
+pub use outside::{Clobber, Outside, UnseenCall};
 pub use precondition::{Demand, Need, Precondition, Purpose, SHORT_OUTPUT};
 pub use read::{clipped, repeated};
 pub use regions::{End, Field, ListGuess, Part, Region};

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::Location;
+use super::{Location, UnseenCall};
 use crate::logic::{Atom, RegionId};
 
 /// Which value of a place is meant.
@@ -34,6 +34,8 @@ pub struct Names {
     values: RefCell<FxHashMap<(Location, Reading), Atom>>,
     places: RefCell<FxHashMap<Atom, (Location, Reading)>>,
     regions: RefCell<Vec<Source>>,
+    call_names: RefCell<FxHashMap<UnseenCall, u32>>,
+    calls: RefCell<Vec<UnseenCall>>,
 }
 
 impl Names {
@@ -56,6 +58,17 @@ impl Names {
             regions.len() - 1
         });
         RegionId(index as u32)
+    }
+
+    pub fn call_name(&self, call: UnseenCall) -> u32 {
+        *self.call_names.borrow_mut().entry(call).or_insert_with_key(|call| {
+            self.calls.borrow_mut().push(call.clone());
+            self.calls.borrow().len() as u32 - 1
+        })
+    }
+
+    pub fn call(&self, name: u32) -> UnseenCall {
+        self.calls.borrow()[name as usize].clone()
     }
 
     pub fn source(&self, region: RegionId) -> Source {

@@ -248,6 +248,9 @@ impl Inspection<'_> {
         let Some(object) = state.heap.object(pointer.base) else {
             return if nodes.is_read_only() { Ok(()) } else { Err(Misfit::List.into()) };
         };
+        if object.doubt.is_some() {
+            return Err(Misfit::Reach.into());
+        }
         if object.storage == Storage::Argument && !nodes.is_read_only() {
             return Err(Misfit::Overlap.into());
         }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Location, Part};
+use super::{Clobber, Location, Part};
 use crate::logic::{Atom, Base, Fact, Family, Form, RegionId, Rewriter, Term, Terms, Trail};
 use crate::results::FaultKind;
 
@@ -52,6 +52,8 @@ pub enum Demand {
     List { start: Term, region: RegionId, end: Term, previous: Option<Term>, last: Option<Term> },
     /// What holds of each object of a region.
     Node(RegionId, Part),
+    /// A call of code without a body, by the name of its `UnseenCall`.
+    Unseen { call: u32, by: Clobber, is_unproved: bool },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -100,7 +102,7 @@ impl Demand {
             Self::List { start: term, .. } | Self::Format { format: term, .. } => term.base,
             Self::Offset(root) | Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } | Self::Whole { size, .. } => size.base,
-            Self::Text { .. } | Self::Freeable(..) | Self::Node(..) => Base::EMPTY,
+            Self::Text { .. } | Self::Freeable(..) | Self::Node(..) | Self::Unseen { .. } => Base::EMPTY,
         };
         self.location().into_iter().flat_map(|at| [at.root, at.offset.base]).chain([own])
     }
@@ -156,7 +158,9 @@ impl Precondition {
 
     /// Whether more than guards follow the first `skipped`.
     pub fn demands_after(&self, skipped: usize) -> bool {
-        self.latest_first().take(self.len() - skipped).any(|need| !matches!(need.demand, Demand::Guard(_)))
+        self.latest_first()
+            .take(self.len() - skipped)
+            .any(|need| !matches!(need.demand, Demand::Guard(_) | Demand::Unseen { .. }))
     }
 
     /// What both learned before they parted.

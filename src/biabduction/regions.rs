@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Demand, Need, Precondition, Purpose, State};
-use crate::logic::{Base, Cell, Content, Family, Link, Object, Origin, RegionId, Storage, Term, Terms, Thing, Traits};
+use crate::logic::{
+    Atom, Base, Cell, Content, Family, Link, Object, Origin, RegionId, Storage, Term, Terms, Thing, Traits,
+};
 use crate::results::{Access, Place};
 
 /// The value of the last link of a list.
@@ -132,6 +134,13 @@ impl Region {
 impl Precondition {
     pub fn list(&self, region: RegionId) -> Option<ListGuess> {
         self.lists().find(|entry| entry.0 == region).map(|entry| entry.1)
+    }
+
+    /// Whether the entry value is the name of the last node of a list.
+    pub fn names_last(&self, terms: &Terms, atom: Atom) -> bool {
+        let names =
+            |need: &Need| matches!(need.demand, Demand::List { last: Some(last), .. } if last.base == terms.own(atom));
+        self.latest_first().any(names)
     }
 
     pub fn lists(&self) -> impl Iterator<Item = (RegionId, ListGuess)> {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Context, Demand, Need, Outside, Precondition};
-use crate::logic::{Atom, Base, Cell, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Traits};
+use crate::logic::{Atom, Base, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Traits};
 use crate::results::{Access, PointerLoss, Reason};
 use crate::solver::Knowledge;
 
@@ -126,10 +126,6 @@ impl State {
     pub fn escape(&mut self, terms: &Terms, values: impl IntoIterator<Item = Base>) {
         let reached = self.reach(terms, values);
         for &root in &reached {
-            let may_cut =
-                |cell: &Cell| cell.written && cell.size.value().is_none_or(|size| size >= terms.pointer_bytes());
-            self.outside.follows_write |=
-                terms.is_rigid(root) && self.heap.object(root).is_some_and(|object| object.cells().any(may_cut));
             if self.heap.object(root).is_some_and(Object::can_leak) {
                 self.object_mut(root).escaped = true;
             } else if terms.is_rigid(root) && terms.traits(root).has(Traits::ENTRY) {

@@ -84,7 +84,7 @@ impl State {
     /// The length of the string at the address, if the state has it already.
     pub fn settled_length(&self, context: &Context, address: Term) -> Option<Form> {
         let (known, at) = (self.known(context), self.locate(context, address, Access::Read).ok()?);
-        self.heap.object(at.root)?;
+        self.heap.object(at.root).filter(|object| object.doubt.is_none())?;
         for length in 0..limits::SCANNED_BYTES {
             if let Some(rest) = self.recorded_length(context, at.plus(length)) {
                 return Some(rest.plus(length));
@@ -106,7 +106,7 @@ impl State {
 
     /// The byte at a constant place, if reading it would learn and invent nothing.
     pub fn known_byte(&self, context: &Context, at: Location) -> Option<Term> {
-        let (object, offset) = (self.heap.object(at.root)?, at.offset.value()?);
+        let (object, offset) = (self.heap.object(at.root).filter(|object| object.doubt.is_none())?, at.offset.value()?);
         if offset < 0 || object.size.is_some_and(|size| !self.known(context).at_most(Form::of(offset + 1), size)) {
             return None;
         }

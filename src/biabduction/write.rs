@@ -30,6 +30,16 @@ impl State {
     /// The contract of `store` (§6.2).
     pub fn store(&mut self, context: &Context, address: Term, value: Term) -> Outcome {
         let size = Form::of(value.bytes());
+        // What was in a global does not matter if all of it is written.
+        if context.symbol_at(address.base).is_some()
+            && address.constant == 0
+            && self.add_object(context, address.base).is_ok()
+        {
+            let object = self.object(address.base);
+            if object.doubt.is_some() && object.size == Some(size) {
+                self.object_mut(address.base).doubt = None;
+            }
+        }
         let at = self.access(context, address, size, Access::Write)?;
         self.write(context, at, size, Content::Value(value))
     }

@@ -257,7 +257,10 @@ fn is_separated(context: &Context, case: &Case) -> bool {
     let solved = || case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved);
     let holds_apart = |leaf: &&Leaf| {
         solved().any(|&(atom, value)| {
-            leaf.path.state.heap.contains(terms.own(atom)) && leaf.path.state.heap.contains(value.base)
+            let state = &leaf.path.state;
+            state.heap.contains(terms.own(atom))
+                && state.heap.contains(value.base)
+                && !state.precondition.names_last(terms, atom)
         })
     };
     !case.leaves.iter().any(holds_apart)

@@ -3,7 +3,7 @@
 use super::export_lists::{Exporter, normal_forms};
 use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
-use crate::biabduction::{Context, Demand, Need, Outside, State};
+use crate::biabduction::{Context, Demand, Need, State, UnseenCall};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Term, Terms, Thing, Traits};
 use crate::path::{Ending, Leaf, Path};
 use crate::results::Doubt;
@@ -21,25 +21,38 @@ pub fn export<'l>(
     let mut rewriter = Rewriter::exporting(context.terms, &target);
     let parameters = parameters.iter().filter_map(|&atom| target.sole(rewriter.atom(atom).base)).collect();
     let (mut root, mut layouts) = (Fork::default(), Vec::new());
+    let mut unseen = Vec::new();
     for leaf in leaves {
         let has_lists = leaf.path.state.precondition.lists().next().is_some();
         layouts.extend(leaf.path.state.precondition.lists().map(|(region, list)| (region, list.layout())));
         let forms = if has_lists { normal_forms(context, leaf)? } else { Vec::new() };
         for leaf in forms.iter().chain((!has_lists).then_some(leaf)) {
-            let (needs, doubted) = needs(context, &mut rewriter, &leaf.path);
+            let (needs, doubted) = needs(context, &mut rewriter, &mut unseen, &leaf.path);
             root.insert(&needs, doubted, exit(context, &mut rewriter, leaf)?);
         }
     }
     for path in coinciding {
         layouts.extend(path.state.precondition.lists().map(|(region, list)| (region, list.layout())));
-        root.insert(&needs(context, &mut rewriter, path).0, None, (Exit::Unfit, Vec::new()));
+        root.insert(&needs(context, &mut rewriter, &mut unseen, path).0, None, (Exit::Unfit, Vec::new()));
     }
     layouts.sort_by_key(|entry| entry.0);
     layouts.dedup();
-    Some(Tree { terms: Frozen::of(&target), parameters, root, coverage, layouts })
+    let exported = |name| {
+        let UnseenCall { roots, lent, reach } = context.unseen_call(name);
+        let lent = lent.into_iter().map(|(value, kind)| (rewriter.root(value), kind)).collect();
+        UnseenCall { roots: roots.into_iter().map(|root| rewriter.root(root)).collect(), lent, reach }
+    };
+    let unseen = unseen.into_iter().map(exported).collect();
+    Some(Tree { terms: Frozen::of(&target), parameters, root, coverage, layouts, unseen })
 }
 
-fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>, Option<(Doubt, usize)>) {
+/// `unseen` has the names of the calls of code without a body that the tree has so far.
+fn needs(
+    context: &Context,
+    rewriter: &mut Rewriter,
+    unseen: &mut Vec<u32>,
+    path: &Path,
+) -> (Vec<Need>, Option<(Doubt, usize)>) {
     let terms = context.terms;
     let first_doubt = path.history.reliances.first();
     let (mut needs, mut doubted, mut is_exact) = (Vec::new(), None, true);
@@ -84,8 +97,13 @@ fn needs(context: &Context, rewriter: &mut Rewriter, path: &Path) -> (Vec<Need>,
                 Demand::List { start, region, end, previous, last: None }
             }
             Demand::Node(..) => continue,
+            Demand::Unseen { call, by, is_unproved } => {
+                unseen.extend((!unseen.contains(&call)).then_some(call));
+                let call = unseen.iter().position(|&known| known == call).expect("it was added") as u32;
+                Demand::Unseen { call, by, is_unproved }
+            }
         };
-        let exact = matches!(demand, Demand::Guard(_)) || (need.exact && is_exact);
+        let exact = matches!(demand, Demand::Guard(_) | Demand::Unseen { .. }) || (need.exact && is_exact);
         needs.push(Need { demand, gate: need.gate.map(|gate| rewriter.term(gate)), exact, trail: need.trail.clone() });
     }
     (needs, doubted)
@@ -165,30 +183,13 @@ fn post(
     shapes.iter().for_each(|(_, thing)| thing.for_each_base(terms, &mut |base| visible.push(base)));
     let visible: Vec<Atom> = visible.into_iter().flat_map(|base| terms.variables(base)).copied().collect();
     let shapes = Exporter { context, rewriter }.scope(shapes.into_iter(), &values);
-    let clobbered = state.outside.clobbered.iter().filter(|entry| terms.is_rigid(entry.0));
     Exit::Returns(Box::new(Post {
         conditions: conditions(context, leaf, &visible).into_iter().map(|fact| rewriter.fact(fact)).collect(),
         result: result.map(|result| rewriter.term(result)),
         objects: objects.iter().map(|(root, object)| (rewriter.root(*root), object.rewritten(rewriter))).collect(),
         shapes,
-        outside: Outside {
-            clobbered: clobbered.map(|&(root, origin)| (rewriter.root(root), origin)).collect(),
-            kept: state.outside.kept.iter().map(|&root| rewriter.root(root)).collect(),
-            lent: state
-                .outside
-                .lent
-                .iter()
-                .map(|&(value, kind, origin)| (rewriter.root(value), kind, origin))
-                .collect(),
-            missed: state
-                .outside
-                .missed
-                .iter()
-                .filter(|entry| state.outside.clobberer(entry.0).is_some())
-                .map(|&(root, has_new_links)| (rewriter.root(root), has_new_links))
-                .collect(),
-            ..state.outside
-        },
+        kept: state.outside.kept.iter().map(|&root| rewriter.root(root)).collect(),
+        has_lost_pointer: state.outside.has_lost_pointer,
         doubts: history.doubts(),
         leaks: history.leaks.clone(),
         is_speculative: history.is_speculative,

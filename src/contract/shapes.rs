@@ -6,7 +6,7 @@ use crate::biabduction::Nodes;
 use crate::logic::{Atom, Base, Fact, Layout, Object, RegionId, Storage, Term};
 
 /// A list of the precondition.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct List {
     pub start: Term,
     pub end: Term,

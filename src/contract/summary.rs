@@ -6,7 +6,7 @@ use super::tree::{Coverage, Exit, Tree};
 use crate::ir::{SiteId, SymbolId};
 use crate::results::{Fault, FunctionResult, Obstacle, Place, Reason, Status};
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub result: FunctionResult,
     pub findings: Vec<Fault>,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::shapes::{List, Scope};
-use crate::biabduction::{Need, Outside};
+use crate::biabduction::{Need, UnseenCall};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Layout, Object, RegionId, Term};
 use crate::path::{Failure, Stop};
 use crate::results::{Doubt, Obstacle, Place};
@@ -20,17 +20,19 @@ pub enum Coverage {
     Joined,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Tree {
     pub terms: Frozen,
     pub parameters: Vec<Atom>,
     pub root: Fork,
     pub coverage: Coverage,
     pub layouts: Vec<(RegionId, Layout)>,
+    /// By their names in the needs.
+    pub unseen: Vec<UnseenCall>,
 }
 
 /// The ways on from a point that some paths share.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Fork {
     /// Met in this order.
     pub needs: Vec<Need>,
@@ -41,7 +43,7 @@ pub struct Fork {
     pub branches: Vec<Fork>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Exit {
     Returns(Box<Post>),
     Stops(Stop, Vec<Failure>),
@@ -55,7 +57,7 @@ pub enum Exit {
     Unfit,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Post {
     /// On values that no caller controls.
     pub conditions: Vec<Fact>,
@@ -64,7 +66,9 @@ pub struct Post {
     pub objects: Vec<(Base, Object)>,
     /// Its segments, and what is left of the lists that it has rearranged.
     pub shapes: Scope,
-    pub outside: Outside,
+    /// The caller's values that code without a body may keep.
+    pub kept: Vec<Base>,
+    pub has_lost_pointer: bool,
     pub doubts: Vec<Doubt>,
     pub leaks: Vec<Failure>,
     pub is_speculative: bool,
@@ -78,12 +82,50 @@ impl Tree {
         self.layouts.iter().find(|entry| entry.0 == region).expect("each list has its layout").1
     }
 
+    /// The same paths as a sample, without those that were given up.
+    pub fn as_sample(&self) -> Self {
+        let mut sample = Self { coverage: Coverage::Sample, ..self.clone() };
+        sample.root.visit(&mut |fork| fork.exits.retain(|exit| !matches!(exit.0, Exit::GivenUp(_))));
+        sample
+    }
+
+    pub fn change_obstacles(&mut self, change: &dyn Fn(&mut Obstacle)) {
+        self.root.visit(&mut |fork| {
+            for (exit, _) in &mut fork.exits {
+                if let Exit::GivenUp(obstacle) = exit {
+                    change(obstacle);
+                }
+            }
+        });
+    }
+
+    /// The faults that its paths end in or carry.
+    pub fn failures(&self) -> Vec<Failure> {
+        let mut failures = Vec::new();
+        self.root.clone().visit(&mut |fork| {
+            for (exit, _) in &fork.exits {
+                match exit {
+                    Exit::Returns(post) => failures.extend(post.leaks.iter().cloned()),
+                    Exit::Stops(_, leaks) => failures.extend(leaks.iter().cloned()),
+                    Exit::Fails { failure, .. } => failures.push(failure.clone()),
+                    Exit::GivenUp(_) | Exit::Unfit => {}
+                }
+            }
+        });
+        failures
+    }
+
     pub fn is_sharp(&self) -> bool {
         !self.terms.origins().any(|origin| origin == crate::logic::Origin::Abstract) && self.root.is_sharp()
     }
 }
 
 impl Fork {
+    fn visit(&mut self, change: &mut dyn FnMut(&mut Self)) {
+        change(self);
+        self.branches.iter_mut().for_each(|branch| branch.visit(change));
+    }
+
     fn is_sharp(&self) -> bool {
         let is_blurred = |object: &Object| {
             object.is_live()

@@ -1,13 +1,20 @@
 //! What is known about a whole program before any path is run.
 
 mod exposure;
+mod flow;
+mod library;
 mod returning;
+mod summary;
+mod table;
+mod targets;
 mod uses;
 
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::exposure::{Exposure, Reach};
+pub use self::summary::{Depth, Effects, Extent, Root, Zone};
+pub use self::table::Table;
 use self::uses::Uses;
 use crate::ir::{Program, SymbolId};
 

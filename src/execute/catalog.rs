@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::primitive::Primitive;
-use crate::effects::{Exposure, Survey};
+use crate::effects::{self, Exposure, Survey};
 use crate::ir::{Function, Linkage, Program, Symbol, SymbolId};
 
 pub struct Entry<'p> {
@@ -20,6 +20,8 @@ pub struct Entry<'p> {
 pub struct Catalog<'p> {
     pub program: &'p Program,
     pub survey: Survey,
+    /// Empty until its owner has worked it out, or found it in the cache.
+    pub effects: effects::Table,
     /// Whether some function runs before or after `main`.
     pub has_constructors: bool,
     /// The models' `errno`, if the program uses it.
@@ -58,7 +60,7 @@ impl<'p> Catalog<'p> {
         let errno =
             program.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno").map(|(&id, _)| id);
         let named = program.symbols.values().map(group).fold(0, |all, own| all | own);
-        Self { program, survey, has_constructors, errno, named, entries }
+        Self { program, survey, effects: effects::Table::default(), has_constructors, errno, named, entries }
     }
 
     pub fn entry(&self, id: SymbolId) -> &Entry<'p> {
@@ -70,9 +72,17 @@ impl<'p> Catalog<'p> {
         entry.symbol.function().map(|function| (function, entry.plan.get_or_init(|| Plan::new(self.program, function))))
     }
 
-    /// The functions with a body that this one calls by name. Models are run in place, so their callees count.
+    /// The functions with a summary that this one calls by name.
     pub fn callees(&self, id: SymbolId) -> impl Iterator<Item = SymbolId> {
-        let has_summary = |symbol: &Symbol| symbol.function().is_some() && !symbol.is_model;
-        self.survey.called(id).filter(move |&callee| has_summary(self.entry(callee).symbol))
+        self.survey.called(id).filter(|&callee| self.has_summary(callee))
+    }
+
+    /// The same for its calls through pointers.
+    pub fn targets(&self, id: SymbolId) -> impl Iterator<Item = SymbolId> {
+        self.effects.targets.of(id).filter(|&callee| self.has_summary(callee))
+    }
+
+    fn has_summary(&self, id: SymbolId) -> bool {
+        self.entry(id).symbol.function().is_some() && !self.entry(id).symbol.is_model
     }
 }

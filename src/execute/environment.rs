@@ -2,12 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::catalog::{Catalog, Entry};
 use super::plan::Plan;
 use crate::biabduction::{Context, GlobalBlock, Globals};
 use crate::contract::Summary;
+use crate::effects::Effects;
 use crate::ir::{Function, Initializer, Relocation, SymbolId};
 use crate::limits;
 use crate::logic::{Range, Term};
@@ -29,7 +31,15 @@ pub struct Environment<'a> {
     pub options: &'a AnalysisOptions,
     /// Whether the function is where the program starts.
     pub is_closed: bool,
-    seen: RefCell<BTreeSet<SymbolId>>,
+    seen: Rc<RefCell<Seen>>,
+}
+
+/// What an analysis has looked at.
+#[derive(Default)]
+pub struct Seen {
+    pub symbols: BTreeSet<SymbolId>,
+    /// The functions whose effects it has used.
+    pub effects: BTreeSet<SymbolId>,
 }
 
 impl<'a> Environment<'a> {
@@ -39,11 +49,21 @@ impl<'a> Environment<'a> {
         options: &'a AnalysisOptions,
         is_closed: bool,
     ) -> Self {
-        Self { catalog, table, options, is_closed, seen: RefCell::default() }
+        Self { catalog, table, options, is_closed, seen: Rc::default() }
     }
 
-    pub fn into_seen(self) -> BTreeSet<SymbolId> {
-        self.seen.into_inner()
+    /// The same with other summaries.
+    pub fn with_table<'t>(&'t self, table: &'t dyn Fn(SymbolId) -> Availability) -> Environment<'t> {
+        Environment { table, seen: self.seen.clone(), ..*self }
+    }
+
+    pub fn into_seen(self) -> Seen {
+        self.seen.take()
+    }
+
+    pub fn effects(&self, id: SymbolId) -> &'a Effects {
+        self.seen.borrow_mut().effects.insert(id);
+        self.catalog.effects.find(id).expect("it has a body")
     }
 
     pub fn errno(&self) -> Option<SymbolId> {
@@ -55,7 +75,7 @@ impl<'a> Environment<'a> {
     }
 
     pub fn entry(&self, id: SymbolId) -> &'a Entry<'a> {
-        self.seen.borrow_mut().insert(id);
+        self.seen.borrow_mut().symbols.insert(id);
         self.catalog.entry(id)
     }
 

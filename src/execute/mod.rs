@@ -4,6 +4,7 @@ mod allocation;
 mod calls;
 mod catalog;
 mod control;
+mod effects;
 mod environment;
 mod frame;
 mod harvest;

@@ -1,26 +1,13 @@
-//! Calls of code that is not run: it has no body, or the path proves nothing by now.
+//! Calls of code without a body.
 
 use super::allocation;
-use super::invocation::{Invocation, Site};
+use super::invocation::Site;
 use super::machine::Machine;
 use crate::effects::Reach;
 use crate::ir::{ArgumentKind, Call, SymbolId};
 use crate::logic::{Content, Origin, Sign, Storage, Term};
 use crate::path::{Path, Returned, Stop, unseen};
 use crate::results::{Access, Assumption, Doubt};
-
-/// Goes on as if the callee had no body. The path proves nothing by now.
-pub fn skip<'a>(machine: &mut Machine<'a>, invocation: Invocation<'_, 'a>, mut path: Path) -> Returned {
-    let (context, assumption) = (machine.context, Assumption::Function(invocation.callee));
-    if !machine.environment.entry(invocation.callee).may_return {
-        return Vec::new();
-    }
-    invocation.site.frame.point_at(context, invocation.site.statement.site);
-    let kinds = invocation.call.arguments.iter().map(|argument| argument.kind);
-    let arguments: Vec<_> = invocation.arguments(context, &path).into_iter().zip(kinds).collect();
-    unseen::hand_over(context, &mut path, &arguments, Origin::Assumed(assumption), Reach::AllGlobals);
-    vec![(path, Some(context.terms.fresh(Origin::Assumed(assumption), invocation.result_bits(context))))]
-}
 
 pub fn without_body<'a>(
     machine: &mut Machine<'a>,

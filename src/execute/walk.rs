@@ -17,10 +17,10 @@ use super::loop_shape::Loop;
 use super::machine::Machine;
 use super::plan::Position;
 use super::start::Start;
-use super::{calls, primitives, statements, unseen};
+use super::{calls, effects, primitives, statements, unseen};
 use crate::biabduction::Context;
 use crate::contract::{self, Applied, Summary, Tree, Unfit};
-use crate::ir::{BlockId, Call, Callee, Instruction, SiteId};
+use crate::ir::{BlockId, Call, Callee, Instruction, SiteId, SymbolId};
 use crate::limits;
 use crate::path::{Ending, Failure, Halt, Latency, Leaf, Path, Returned, Stop, Symptom, Tester, leaks};
 use crate::results::{Assumption, Event, FaultKind, Misfit, Obstacle, Place, Reason};
@@ -54,6 +54,17 @@ pub trait Strategy<'a> {
     fn judge(&mut self, walk: &mut Walk<'a>, path: &mut Path, symptom: Symptom) -> Option<Failure>;
 }
 
+/// Paths as they were before a call that runs in place.
+struct Spare<'a> {
+    frame: Rc<Frame<'a>>,
+    block: BlockId,
+    point: Point,
+    callee: SymbolId,
+    paths: Vec<Path>,
+    /// The walk's count at the time.
+    losses: u64,
+}
+
 pub struct Walk<'a> {
     pub context: &'a Context<'a>,
     pub environment: &'a Environment<'a>,
@@ -62,6 +73,10 @@ pub struct Walk<'a> {
     pub step_limit: u64,
     /// How many paths have been queued or ended.
     outputs: u64,
+    /// How many have been cut or given up.
+    losses: u64,
+    /// Each under a key that follows all of its callee's.
+    spares: BTreeMap<Key, Spare<'a>>,
     work_at_start: u64,
     terms_at_start: usize,
     worklist: BTreeMap<Key, (Rc<Frame<'a>>, Point, Vec<Path>)>,
@@ -76,6 +91,8 @@ impl<'a> Walk<'a> {
             harvest: Harvest::default(),
             step_limit,
             outputs: 0,
+            losses: 0,
+            spares: BTreeMap::new(),
             terms_at_start: context.terms.size(),
             work_at_start: context.terms.work.get(),
             worklist: BTreeMap::new(),
@@ -123,8 +140,8 @@ impl<'a> Walk<'a> {
     pub fn end(&mut self, mut path: Path, ending: Ending) {
         self.outputs += 1;
         let is_over = matches!(ending, Ending::Returns(_) | Ending::Stops(Stop::Exits)) && self.environment.is_closed;
-        if is_over && path.state.heap.objects().any(|(_, block)| block.is_live() && block.family.borrows()) {
-            let what = "the last flush of a stream that works on the program's memory";
+        if is_over && path.state.has_dangling_stream(self.context.terms) {
+            let what = "the last flush of a stream whose memory is gone";
             self.give_up(&mut path, Reason::Unsupported(what.into()));
         }
         self.harvest.add(Leaf { path, ending }, self.context.place());
@@ -132,7 +149,7 @@ impl<'a> Walk<'a> {
 
     /// Ends a path for a budget's sake.
     pub fn cut(&mut self, path: Path, reason: Reason) {
-        self.outputs += 1;
+        (self.outputs, self.losses) = (self.outputs + 1, self.losses + 1);
         self.harvest.cut(path, Obstacle { place: self.context.place(), reason });
     }
 
@@ -161,7 +178,9 @@ impl<'a> Walk<'a> {
 
     pub fn run(&mut self, strategy: &mut dyn Strategy<'a>) {
         self.drain(strategy);
-        while let Some((_, (frame, point, paths))) = self.worklist.pop_first() {
+        loop {
+            while self.use_spare(strategy) {}
+            let Some((_, (frame, point, paths))) = self.worklist.pop_first() else { return };
             let position = frame.plan.positions[point.position as usize];
             let block = match position {
                 Position::Block(block) => block,
@@ -262,6 +281,11 @@ impl<'a> Walk<'a> {
                 }
                 (Flow::Return(result), None) => self.end(path, Ending::Returns(result)),
                 (Flow::Return(result), Some(caller)) => {
+                    if !self.spares.is_empty() && !path.history.is_speculative {
+                        let mut key = caller.frame.key(caller.point);
+                        key.push(u64::MAX);
+                        self.spares.remove(&key);
+                    }
                     calls::come_back(self.context, frame, caller, result, &mut path);
                     if self.finish_statement(strategy, &caller.frame, caller.block, caller.point, &mut path) {
                         self.wait(&caller.frame, Point { statement: caller.point.statement + 1, ..caller.point }, path);
@@ -314,6 +338,7 @@ impl<'a> Walk<'a> {
 
     fn halt(&mut self, strategy: &mut dyn Strategy<'a>, halt: Halt) {
         self.outputs += 1;
+        self.losses += u64::from(matches!(halt, Halt::GaveUp(..) | Halt::Cut(..)));
         match halt {
             Halt::Ended(Leaf { mut path, ending }) => {
                 if self.settle(strategy, &mut path) {
@@ -408,7 +433,44 @@ impl<'a> Walk<'a> {
     /// Goes on with the callee's effects. The path proves nothing by now.
     pub fn skip(&mut self, invocation: Invocation<'_, 'a>, path: Path) -> Returned {
         self.harvest.calls.by_effects += 1;
-        unseen::skip(&mut self.machine, invocation, path)
+        effects::call(&mut self.machine, invocation, path)
+    }
+
+    /// Like `enter`. If budgets or obstacles then keep every path from coming back, this one goes on by the effects.
+    pub fn enter_or_skip(&mut self, invocation: Invocation<'_, 'a>, path: Path) -> Returned {
+        let (Site { frame, block, point, .. }, callee) = (invocation.site, invocation.callee);
+        if !self.environment.entry(callee).symbol.is_model && !path.history.is_speculative {
+            let mut key = frame.key(point);
+            key.push(u64::MAX);
+            let losses = self.losses;
+            let spare = || Spare { frame: frame.clone(), block, point, callee, paths: Vec::new(), losses };
+            let spare = self.spares.entry(key).or_insert_with(spare);
+            if spare.paths.len() < limits::SPARE_PATHS && spare.callee == callee {
+                spare.paths.push(path.clone());
+            }
+        }
+        self.enter(invocation, path, &|_| {})
+    }
+
+    /// Takes the spare paths past a call that has no work left, if there is one.
+    fn use_spare(&mut self, strategy: &mut dyn Strategy<'a>) -> bool {
+        let is_due = |key: &Key| self.worklist.first_key_value().is_none_or(|next| key < next.0);
+        let Some(entry) = self.spares.first_entry().filter(|entry| is_due(entry.key())) else { return false };
+        let Spare { frame, block, point, callee, paths, losses } = entry.remove();
+        let statement = &frame.function.blocks[block.0 as usize].statements[point.statement as usize];
+        let Instruction::Call(call) = &statement.instruction else { unreachable!("a callee was entered here") };
+        let is_needed = self.losses > losses;
+        for mut path in paths.into_iter().filter(|_| is_needed) {
+            path.history.is_unproved = true;
+            let site = Site { frame: &frame, block, point, statement };
+            for (mut path, result) in self.skip(Invocation { site, call, callee }, path) {
+                calls::deliver(self.context, &frame, call.target, result, &mut path);
+                if self.finish_statement(strategy, &frame, block, point, &mut path) {
+                    self.wait(&frame, Point { statement: point.statement + 1, ..point }, path);
+                }
+            }
+        }
+        true
     }
 
     /// What the callee's contracts make of the path. Nothing comes of it until it is accepted.

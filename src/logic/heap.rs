@@ -101,6 +101,8 @@ pub struct Object {
     /// The others. Where cells may overlap, at most one of them has a content that says anything.
     pub floating: Vec<Cell>,
     pub text: Option<Text>,
+    /// Set if it is either as described, or as code without a body has left it.
+    pub doubt: Option<Origin>,
     /// Code without a body may keep it, so it cannot leak.
     pub escaped: bool,
     /// Whether it leaks, or is returned, depends on a test that a callee made on entry values.
@@ -259,6 +261,7 @@ impl Object {
             fixed: Vec::new(),
             floating: Vec::new(),
             text: None,
+            doubt: None,
             escaped: false,
             latent_leak: false,
             record: None,

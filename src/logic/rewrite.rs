@@ -99,6 +99,13 @@ impl<'a> Rewriter<'a> {
         }
     }
 
+    /// Whether a base of the source is the address of a global.
+    pub fn is_symbol(&self, base: Base) -> bool {
+        self.sole(base).is_some_and(|atom| {
+            matches!(self.node(atom), Node::Variable(Variable { origin: super::Origin::Symbol(_), .. }))
+        })
+    }
+
     /// Whether a variable of the source comes from one of its regions.
     pub fn is_inner_atom(&self, atom: Atom) -> bool {
         matches!(self.node(atom), Node::Variable(Variable { origin: super::Origin::Inner(_), .. }))

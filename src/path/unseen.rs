@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::path::Path;
-use crate::biabduction::{Context, Part, State, may_point, replace_fixed};
+use crate::biabduction::{Clobber, Context, Part, State, UnseenCall, may_point, replace_fixed};
 use crate::effects::Reach;
 use crate::ir::{ArgumentKind, SymbolId};
 use crate::limits;
@@ -16,34 +16,25 @@ pub fn is_within(context: &Context, reach: Reach, global: SymbolId) -> bool {
 
 /// Hands the arguments to code whose writes have the given origin.
 pub fn hand_over(context: &Context, path: &mut Path, arguments: &[(Term, ArgumentKind)], origin: Origin, reach: Reach) {
-    let state = &mut path.state;
-    let writable =
-        arguments.iter().flat_map(|&(value, kind)| writable(context, state, value.base, kind, origin)).collect();
-    overwrite(context, path, writable, origin, reach);
+    let arguments: Vec<_> = arguments.iter().map(|&(value, kind)| (value.base, kind)).collect();
+    call(context, path, &arguments, Clobber { origin, is_sure: true }, reach);
 }
 
-/// What an argument lets the code overwrite. What only a caller can tell is noted for it.
-pub fn writable(context: &Context, state: &mut State, value: Base, kind: ArgumentKind, origin: Origin) -> Vec<Base> {
+/// Overwrites all that the values and the globals lead to.
+pub fn overwrite(context: &Context, path: &mut Path, values: Vec<Base>, origin: Origin, reach: Reach) {
+    let arguments: Vec<_> = values.into_iter().map(|value| (value, ArgumentKind::Pointer)).collect();
+    call(context, path, &arguments, Clobber { origin, is_sure: true }, reach);
+}
+
+/// What an argument lets the code overwrite.
+pub fn writable(context: &Context, state: &State, value: Base, kind: ArgumentKind) -> Vec<Base> {
     let terms = context.terms;
-    let is_callers = |base| terms.is_rigid(base) && terms.traits(base).has(Traits::ENTRY);
-    match (kind, terms.sole(value)) {
-        (ArgumentKind::Pointer, _) => vec![value],
-        (ArgumentKind::Scalar, Some(atom)) if terms.is_pointer(atom) => vec![value],
-        (ArgumentKind::Scalar, Some(atom)) if may_point(terms, atom) => {
-            state.outside.lend(value, kind, origin);
-            Vec::new()
-        }
-        (ArgumentKind::Scalar, _) => Vec::new(),
+    match kind {
+        ArgumentKind::Pointer => vec![value],
+        ArgumentKind::Scalar => Vec::from_iter(terms.sole(value).filter(|&atom| terms.is_pointer(atom)).map(|_| value)),
         // `const` protects the object that is pointed at, and not what that points at.
-        (ArgumentKind::PointerToConstant, _) => {
+        ArgumentKind::PointerToConstant => {
             let Some(root) = state.root_of(terms, value) else { return Vec::new() };
-            state.escape(terms, [value]);
-            if is_callers(root)
-                || (terms.is_rigid(root)
-                    && state.untouched(context, root).is_some_and(|object| !context.is_constant(object.storage)))
-            {
-                state.outside.lend(root, kind, origin);
-            }
             let behind = state.heap.object(root).into_iter().flat_map(Object::values).map(|value| value.base);
             behind
                 .chain(initial_links(context, root))
@@ -53,8 +44,24 @@ pub fn writable(context: &Context, state: &mut State, value: Base, kind: Argumen
     }
 }
 
+/// An argument of which only a caller can tell what it leads to.
+fn lent(context: &Context, state: &State, value: Base, kind: ArgumentKind) -> Option<Base> {
+    let terms = context.terms;
+    match kind {
+        ArgumentKind::Pointer => None,
+        ArgumentKind::Scalar => {
+            terms.sole(value).filter(|&atom| !terms.is_pointer(atom) && may_point(terms, atom)).map(|_| value)
+        }
+        ArgumentKind::PointerToConstant => state.root_of(terms, value).filter(|&root| {
+            let is_variable =
+                || state.untouched(context, root).is_some_and(|object| !context.is_constant(object.storage));
+            terms.is_rigid(root) && (terms.traits(root).has(Traits::ENTRY) || is_variable())
+        }),
+    }
+}
+
 /// What a global's initializer points at, which the state need not have read.
-fn initial_links(context: &Context, root: Base) -> impl Iterator<Item = Base> {
+pub fn initial_links(context: &Context, root: Base) -> impl Iterator<Item = Base> {
     let is_initial = |&symbol: &SymbolId| context.globals.block(symbol).is_some_and(|block| block.is_initial);
     let relocations = context.symbol_at(root).filter(is_initial).map(|symbol| context.globals.relocations(symbol));
     relocations.into_iter().flatten().map(|relocation| context.address_of(relocation.symbol).base)
@@ -112,17 +119,20 @@ pub fn ambient_roots(context: &Context, state: &State, reach: Reach) -> Vec<Base
         .collect()
 }
 
-/// Overwrites all that the values and the globals lead to. Returns its roots.
-pub fn overwrite(
+/// Runs the code. Returns the roots that it reaches.
+pub fn call(
     context: &Context,
     path: &mut Path,
-    mut values: Vec<Base>,
-    origin: Origin,
+    arguments: &[(Base, ArgumentKind)],
+    by: Clobber,
     mut reach: Reach,
 ) -> Vec<Base> {
     let (terms, state) = (context.terms, &mut path.state);
     let global = |root: Base| context.symbol_at(root).map(|symbol| context.globals.block(symbol));
-    let (reach_before, handed) = (state.outside.reach(), reachable(context, state, values.clone()));
+    let values: Vec<Base> = arguments.iter().flat_map(|&(value, kind)| writable(context, state, value, kind)).collect();
+    let lent: Vec<_> =
+        arguments.iter().filter_map(|&(value, kind)| Some((lent(context, state, value, kind)?, kind))).collect();
+    let mut handed = reachable(context, state, values.clone());
     // These may be called at any time.
     let functions: Vec<_> = handed.iter().filter(|&&root| matches!(global(root), Some(None))).collect();
     path.history.handed.extend(functions.iter().filter_map(|&&root| context.symbol_at(root)));
@@ -132,61 +142,79 @@ pub fn overwrite(
     if state.outside.has_lost_pointer && meets_forgotten(context, state, &values, &handed) {
         state.concede(Reason::Pointer(PointerLoss::Handed));
     }
-    values = handed;
-    values.extend(ambient_roots(context, state, reach));
-    state.outside.clobber_within(reach, origin);
-    if origin != Origin::Abstract {
-        state.escape(terms, values.iter().copied());
+    let constants =
+        arguments.iter().filter(|argument| argument.1 == ArgumentKind::PointerToConstant).map(|argument| argument.0);
+    for region in
+        constants.clone().filter_map(|value| state.region_of(terms, state.root_of(terms, value)?)).collect::<Vec<_>>()
+    {
+        state.learn_of(context, region, Part::Handed);
     }
-    let mut reached = state.reach(terms, values);
+    handed.extend(ambient_roots(context, state, reach));
+    if by.is_sure {
+        state.escape(terms, handed.iter().copied().chain(constants));
+    }
+    state.outside.clobber_within(reach, by);
+    lent.iter()
+        .filter(|it| it.1 == ArgumentKind::PointerToConstant)
+        .for_each(|it| state.outside.clobber_behind(it.0, by));
+    let mut reached = state.reach(terms, handed);
     reached.retain(|&root| global(root).is_none_or(|block| block.is_some_and(|block| !block.is_constant)));
-    let is_new =
-        |&root: &Base| terms.is_rigid(root) && global(root).is_none() && state.outside.clobberer(root).is_none();
-    let has_new_links = reach > reach_before || reached.iter().any(is_new);
-    let is_missed = |root, object: &Object| {
-        terms.is_rigid(root) && !reached.contains(&root) && (object.cells().next().is_some() || object.text.is_some())
+    let is_ambient = |root| context.symbol_at(root).is_some_and(|symbol| is_within(context, reach, symbol));
+    let mut roots: Vec<Base> =
+        reached.iter().copied().filter(|&root| terms.is_rigid(root) && !is_ambient(root)).collect();
+    roots.sort_unstable();
+    state.log_unseen(context, UnseenCall { roots, lent, reach }, by, path.history.is_unproved);
+    reached.iter().for_each(|&root| overwrite_root(context, path, root, by));
+    reached
+}
+
+/// Overwrites some bytes of an object that has only fixed cells.
+pub fn overwrite_field(context: &Context, path: &mut Path, root: Base, (offset, size): (Form, Form), origin: Origin) {
+    let (terms, state) = (context.terms, &mut path.state);
+    let old = state.object(root).value_at(offset.constant).filter(|old| old.bytes() == size.constant);
+    let content = match old.filter(|&old| is_informative(context, state, state.object(root), old)) {
+        Some(old) if path.history.overwritten.len() < limits::OVERWRITTEN_VALUES => {
+            let atom = terms.any(origin, old.bits);
+            path.history.overwritten.push((atom, old));
+            Content::Value(terms.atom_term(atom, old.bits))
+        }
+        _ => Content::Unnamed(origin),
     };
-    state
-        .heap
-        .objects()
-        .filter(|&(root, object)| is_missed(root, object))
-        .for_each(|(root, _)| state.outside.miss(root, has_new_links));
-    for &root in &reached {
-        if let Some(region) = state.region_of(terms, root) {
-            state.learn_of(context, region, Part::Handed);
-        }
-        if terms.is_rigid(root) || terms.traits(root).has(Traits::INNER) {
-            state.outside.clobber(root, origin);
-        }
-        match state.heap.get(root) {
-            Some(Thing::Object(object)) if object.is_live() && object.storage != Storage::Literal => {
-                let (mut blank, old) = (blanked(object, origin), object.clone());
-                // A value that was tested may be tested again, and the two tests most likely agree.
-                for cell in old.fixed.iter().filter(|_| origin != Origin::Abstract) {
-                    if let Content::Value(value) = cell.content
-                        && path.history.overwritten.len() < limits::OVERWRITTEN_VALUES
-                        && is_informative(context, state, &old, value)
-                    {
-                        let new = terms.any(origin, value.bits);
-                        let before = terms
-                            .sole(value.base)
-                            .and_then(|atom| path.history.overwritten.iter().position(|entry| entry.0 == atom));
-                        let value = before.map_or(value, |index| path.history.overwritten.remove(index).1);
-                        path.history.overwritten.push((new, value));
-                        replace_fixed(
-                            terms,
-                            &mut blank,
-                            Cell::holding(cell.offset, terms.atom_term(new, value.bits), false),
-                        );
-                    }
-                }
-                state.heap.insert_object(root, blank);
-            }
-            Some(Thing::Object(_)) | None => {}
-            Some(_) => forget_list(terms, state, root),
+    let object = state.object_mut(root);
+    object.text = None;
+    replace_fixed(terms, object, Cell { offset, size, content, written: true });
+}
+
+pub fn overwrite_root(context: &Context, path: &mut Path, root: Base, by: Clobber) {
+    let (terms, state) = (context.terms, &mut path.state);
+    if let Some(region) = state.region_of(terms, root) {
+        state.learn_of(context, region, Part::Handed);
+    }
+    if terms.is_rigid(root) || terms.traits(root).has(Traits::INNER) {
+        state.outside.clobber(root, by);
+    }
+    let old = match state.heap.get(root) {
+        Some(Thing::Object(object)) if object.is_live() && object.storage != Storage::Literal => object.clone(),
+        Some(Thing::Object(_)) | None => return,
+        Some(_) if by.is_sure => return forget_list(terms, state, root),
+        Some(_) => return state.concede(Reason::Pointer(PointerLoss::Overwritten)),
+    };
+    let mut new = by.applied_to(&old);
+    // A value that was tested may be tested again, and the two tests most likely agree.
+    for cell in old.fixed.iter().filter(|_| by.is_sure) {
+        let remembered = &mut path.history.overwritten;
+        if let Content::Value(value) = cell.content
+            && remembered.len() < limits::OVERWRITTEN_VALUES
+            && is_informative(context, state, &old, value)
+        {
+            let atom = terms.any(by.origin, value.bits);
+            let before = terms.sole(value.base).and_then(|own| remembered.iter().position(|entry| entry.0 == own));
+            let value = before.map_or(value, |index| remembered.remove(index).1);
+            remembered.push((atom, value));
+            replace_fixed(terms, &mut new, Cell::holding(cell.offset, terms.atom_term(atom, value.bits), false));
         }
     }
-    reached
+    state.heap.insert_object(root, new);
 }
 
 /// A callee has its own name for what code without a body left in a cell. What was there before is still remembered.
@@ -195,23 +223,6 @@ pub fn rename_overwritten(terms: &Terms, path: &mut Path, root: Base, cell: &Cel
     let names = own.zip(cell.content.term()).filter(|(own, new)| own.bits == new.bits);
     if let Some((own, new)) = names.and_then(|(own, new)| terms.sole(own.base).zip(terms.sole(new.base))) {
         path.history.overwritten.iter_mut().filter(|entry| entry.0 == own).for_each(|entry| entry.0 = new);
-    }
-}
-
-fn blanked(object: &Object, origin: Origin) -> Object {
-    let background = if object.storage == Storage::Assumed && origin == Origin::Abstract {
-        object.background
-    } else {
-        Content::Unnamed(origin)
-    };
-    Object {
-        background,
-        fixed: Vec::new(),
-        floating: Vec::new(),
-        text: None,
-        born: object.born.clone(),
-        died: None,
-        ..*object
     }
 }
 

@@ -2,10 +2,10 @@
 
 use super::merging;
 use crate::abstraction::{Pinned, fold};
-use crate::biabduction::{Context, Slot};
+use crate::biabduction::{Context, Demand, Need, Slot};
 use crate::execute::merge_given_up;
 use crate::limits::{ENDS, GIVEN_UP, RETURNS, WITNESSES};
-use crate::path::{Ending, Leaf, Path};
+use crate::path::{Ending, Failure, Leaf, Path, Stop};
 use crate::results::{Obstacle, Reason};
 
 const RESULT: Slot = Slot(0);
@@ -26,10 +26,43 @@ pub fn returning(path: Path) -> Leaf {
     Leaf { ending: Ending::Returns(path.state.get(RESULT)), path }
 }
 
+/// Whether every caller that takes the second path must meet its demands for the first.
+pub fn carries(context: &Context, known: &Path, new: &Path) -> bool {
+    let (own, other) = (&known.state.precondition, &new.state.precondition);
+    let selects = |need: &Need| match need.demand {
+        Demand::Guard(fact) if context.terms.is_rigid(fact.base) => {
+            !other.latest_first().any(|theirs| theirs.demand == need.demand) && !new.state.known(context).holds(fact)
+        }
+        _ => false,
+    };
+    let is_met = |need: &Need| {
+        matches!(need.demand, Demand::Guard(_) | Demand::Unseen { .. })
+            || own.latest_first().any(|known| known.covers(need))
+    };
+    let has = |leak: &Failure| known.history.leaks.iter().any(|own| own.fault.identity() == leak.fault.identity());
+    !own.latest_first().any(selects) && other.latest_first().all(is_met) && new.history.leaks.iter().all(has)
+}
+
+pub fn never_ends(leaf: &Leaf) -> bool {
+    matches!(leaf.ending, Ending::Stops(Stop::Loops | Stop::Contradicts))
+}
+
+/// Without the paths that never end and that tell a caller nothing more than another does.
+fn without_endless(context: &Context, leaves: Vec<Leaf>) -> Vec<Leaf> {
+    let (endless, mut kept): (Vec<Leaf>, Vec<Leaf>) = leaves.into_iter().partition(never_ends);
+    for leaf in endless {
+        if !kept.iter().any(|known| known.is_finished() && carries(context, &known.path, &leaf.path)) {
+            kept.push(leaf);
+        }
+    }
+    kept
+}
+
 /// Paths that stand for all the given ones, and the steps that it took. What does not fit is given up.
-pub fn compact(context: &Context, leaves: Vec<Leaf>) -> (Vec<Leaf>, u64) {
+pub fn compact(context: &Context, mut leaves: Vec<Leaf>) -> (Vec<Leaf>, u64) {
+    leaves.retain(|leaf| !leaf.path.history.is_unproved);
     let (mut returns, rest): (Vec<Leaf>, Vec<Leaf>) =
-        leaves.into_iter().filter(|leaf| !leaf.path.history.is_unproved).partition(Leaf::returns);
+        without_endless(context, leaves).into_iter().partition(Leaf::returns);
     let (mut lost, mut ends): (Vec<Leaf>, Vec<Leaf>) = rest.into_iter().partition(|leaf| leaf.obstacle().is_some());
     // Joining drops guards, which are all that tells these paths from those that were given up.
     let (tolerated, mut steps) = (if lost.is_empty() { WITNESSES / 2 } else { WITNESSES + 2 }, 0);

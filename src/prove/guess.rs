@@ -18,6 +18,8 @@ struct Evidence<'a> {
     links: BTreeSet<(Atom, i128, Atom)>,
     /// The roots and offsets that were written.
     writes: BTreeSet<(Atom, i128)>,
+    /// A root, a field of it, and another whose entry value was put there.
+    copies: BTreeSet<(Atom, i128, i128)>,
 }
 
 impl<'a> Evidence<'a> {
@@ -47,7 +49,15 @@ impl<'a> Evidence<'a> {
                 _ => {}
             }
         }
-        Self { context, tests, links, writes }
+        let mut copies = BTreeSet::new();
+        for (root, object) in leaves.iter().flat_map(|leaf| leaf.path.state.heap.objects()) {
+            for cell in object.fixed.iter().filter(|cell| cell.written) {
+                let from = cell.content.term().and_then(|value| context.entry_place(terms.sole(value.base)?));
+                let from = from.filter(|from| from.root == root).and_then(|from| from.offset.value());
+                copies.extend(terms.sole(root).zip(from).map(|(root, from)| (root, cell.start(), from)));
+            }
+        }
+        Self { context, tests, links, writes, copies }
     }
 
     fn children(&self, holder: Atom) -> impl Iterator<Item = (i128, Atom)> {
@@ -75,6 +85,19 @@ impl<'a> Evidence<'a> {
         })
     }
 
+    /// The back link of a ring whose nodes swap their links, or whose head leads back to a node that gets a successor.
+    fn back_of_ring(&self, node: Atom, link: i128, end: Term) -> Option<Link> {
+        let (terms, holder) = (self.context.terms, self.context.entry_place(node)?);
+        let head = terms.sole(holder.root).filter(|_| holder.address(terms) == end.plus(link))?;
+        let swapped =
+            self.copies.iter().find(|copy| (copy.0, copy.1) == (node, link) && copy.2 != link).map(|copy| copy.2);
+        let is_last = |&(offset, last): &(i128, Atom)| {
+            last != node && self.writes.contains(&(last, link)) && self.writes.contains(&(head, offset))
+        };
+        let appended = || self.children(head).find(is_last).map(|(offset, _)| offset - i128::from(end.constant));
+        swapped.or_else(appended).map(|offset| Link { offset, target: 0 })
+    }
+
     /// The region of an entry value that lies in a list, or behind a node of one.
     fn region(&self, guessed: &Hypothesis, atom: Atom) -> Option<RegionId> {
         let (context, terms) = (self.context, self.context.terms);
@@ -98,7 +121,7 @@ pub fn hypothesis(context: &Context, search: &Harvest) -> Hypothesis {
     Hypothesis { strings, ..if wants_lists { lists(context, &search.leaves) } else { Hypothesis::default() } }
 }
 
-fn lists(context: &Context, leaves: &[Leaf]) -> Hypothesis {
+pub fn lists(context: &Context, leaves: &[Leaf]) -> Hypothesis {
     let (terms, evidence, mut guessed) = (context.terms, Evidence::new(context, leaves), Hypothesis::default());
     // Older values come first, so a list is guessed from its start, and before the lists inside it.
     for &(node, end) in &evidence.tests {
@@ -119,6 +142,9 @@ fn lists(context: &Context, leaves: &[Leaf]) -> Hypothesis {
         let null = Term::of(0, terms.pointer_bits);
         let is_anchored = unlinking.is_some_and(|found| !evidence.tests.contains(&(found.2, null)));
         let mut guess = ListGuess { link, end: End::Value(end), back: unlinking.map(|found| found.1), is_anchored };
+        if let Some(back) = evidence.back_of_ring(node, link, end).filter(|_| guess.back.is_none()) {
+            (guess.back, guess.is_anchored) = (Some(back), true);
+        }
         match evidence.region(&guessed, node) {
             None => guessed.lists.push((context.region(Source::Start(node)), guess)),
             Some(region) if guessed.list(region).is_none() => {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::merging;
 use super::settings::Settings;
-use crate::abstraction::{Effort, Joined, Policy, fold, join, signature, tidy};
+use crate::abstraction::{Effort, Joined, Policy, fold, forget_assumed_links, join, signature, tidy};
 use crate::execute::{Frame, Key, Loop, TYPE_LIMITS, Walk};
 use crate::limits::{GENTLE_WIDENINGS, GROWTH, NESTING, SHORT_LOOP};
 use crate::logic::{Heap, Object, Storage, Terms, Thing};
@@ -124,7 +124,7 @@ fn converge(
         merging::prepare(context, &mut path, Some((frame, shape.head)));
         let objects = path.state.heap.iter().len();
         fold(context, &mut path.state, settings.pinned, run.iterations > 8);
-        if path.state.heap.iter().len() < objects {
+        if forget_assumed_links(context.terms, &mut path.state) || path.state.heap.iter().len() < objects {
             tidy(context, &mut path.state);
         }
         walk.spend(objects as u64 / 4);
@@ -215,7 +215,12 @@ fn absorb(
             // What comes in from outside is finite, and needs no widening.
             let widening = Some(stops).filter(|_| run.iterations > 0 || stored.widenings > GENTLE_WIDENINGS);
             let is_hint = may_hint && index == 0 && stored.widenings == 0;
-            let policy = Policy { effort: if is_hint { Effort::Layout } else { effort }, widening, is_hint };
+            let policy = Policy {
+                effort: if is_hint { Effort::Layout } else { effort },
+                widening,
+                widens_entry: false,
+                is_hint,
+            };
             match join(walk.context, &stored.path.state, &path.state, policy) {
                 Some(Joined::Covered) => {
                     let leaks = stored.path.history.leaks.len();

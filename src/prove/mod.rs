@@ -3,6 +3,7 @@
 //! An attempt stops at its first obstacle. That may suggest a refinement, under which the next attempt starts again.
 
 mod counters;
+mod cycle;
 mod exits;
 mod guess;
 mod loops;
@@ -12,8 +13,9 @@ mod recursion;
 mod refinement;
 mod settings;
 
+pub use cycle::Outcomes;
 pub use exits::{are_few, compact};
-pub use guess::hypothesis;
+pub use guess::{hypothesis, lists};
 pub use prover::{Attempt, Proof};
 pub use refinement::prove;
 pub use settings::Settings;

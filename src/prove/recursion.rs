@@ -33,9 +33,13 @@ pub struct Table {
 
 impl Table {
     fn learn(&mut self, state: &State) {
-        for need in state.precondition.after(0).into_iter().filter(|need| matches!(need.demand, Demand::Node(..))) {
+        for need in state.precondition.after(0).into_iter().filter(|need| is_lasting(need)) {
+            let mut need = need.clone();
+            if let Demand::Unseen { by, .. } = &mut need.demand {
+                by.is_sure = false;
+            }
             if self.learned.iter().all(|known| known.demand != need.demand) {
-                self.learned.push(need.clone());
+                self.learned.push(need);
             }
         }
     }
@@ -46,7 +50,8 @@ impl Table {
 }
 
 const RESULT: Slot = Slot(CUTPOINTS as u32);
-const POLICY: Policy = Policy { effort: Effort::Numbers, widening: Some(&TYPE_LIMITS), is_hint: false };
+const POLICY: Policy =
+    Policy { effort: Effort::Numbers, widening: Some(&TYPE_LIMITS), widens_entry: false, is_hint: false };
 
 fn frame<'a>(walk: &Walk<'a>, callee: SymbolId) -> std::rc::Rc<Frame<'a>> {
     Frame::outermost(callee, walk.environment.code(callee).expect("the callee has a body"), RESULT.0 + 1, DEPTH)
@@ -60,9 +65,13 @@ fn abstracted(prover: &Prover, walk: &Walk, state: &mut State) {
 }
 
 /// The table has no place for guards and cells. What holds of a whole region holds at any depth.
+fn is_lasting(need: &Need) -> bool {
+    matches!(need.demand, Demand::Node(..) | Demand::Unseen { .. })
+}
+
 fn keep_regions(state: &mut State) {
     let old = std::mem::take(&mut state.precondition);
-    let parts = old.after(0).into_iter().filter(|need| matches!(need.demand, Demand::Node(..)));
+    let parts = old.after(0).into_iter().filter(|need| is_lasting(need));
     parts.for_each(|need| state.precondition.push(need.clone()));
 }
 
@@ -75,7 +84,7 @@ pub fn call<'a>(prover: &mut Prover, walk: &mut Walk<'a>, invocation: Invocation
         (!is_outermost || solve(prover, walk, &path)).then_some((row, cutpoints))
     });
     for need in prover.recursion.learned.iter().filter(|_| is_outermost) {
-        if !path.state.has_learned(need.demand) {
+        if !path.state.has_learned(need.demand) || matches!(need.demand, Demand::Unseen { .. }) {
             path.state.precondition.push(need.clone());
         }
     }
@@ -130,6 +139,10 @@ fn split(
         Path { state: Box::new(State { stack: Vec::new(), solved: Vec::new(), ..caller.clone() }), ..Path::default() };
     entry.state.heap.retain(|root, _| reached.contains(&root));
     caller.heap.retain(|root, _| !reached.contains(&root));
+    // The caller's own calls of code without a body are not the callee's.
+    let parts = caller.precondition.after(0).into_iter().filter(|need| matches!(need.demand, Demand::Node(..)));
+    entry.state.precondition = Default::default();
+    parts.for_each(|need| entry.state.precondition.push(need.clone()));
     cutpoints.iter().zip(0..).for_each(|(&root, slot)| entry.state.set(terms, Slot(slot), terms.pointer(root)));
     bind_parameters(context, &frame, arguments, &mut entry).ok()?;
     abstracted(prover, walk, &mut entry.state);
@@ -167,7 +180,7 @@ fn solve(prover: &mut Prover, walk: &mut Walk, caller: &Path) -> bool {
                     .state
                     .precondition
                     .latest_first()
-                    .any(|need| !matches!(need.demand, Demand::Guard(_) | Demand::Node(..)));
+                    .any(|need| !is_lasting(need) && !matches!(need.demand, Demand::Guard(_)));
                 prover.recursion.learn(&leaf.path.state);
                 match leaf.ending {
                     Ending::GivenUp(_) => return false,
@@ -255,8 +268,8 @@ fn resume(context: &Context, caller: &Path, cutpoints: &[Base], exit: &Path) -> 
             path.state.substitute(context, terms.variables(root)[0], now)?;
         }
     }
-    for need in exit.state.precondition.after(0).into_iter().filter(|need| matches!(need.demand, Demand::Node(..))) {
-        if !path.state.has_learned(need.demand) {
+    for need in exit.state.precondition.after(0).into_iter().filter(|need| is_lasting(need)) {
+        if !path.state.has_learned(need.demand) || matches!(need.demand, Demand::Unseen { .. }) {
             path.state.precondition.push(need.clone());
         }
     }

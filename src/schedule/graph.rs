@@ -12,8 +12,8 @@ use crate::ir::SymbolId;
 pub struct Node {
     pub id: SymbolId,
     pub level: u32,
-    /// The number of functions in its cycle of calls, or 1.
-    pub cycle: usize,
+    /// Its cycle of calls, if it lies on one.
+    pub cycle: Option<usize>,
     /// The blocks on the longest chain of functions that wait for it, its own included.
     pub urgency: usize,
     /// The callees on lower levels.
@@ -23,6 +23,8 @@ pub struct Node {
 
 pub struct Graph {
     pub nodes: Vec<Node>,
+    /// The members of each, in order. The last waits for all the others, and outside callers wait for it.
+    pub cycles: Vec<Vec<usize>>,
     pub index: FxHashMap<SymbolId, usize>,
 }
 
@@ -38,7 +40,7 @@ impl Graph {
         let (mut index, mut nodes) = (FxHashMap::default(), Vec::new());
         for id in program.listed.iter().copied().chain(others) {
             index.entry(id).or_insert_with(|| {
-                nodes.push(Node { id, level: 0, cycle: 1, urgency: 0, callees: Vec::new(), callers: Vec::new() });
+                nodes.push(Node { id, level: 0, cycle: None, urgency: 0, callees: Vec::new(), callers: Vec::new() });
                 nodes.len() - 1
             });
         }
@@ -52,16 +54,42 @@ impl Graph {
                     .map(|callee| (caller, index[&callee])),
             );
         }
-        let mut is_placed = vec![false; nodes.len()];
+        // A call through a pointer only orders the work, so it is left out where it would close a cycle.
+        let indirect = |(caller, node): (usize, &Node)| {
+            catalog
+                .targets(node.id)
+                .filter(|callee| !starts.contains(callee))
+                .map(|callee| (caller, index[&callee]))
+                .collect::<Vec<_>>()
+        };
+        let (indirect, mut full): (Vec<_>, _) = (nodes.iter().enumerate().flat_map(indirect).collect(), graph.clone());
+        full.extend(&indirect);
+        let mut part = vec![0; nodes.len()];
+        for (number, component) in petgraph::algo::kosaraju_scc(&full).into_iter().enumerate() {
+            component.into_iter().for_each(|node| part[node] = number);
+        }
+        graph.extend(indirect.into_iter().filter(|&(caller, callee)| part[caller] != part[callee]));
+        let (mut is_placed, mut cycles) = (vec![false; nodes.len()], Vec::<Vec<usize>>::new());
         for component in petgraph::algo::kosaraju_scc(&graph) {
-            for node in order_cycle(&graph, &component, &is_placed) {
-                let callees: Vec<usize> = graph.neighbors(node).filter(|&callee| is_placed[callee]).collect();
+            let order = order_cycle(&graph, &component, &is_placed);
+            let cycle = (order.len() > 1 || graph.contains_edge(order[0], order[0])).then_some(cycles.len());
+            for (place, &node) in order.iter().enumerate() {
+                let awaited = |callee: usize| match nodes[callee].cycle.filter(|&own| Some(own) != cycle) {
+                    Some(other) => cycles[other][cycles[other].len() - 1],
+                    None => callee,
+                };
+                let mut callees: Vec<usize> =
+                    graph.neighbors(node).filter(|&callee| is_placed[callee]).map(awaited).collect();
+                callees.extend(&order[..if place + 1 == order.len() { place } else { 0 }]);
+                callees.sort_unstable();
+                callees.dedup();
                 callees.iter().for_each(|&callee| nodes[callee].callers.push(node));
                 let level = callees.iter().map(|&callee| nodes[callee].level + 1).max().unwrap_or(0);
                 let level = if starts.contains(&nodes[node].id) { u32::MAX } else { level };
                 (nodes[node].level, nodes[node].cycle, nodes[node].callees, is_placed[node]) =
-                    (level, component.len(), callees, true);
+                    (level, cycle, callees, true);
             }
+            cycles.extend(cycle.map(|_| order));
         }
         let mut order: Vec<usize> = (0..nodes.len()).collect();
         order.sort_unstable_by_key(|&node| std::cmp::Reverse(nodes[node].level));
@@ -70,7 +98,12 @@ impl Graph {
             nodes[node].urgency =
                 own + nodes[node].callers.iter().map(|&caller| nodes[caller].urgency).max().unwrap_or(0);
         }
-        Self { nodes, index }
+        Self { nodes, cycles, index }
+    }
+
+    /// The node whose level tells when the function's summary is final.
+    pub fn last_of(&self, node: usize) -> usize {
+        self.nodes[node].cycle.and_then(|cycle| self.cycles[cycle].last().copied()).unwrap_or(node)
     }
 }
 

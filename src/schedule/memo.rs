@@ -8,25 +8,34 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Key, Request, Store};
+use crate::effects;
 use crate::execute::Catalog;
-use crate::ir::{Definition, SymbolId};
+use crate::ir::{Definition, Program, SymbolId};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Job {
+    Function(SymbolId),
+    /// The cycle of calls that ends with this function.
+    Cycle(SymbolId),
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Record {
-    pub id: SymbolId,
-    /// The symbols that the analysis looked at, and the hash of them all.
+    pub job: Job,
+    /// The symbols that the analysis looked at, the functions whose effects it used, and the hash of them all.
     pub seen: Vec<SymbolId>,
+    pub effects: Vec<SymbolId>,
     pub seen_key: Key,
     /// The callees whose contracts it asked for, and the hash of each answer.
     pub asked: Vec<(SymbolId, Key)>,
-    pub summary: Box<[u8]>,
+    pub summaries: Vec<(SymbolId, Box<[u8]>)>,
 }
 
 pub struct Memo<'a> {
     store: &'a Store,
     /// The functions of each file, by the key of the file's entry in the store.
     files: BTreeMap<Key, Vec<SymbolId>>,
-    pub records: FxHashMap<SymbolId, Record>,
+    pub records: FxHashMap<Job, Record>,
     symbols: FxHashMap<SymbolId, Key>,
 }
 
@@ -53,7 +62,7 @@ impl<'a> Memo<'a> {
         };
         let files: BTreeMap<Key, Vec<SymbolId>> = by_path.into_iter().map(|(path, ids)| (key(path), ids)).collect();
         let stored = files.par_iter().flat_map_iter(|(&key, _)| store.get::<Vec<Record>>(key).unwrap_or_default());
-        let records = stored.map(|record| (record.id, record)).collect();
+        let records = stored.map(|record| (record.job, record)).collect();
         Self {
             store,
             files,
@@ -62,15 +71,33 @@ impl<'a> Memo<'a> {
         }
     }
 
-    pub fn key_of(&self, seen: &[SymbolId]) -> Key {
-        Key::of(seen.iter().map(|id| self.symbols.get(id)).collect::<Vec<_>>())
+    pub fn key_of(&self, catalog: &Catalog, seen: &[SymbolId], effects: &[SymbolId], inputs: Key) -> Key {
+        let effects: Vec<_> = effects.iter().map(|&id| catalog.effects.find(id)).collect();
+        Key::of((seen.iter().map(|id| self.symbols.get(id)).collect::<Vec<_>>(), effects, inputs))
+    }
+
+    /// The program's effects, which are worked out again if any symbol has changed.
+    pub fn effects(&self, program: &Program, work_out: impl FnOnce() -> effects::Table) -> effects::Table {
+        let place = Key::of(("effects", self.files.keys().collect::<Vec<_>>()));
+        let records: BTreeMap<_, _> = program.records.iter().collect();
+        let content = Key::of((program.symbols.keys().map(|id| (id, self.symbols[id])).collect::<Vec<_>>(), records));
+        self.store
+            .get::<(Key, effects::Table)>(place)
+            .filter(|stored| stored.0 == content)
+            .map(|stored| stored.1)
+            .unwrap_or_else(|| {
+                let table = work_out();
+                self.store.put(place, &(content, &table));
+                table
+            })
     }
 
     /// Writes the entries of the files in which something was analyzed anew.
-    pub fn save<'r>(&'r self, fresh: impl Fn(SymbolId) -> Option<&'r Record> + Sync) {
-        let changed: Vec<_> = self.files.iter().filter(|(_, ids)| ids.iter().any(|&id| fresh(id).is_some())).collect();
+    pub fn save<'r>(&'r self, fresh: impl Fn(Job) -> Option<&'r Record> + Sync) {
+        let jobs = |ids: &'r [SymbolId]| ids.iter().flat_map(|&id| [Job::Function(id), Job::Cycle(id)]);
+        let changed: Vec<_> = self.files.iter().filter(|(_, ids)| jobs(ids).any(|job| fresh(job).is_some())).collect();
         changed.into_par_iter().for_each(|(&key, ids)| {
-            self.store.put(key, &ids.iter().filter_map(|&id| fresh(id).or(self.records.get(&id))).collect::<Vec<_>>());
+            self.store.put(key, &jobs(ids).filter_map(|job| fresh(job).or(self.records.get(&job))).collect::<Vec<_>>());
         });
     }
 }

@@ -13,10 +13,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use self::graph::Graph;
-use self::memo::Memo;
+use self::memo::{Job, Memo};
 pub use self::store::{Key, Store};
 use self::table::Table;
-use crate::effects::Survey;
+use crate::effects::{self, Survey};
 use crate::execute::Catalog;
 use crate::ir::{Program, SymbolId};
 use crate::options::AnalysisOptions;
@@ -35,11 +35,15 @@ pub struct Request<'a> {
 pub fn analyze(program: &Program, request: &Request) -> Results {
     let start = request.options.entry.as_deref().unwrap_or("main");
     let starts: Vec<SymbolId> = program.listed.iter().copied().filter(|&id| program.symbol(id).name == start).collect();
-    let catalog = Catalog::new(program, Survey::new(program));
-    let graph = Graph::new(&catalog, &starts);
+    let mut catalog = Catalog::new(program, Survey::new(program));
     let memo = request.store.map(|store| Memo::load(store, &catalog, request));
-    let entries = graph.nodes.iter().map(|_| OnceLock::new()).collect();
-    let table = Table { catalog: &catalog, graph: &graph, request, starts: &starts, memo: memo.as_ref(), entries };
+    let work_out = || effects::Table::new(program, |id| catalog.survey.called(id).collect());
+    catalog.effects = memo.as_ref().map_or_else(work_out, |memo| memo.effects(program, work_out));
+    let graph = Graph::new(&catalog, &starts);
+    let [functions, cycles] =
+        [graph.nodes.len(), graph.cycles.len()].map(|count| (0..count).map(|_| OnceLock::new()).collect());
+    let table =
+        Table { catalog: &catalog, graph: &graph, request, starts: &starts, memo: memo.as_ref(), functions, cycles };
     let run = Run {
         table: &table,
         waiting: graph.nodes.iter().map(|node| node.callees.len().into()).collect(),
@@ -51,21 +55,31 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
             .filter(|&node| graph.nodes[node].callees.is_empty())
             .for_each(|node| run.spawn(scope, node));
     });
-    let entry = |id: SymbolId| table.get(graph.index[&id]);
-    memo.iter().for_each(|memo| memo.save(|id| entry(id).fresh.as_ref()));
+    let fresh = |job| match job {
+        Job::Function(id) => table.first(graph.index[&id]).fresh.as_ref(),
+        Job::Cycle(id) => {
+            table.cycle(graph.nodes[graph.index[&id]].cycle?).fresh.as_ref().filter(|record| record.job == job)
+        }
+    };
+    memo.iter().for_each(|memo| memo.save(fresh));
 
-    let findings =
-        |ids: &[SymbolId]| ids.iter().flat_map(|&id| &entry(id).summary.findings).collect::<Vec<_>>().into_iter();
+    let summary = |id: SymbolId| table.summary(graph.index[&id]).0;
+    let findings = |ids: &[SymbolId]| ids.iter().flat_map(|&id| &summary(id).findings).collect::<Vec<_>>().into_iter();
     let reported = if request.options.entry.is_some() { &starts } else { &program.listed };
     let proved = match starts.is_empty() {
-        true => request.options.entry.is_none() && program.listed.iter().all(|&id| entry(id).summary.is_safe),
+        true => request.options.entry.is_none() && program.listed.iter().all(|&id| summary(id).is_safe),
         // Constructors and destructors are not run, so a program that has them is not proved.
-        false => !catalog.has_constructors && starts.iter().all(|&id| entry(id).summary.is_safe),
+        false => !catalog.has_constructors && starts.iter().all(|&id| summary(id).is_safe),
     };
     let mut statistics = Statistics::default();
-    graph.nodes.iter().for_each(|node| statistics += entry(node.id).statistics);
+    table
+        .functions
+        .iter()
+        .chain(&table.cycles)
+        .filter_map(OnceLock::get)
+        .for_each(|entry| statistics += entry.statistics);
     Results {
-        functions: program.listed.iter().map(|&id| (id, entry(id).summary.result.clone())).collect(),
+        functions: program.listed.iter().map(|&id| (id, summary(id).result.clone())).collect(),
         faults: findings::distinct(findings(reported), findings(&program.listed)),
         proved,
         statistics,
@@ -87,7 +101,10 @@ impl Run<'_> {
         ready().push((self.table.graph.nodes[node].urgency, node));
         scope.spawn_fifo(move |scope| {
             let (_, node) = ready().pop().expect("each task comes with a function");
-            self.table.get(node);
+            self.table.first(node);
+            if self.table.graph.last_of(node) == node {
+                self.table.summary(node);
+            }
             (self.table.request.progress)(self.done.fetch_add(1, Ordering::Relaxed) + 1, self.waiting.len());
             let callers = self.table.graph.nodes[node].callers.iter();
             callers

@@ -4,7 +4,7 @@ use super::Limits;
 use crate::contract::{Stuck, Summary};
 use crate::execute::{Availability, Invocation, Walk};
 use crate::limits;
-use crate::path::{Path, Returned};
+use crate::path::{Halt, Path, Returned};
 use crate::results::{Misfit, Reason};
 
 pub fn call<'a>(walk: &mut Walk<'a>, own: Limits, invocation: Invocation<'_, 'a>, mut path: Path) -> Returned {
@@ -15,7 +15,7 @@ pub fn call<'a>(walk: &mut Walk<'a>, own: Limits, invocation: Invocation<'_, 'a>
             walk.cut(path, Reason::Recursion);
             return Vec::new();
         }
-        Availability::InPlace => return walk.enter(invocation, path, &|_| {}),
+        Availability::InPlace => return walk.enter_or_skip(invocation, path),
         Availability::Ready(summary) => return with_summary(walk, own, invocation, &summary, path),
     }
     walk.skip(invocation, path)
@@ -39,12 +39,12 @@ fn with_summary<'a>(
         }
     };
     if is_affordable && tells_more {
-        return walk.enter(invocation, path, &|_| {});
+        return walk.enter_or_skip(invocation, path);
     }
     let tried = walk.try_contracts(invocation, &summary.witnesses, path.clone(), (own.width, true), &|_| {});
     let applied = match tried {
         Ok(applied) if applied.stuck != Some(Stuck::Shut) => applied,
-        _ if is_affordable => return walk.enter(invocation, path, &|_| {}),
+        _ if is_affordable => return walk.enter_or_skip(invocation, path),
         // A proof may do better with the callee's joined paths.
         _ if summary.cover.is_some() && summary.result.obstacles.is_empty() => {
             leave_rest(walk, summary, &path);
@@ -57,7 +57,9 @@ fn with_summary<'a>(
             return walk.skip(invocation, path);
         }
     };
-    let is_stuck = applied.stuck.is_some();
+    // A sample that only exits for these arguments does not show that no run returns.
+    let only_stops = applied.returned.is_empty() && !applied.halts.iter().any(|halt| matches!(halt, Halt::Faults(..)));
+    let is_stuck = applied.stuck.is_some() || (only_stops && !summary.is_exact());
     let returned = walk.accept(summary, applied, &path);
     if !summary.is_exact() {
         match summary.result.obstacles.first().filter(|_| !is_closed && !is_steered && summary.cover.is_some()) {
@@ -68,7 +70,7 @@ fn with_summary<'a>(
     match is_stuck {
         false => returned,
         // The arguments ask for more iterations than the callee's own search ran.
-        true if summary.has_loop && is_steered => walk.enter(invocation, path, &|_| {}),
+        true if summary.has_loop && is_steered => walk.enter_or_skip(invocation, path),
         true => {
             path.history.is_unproved = true;
             walk.skip(invocation, path)

@@ -45,10 +45,13 @@ void doubt(enum doubt findings)
     doubts |= findings;
 }
 
+enum { SANITIZER_GAVE_UP = 77 };
+
 const char *__asan_default_options(void)
 {
     return "detect_leaks=0:symbolize=0:malloc_context_size=0:quarantine_size_mb=4:allocator_may_return_null=1:"
-           "detect_stack_use_after_return=1:max_uar_stack_size_log=16:max_allocation_size_mb=16:check_printf=0";
+           "detect_stack_use_after_return=1:max_uar_stack_size_log=16:max_allocation_size_mb=16:check_printf=0:"
+           "exitcode=77";
 }
 
 /* Called before the report is printed, which would take longer than all the runs. */
@@ -179,7 +182,12 @@ int main(void)
         pid_t child = fork();
         if (child == 0)
             explore();
-        if (child < 0 || waitpid(child, &status, 0) < 0 || status != 0)
+        if (child < 0 || waitpid(child, &status, 0) < 0)
+            return 1;
+        /* An access can be so wild that AddressSanitizer faults as it describes it. */
+        if (WIFEXITED(status) && WEXITSTATUS(status) == SANITIZER_GAVE_UP)
+            dprintf(STDOUT_FILENO, "wild-access 0\n");
+        else if (status != 0)
             return 1;
     }
     return 0;

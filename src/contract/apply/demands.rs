@@ -24,7 +24,7 @@ pub fn meet_demand(
     mapping: &mut Mapping,
 ) -> Outcome<Met> {
     let (terms, state) = (context.terms, &mut path.state);
-    let used = |at: Location, found, size, changes| Use { root: at.root, at: found, size, changes };
+    let used = |at: Location, found, size, changes| Use { root: at.root, at: found, size, changes, is_exact: true };
     Ok(match need.demand {
         Demand::Assert(fact, kind) => {
             let access = need.trail.as_ref().map(|trail| trail.last().event);
@@ -54,11 +54,16 @@ pub fn meet_demand(
             if is_known { Met::Unfit } else { Met::Nothing }
         }
         Demand::Range { at, size, purpose } => {
+            let is_field = at.offset.value().is_some() && size.value() == Some(terms.pointer_bytes());
             let size = state.known(context).simplify(mapping.rewriter.form(size));
             match state.inspect(context, mapping.address(context, at), size, purpose)? {
                 // The callee took its pointer to be valid even so.
                 None if state.locate(context, mapping.address(context, at), Access::Read).is_err() => Met::Unfit,
                 None => Met::Nothing,
+                // For a field that may be written, the postcondition says what is there.
+                Some(found) if purpose == Purpose::Write && is_field => {
+                    Met::Used(Use { is_exact: need.exact, ..used(at, found, Some(size), true) }, None)
+                }
                 Some(found)
                     if (purpose == Purpose::Copy || !need.exact) && state.holds_references(context, found, size) =>
                 {
@@ -152,6 +157,8 @@ pub fn meet_demand(
             state.open_untouched(context, Ends { start, end, previous, layout });
             Met::Nothing
         }
-        Demand::Guard(_) | Demand::Node(..) => return Err(Interrupt::GiveUp(Reason::Unchecked)),
+        Demand::Guard(_) | Demand::Node(..) | Demand::Unseen { .. } => {
+            return Err(Interrupt::GiveUp(Reason::Unchecked));
+        }
     })
 }

@@ -2,7 +2,7 @@
 
 use super::mapping::Mapping;
 use super::outside;
-use crate::biabduction::{Context, Outcome};
+use crate::biabduction::{Context, Location, Outcome};
 use crate::contract::tree::Post;
 use crate::ir::SymbolId;
 use crate::logic::{Base, Cell, Object, Origin, Status, Storage, Term, Text, Traits};
@@ -18,10 +18,16 @@ pub fn take_effect(
     mapping: &mut Mapping,
 ) -> Outcome<Result<Option<Term>, Misfit>> {
     let terms = context.terms;
-    let kept: Vec<Base> = post.outside.kept.iter().map(|&root| mapping.pointer(context, root.into()).base).collect();
-    if outside::repeat(context, post, &kept, path, mapping).is_err() {
+    let kept: Vec<Base> = post.kept.iter().map(|&root| mapping.pointer(context, root.into()).base).collect();
+    path.state.outside.has_lost_pointer |= post.has_lost_pointer;
+    // The postcondition does not say whether a link was cut before or after its holder was kept.
+    if !kept.is_empty()
+        && !post.is_unproved
+        && outside::follows_cut_link(context, &path.state, mapping, &|_| kept.clone())
+    {
         return Ok(Err(Misfit::Reach));
     }
+    path.state.escape(terms, kept.iter().copied());
     let behind = |path: &mut Path, event: &Option<(u32, crate::logic::Trail)>, start: u32| {
         let (clock, trail) = event.as_ref()?;
         path.state.clock = path.state.clock.max(start + clock.min(&1000));
@@ -74,6 +80,14 @@ pub fn take_effect(
                 ..*cell
             })
             .collect();
+        let may_stay = mapping.footprint.iter().any(|used| used.root == *root && !used.is_exact);
+        let loses_pointer = |cell: &Cell| {
+            cell.content.term().is_none_or(|value| terms.traits(value.base).has(Traits::ABSTRACT))
+                && path.state.holds_references(context, Location { offset: cell.offset, ..at }, cell.size)
+        };
+        if may_stay && !post.is_unproved && cells.iter().any(loses_pointer) {
+            return Ok(Err(Misfit::Knowledge));
+        }
         let text = object.text.map(|text| Text { start: moved(text.start), end: moved(text.end) });
         cells
             .iter()
@@ -82,6 +96,9 @@ pub fn take_effect(
         path.state.put_all(context, at.root, cells)?;
         if text.is_some() {
             path.state.object_mut(at.root).text = text;
+        }
+        if object.doubt.is_some() {
+            path.state.object_mut(at.root).doubt = object.doubt;
         }
     }
     path.state.escape(terms, kept);

@@ -132,6 +132,9 @@ pub fn find<'a>(
             case.state.provide(context, &chain, &list.nodes, &mut footprint, &mut steps)?;
         }
         for visit in &footprint.visits {
+            if mapping.overwritten.contains(&visit.root) {
+                return Err(Misfit::Reach.into());
+            }
             let mut uses = mapping.footprint.iter().filter(|used| used.at.root == visit.root);
             if uses.any(|used| used.changes || visit.changes || visit.is_node) {
                 return Err(Misfit::Overlap.into());

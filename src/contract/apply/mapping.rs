@@ -15,6 +15,8 @@ pub struct Use {
     /// `None` for a whole block that is freed.
     pub size: Option<Form>,
     pub changes: bool,
+    /// False for a field that the callee may leave as it is.
+    pub is_exact: bool,
 }
 
 /// How the callee's names map to the caller's, on one path.
@@ -22,6 +24,8 @@ pub struct Use {
 pub struct Mapping<'a> {
     pub rewriter: Rewriter<'a>,
     pub footprint: Vec<Use>,
+    /// The caller's roots that code without a body has reached during the call.
+    pub overwritten: Vec<Base>,
     /// How many of the state's substitutions it has followed.
     pub followed: usize,
     /// Whether the caller knows a string that the callee does not.

@@ -22,8 +22,8 @@ use self::lists::Case;
 use self::mapping::{Mapping, Use};
 use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
-use crate::biabduction::{Context, Demand, Footprint, Interrupt, Location, Need, Purpose};
-use crate::logic::{Base, Fact, Form, Node, Rewriter};
+use crate::biabduction::{Context, Demand, Interrupt, Need, Purpose};
+use crate::logic::{Base, Fact, Form, Node, Rewriter, Traits};
 use crate::path::{Failure, Halt, Latency, Path, Returned, Splitter, Stop, Symptom, Tester, leaks};
 use crate::results::{Event, Misfit};
 use crate::solver::Answer;
@@ -62,6 +62,7 @@ impl<'s> Application<'s> {
         let mut mapping = Mapping {
             rewriter: Rewriter::importing(&tree.terms, terms),
             footprint: Vec::new(),
+            overwritten: Vec::new(),
             followed: path.state.replaced.len(),
             knows_text: false,
         };
@@ -161,6 +162,19 @@ impl<'s> Application<'s> {
             next.extend(paths.into_iter().zip(mappings).map(|(path, mapping)| followed(path, mapping)));
             return Ok(());
         }
+        if let Demand::Unseen { call: name, by, is_unproved } = need.demand {
+            if !is_unproved || call.wants_unproved {
+                let mut path = path;
+                path.history.is_unproved |= is_unproved;
+                let fits = outside::repeat(context, &tree.unseen[name as usize], by, &mut path, &mut mapping);
+                fits.or_else(|why| if is_unproved { Ok(()) } else { Err(why) })?;
+                if path.state.conceded.take_if(|_| !is_unproved).is_some() {
+                    return Err(Misfit::Reach.into());
+                }
+                next.push((path, mapping));
+            }
+            return Ok(());
+        }
         // A demand that may be more than the callee needs shows no fault.
         let (is_exact, shared) = (need.exact && tree.coverage != Coverage::Joined, RefCell::new(mapping));
         let operation = |path: &mut Path| {
@@ -217,28 +231,30 @@ impl<'s> Application<'s> {
             return self.leave(exit, path, mapping);
         }
         let case = Case::new(std::mem::take(&mut *path.state), mapping.rewriter.clone());
-        let resumed = |case: &mut Case<'s>, footprint: &Footprint| {
+        let resumed = |case: &mut Case<'s>| {
             let path = Path { state: Box::new(std::mem::take(&mut case.state)), history: path.history.clone() };
             let mut mapping = mapping.clone();
             mapping.follow(context, &path);
             mapping.rewriter = case.names.clone();
-            let at = |root| Location { root, offset: Form::ZERO };
-            let used = |root| Use { root: Base::EMPTY, at: at(root), size: Some(Form::of(1)), changes: false };
-            mapping.footprint.extend(footprint.visits.iter().map(|visit| used(visit.root)));
             (path, mapping)
         };
         for (mut case, footprint) in lists::find(context, lists, case, &mapping, &mut self.splitter.steps)? {
             let Exit::Returns(post) = exit else {
-                let may_lose = |list: &List| matches!(exit, Exit::Stops(Stop::Loops, _)) && list.nodes.is_rearranged();
+                let has_blocks =
+                    footprint.visits.iter().any(|visit| context.terms.traits(visit.root).has(Traits::BLOCK));
+                // An endless run is not looked at for the nodes that it loses.
+                let may_lose = |list: &List| {
+                    has_blocks && matches!(exit, Exit::Stops(Stop::Loops, _)) && list.nodes.is_rearranged()
+                };
                 if matches!(exit, Exit::Stops(..)) && (!footprint.abandoned.is_empty() || lists.iter().any(may_lose)) {
                     return Err(Misfit::Ownership.into());
                 }
-                let (path, mapping) = resumed(&mut case, &footprint);
+                let (path, mapping) = resumed(&mut case);
                 self.leave(exit, path, mapping)?;
                 continue;
             };
             for mut case in fates::take_effect(context, (post, lists), case, &footprint, &mut self.splitter.steps)? {
-                let ((path, mapping), count) = (resumed(&mut case, &footprint), self.returned.len());
+                let ((path, mapping), count) = (resumed(&mut case), self.returned.len());
                 self.come_back(post, path, mapping)?;
                 for (path, result) in &mut self.returned[count..] {
                     fates::settle(context, &mut path.state, &case, *result)?;
@@ -281,8 +297,21 @@ impl<'s> Application<'s> {
     }
 
     fn come_back(&mut self, post: &Post, path: Path, mut mapping: Mapping<'s>) -> Result<(), Unfit> {
+        let Some(path) = self.under(&post.conditions, path, &mut mapping) else { return Ok(()) };
+        // What the callee writes to must not be in doubt.
+        let is_written = |used: &&Use| post.objects.iter().any(|(root, object)| *root == used.root && object.is_live());
+        let written = || mapping.footprint.iter().filter(is_written).map(|used| used.at.root);
+        let resolve = |path: &mut Path| {
+            let is_in_doubt = |&root: &Base| path.state.heap.object(root).is_some_and(|object| object.doubt.is_some());
+            written().find(is_in_doubt).map_or(Ok(()), |root| Err(Interrupt::Unfold(root)))
+        };
+        let paths = self.splitter.perform(path, &resolve);
+        let mappings = std::iter::repeat_n(mapping, paths.len());
+        paths.into_iter().zip(mappings).try_for_each(|((path, ()), mapping)| self.take_post(post, path, mapping))
+    }
+
+    fn take_post(&mut self, post: &Post, mut path: Path, mut mapping: Mapping<'s>) -> Result<(), Unfit> {
         let context = self.context;
-        let Some(mut path) = self.under(&post.conditions, path, &mut mapping) else { return Ok(()) };
         self.splitter.steps += post.objects.len() as u64;
         path.history.is_speculative |= post.is_speculative || (post.is_estimated && mapping.knows_text);
         path.history.is_estimated |= post.is_estimated;

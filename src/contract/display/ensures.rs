@@ -2,7 +2,7 @@
 
 use super::printer::{Printer, push_new};
 use super::requires::{Required, unexplored};
-use crate::biabduction::{Demand, State};
+use crate::biabduction::{Clobber, Demand, State};
 use crate::logic::{self, Atom, Base, Form, Heap, Object, Origin, Storage, Thing, Traits};
 use crate::path::{Ending, Leaf, Stop};
 use crate::results::{Block, BlockState, Cell, Content, Formula, Outcome, Place, Segment, Value};
@@ -60,6 +60,9 @@ fn afterwards(printer: &Printer, state: &State, entry: &Required, ensures: &mut 
     let Some(object) = state.heap.object(entry.at.root).or(untouched.as_ref()).filter(|object| object.is_live()) else {
         return;
     };
+    if object.doubt.is_some() {
+        return ensures.cells.push(Cell { content: Content::Unknown, ..entry.cell.clone() });
+    }
     let end = terms.add(entry.at.offset, entry.size);
     let meets = |cell: &&logic::Cell| {
         !known.at_most(end, cell.offset) && !known.at_most(terms.add(cell.offset, cell.size), entry.at.offset)
@@ -175,6 +178,8 @@ fn add_heap(printer: &Printer, heap: &Heap, node: Option<Base>, formula: &mut Fo
 
 fn add_object(printer: &Printer, root: Base, object: &Object, is_node: bool, formula: &mut Formula) {
     let (terms, base) = (printer.context.terms, printer.form(root.into()));
+    let overwritten = object.doubt.map(|origin| Clobber { origin, is_sure: true }.applied_to(object));
+    let object = overwritten.as_ref().unwrap_or(object);
     if object.storage == Storage::Heap || !object.is_live() {
         let live =
             || BlockState::Allocated { size: object.size.map(|size| printer.form(size)), at: birthplace(object) };

@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use self::printer::Printer;
 use crate::biabduction::{Context, Demand, Need};
 use crate::contract::cases::Case;
-use crate::logic::{Base, Origin, Rewriter};
+use crate::logic::{Base, Form, Origin, Rewriter};
 use crate::path::{Ending, Leaf, Stop};
 use crate::results::{Contract, Outcome};
 
@@ -21,10 +21,14 @@ fn is_hidden(context: &Context, root: Base) -> bool {
 pub fn contract(context: &Context, case: &Case) -> Contract {
     let terms = context.terms;
     let mut aliases = Rewriter::within(terms);
-    for &(atom, value) in
-        case.leaves.iter().flat_map(|leaf| &leaf.path.state.solved).filter(|entry| terms.is_rigid(entry.1.base))
-    {
-        aliases.bind(atom, value);
+    // The last node of a list is another one on each path.
+    let is_common = |entry: &&(_, _)| case.leaves.iter().all(|leaf| leaf.path.state.solved.contains(entry));
+    for leaf in &case.leaves {
+        let is_last = |atom| leaf.path.state.precondition.names_last(terms, atom);
+        let solved = leaf.path.state.solved.iter().filter(|entry| terms.is_rigid(entry.1.base));
+        solved
+            .filter(|entry| !is_last(entry.0) || is_common(entry))
+            .for_each(|&(atom, value)| aliases.bind(atom, value));
     }
     let own = case.leaves.iter().flat_map(|leaf| leaf.path.state.precondition.after(0));
     let is_read = |need: &&Need| {
@@ -40,7 +44,13 @@ pub fn contract(context: &Context, case: &Case) -> Contract {
     let has_end = |leaf: &&&Leaf| !matches!(leaf.ending, Ending::Stops(Stop::Loops | Stop::Contradicts));
     let ends = case.leaves.iter().any(|leaf| has_end(&leaf));
     for leaf in case.leaves.iter().filter(|leaf| !ends || has_end(leaf)) {
+        let common = printer.aliases.borrow().clone();
+        for &(entry, node) in leaf.path.state.solved.iter().filter(|entry| !terms.is_rigid(entry.1.base)) {
+            let name = Form::from(terms.own(entry)).plus(-node.constant);
+            terms.sole(node.base).into_iter().for_each(|node| printer.aliases.borrow_mut().bind(node, name));
+        }
         let outcome = ensures::outcome(&printer, leaf, &requires, &required);
+        printer.aliases.replace(common);
         if !outcomes.contains(&outcome) {
             outcomes.push(outcome);
         }
