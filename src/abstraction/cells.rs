@@ -202,6 +202,7 @@ fn floating_in_step(joiner: &mut Joiner, left: &Object, right: &Object) -> Attem
             _ => own.content,
         };
         let (offset, size) = (joiner.numbers.form(own.offset, other.offset), joiner.numbers.form(own.size, other.size));
+        joiner.changed |= other.written && !own.written;
         Ok(Cell { offset, size, content, written: own.written || other.written })
     });
     cells.collect::<Attempt<_>>().map(Some)
@@ -218,6 +219,8 @@ fn fixed(joiner: &mut Joiner, left: &Object, right: &Object, background: Content
     cuts.sort_unstable();
     cuts.dedup();
     let (mut cells, is_callers) = (Vec::<Cell>::new(), is_callers(joiner, left));
+    // A cell that is not written is frame to a caller, in the nodes of its lists too.
+    let tells_writes = is_callers || matches!(left.storage, Storage::Inner(_));
     for (&start, &end) in cuts.iter().zip(cuts.iter().skip(1)) {
         let part = |object: &Object| {
             object.fixed[object.overlapping(start, end)].first().map(|cell| clipped(terms, cell, start, end))
@@ -243,9 +246,9 @@ fn fixed(joiner: &mut Joiner, left: &Object, right: &Object, background: Content
         }
         let content = piece(joiner, own, other, left.storage)?;
         let cell = Cell { content, written: own.written || other.written, ..own };
-        joiner.changed |= cell.written && !own.written && is_callers && own.content != Content::ABSTRACT;
+        joiner.changed |= cell.written && !own.written && tells_writes;
         match cells.last_mut() {
-            _ if content == background && !(is_callers && cell.written) => {}
+            _ if content == background && !(tells_writes && cell.written) => {}
             Some(last)
                 if content == Content::ABSTRACT
                     && (last.content, last.end(), last.written) == (content, start, cell.written) =>

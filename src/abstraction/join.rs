@@ -378,8 +378,11 @@ impl<'a> Joiner<'a> {
                     && known.range(root.into()).contains(0)
                     && having.state.is_some_and(|state| state.precondition.excludes_null(root))
             };
-            if is_null || (object.background == untouched.background && is_tested()) {
-                ensure(object.background == untouched.background || self.policy.effort == Effort::Pointers)?;
+            // What code without a body has done to it is also on record in the state.
+            if is_null || is_tested() {
+                ensure(
+                    !is_null || object.background == untouched.background || self.policy.effort == Effort::Pointers,
+                )?;
                 self.one_sided.optional.push(root);
                 self.changed |= is_left;
                 return Ok(None);

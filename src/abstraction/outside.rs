@@ -54,34 +54,49 @@ pub fn in_doubt(terms: &Terms, intact: &Object, overwritten: &Object) -> Option<
     fits.then(|| Object { doubt: intact.doubt.or(Some(origin)), ..intact.clone() })
 }
 
+/// Without the calls that are made again before any new one. A new one may keep memory that the others then reach.
+fn without_repeats(calls: impl Iterator<Item = u32>) -> Vec<u32> {
+    let (mut kept, mut newest) = (Vec::new(), 0);
+    for call in calls {
+        if !kept.contains(&call) {
+            newest = kept.len();
+        }
+        if !kept[newest..].contains(&call) {
+            kept.push(call);
+        }
+    }
+    kept
+}
+
 /// Adds the calls that two paths have made since they parted. Returns whether that differs from the left path's. They
 /// go after the demands, which is the safe order: a caller then finds every use unfit that one of them reaches.
 pub fn add_calls(precondition: &mut Precondition, left: &[&Need], right: &[&Need]) -> bool {
-    let calls = |needs: &[&Need]| {
-        let mut calls: Vec<(u32, Clobber)> = Vec::new();
-        for need in needs {
-            let Demand::Unseen { call, by, .. } = need.demand else { continue };
-            match calls.iter_mut().find(|known| known.0 == call) {
-                Some(known) => known.1 = Clobber::then(Some(known.1), by),
-                None => calls.push((call, by)),
-            }
-        }
-        calls
+    let call_of =
+        |need: &&Need| if let Demand::Unseen { call, by, .. } = need.demand { Some((call, by)) } else { None };
+    let [own, other] = [left, right].map(|needs| without_repeats(needs.iter().filter_map(call_of).map(|call| call.0)));
+    let is_known = |call: &&u32| !own.contains(call) && precondition.has_just_called(**call, false);
+    let other = &other[other.iter().take_while(is_known).count()..];
+    let includes = |whole: &[u32], part: &[u32]| {
+        let mut whole = whole.iter();
+        part.iter().all(|call| whole.any(|own| own == call))
     };
-    let (own, other) = (calls(left), calls(right));
-    let of = |calls: &[(u32, Clobber)], call| calls.iter().find(|entry| entry.0 == call).map(|entry| entry.1);
-    let is_new = |entry: &&(u32, Clobber)| of(&own, entry.0).is_none() && !precondition.has_just_called(entry.0, false);
-    let names = own.iter().chain(other.iter().filter(is_new)).map(|entry| entry.0);
-    let all: Vec<_> = names.filter_map(|call| Some((call, either(of(&own, call), of(&other, call))?))).collect();
-    let is_call = |need: &&&Need| matches!(need.demand, Demand::Unseen { .. });
-    let is_ordered = left.iter().skip_while(|need| !is_call(need)).all(|need| need.demand.location().is_none());
-    let differs = all != own || (!is_ordered && left != right);
-    let need = |(call, by)| Need {
-        demand: Demand::Unseen { call, by, is_unproved: false },
-        gate: None,
-        exact: true,
-        trail: None,
+    let order = match (includes(&own, other), includes(other, &own)) {
+        (true, _) => own.clone(),
+        (false, true) => other.to_vec(),
+        (false, false) => without_repeats(own.iter().chain(other).copied()),
     };
-    all.into_iter().for_each(|call| precondition.push(need(call)));
+    let of = |needs: &[&Need], name| {
+        let calls = needs.iter().filter_map(call_of).filter(|call| call.0 == name);
+        calls.fold(None, |earlier, call| Some(Clobber::then(earlier, call.1)))
+    };
+    let is_ordered = left.iter().skip_while(|need| call_of(need).is_none()).all(|it| it.demand.location().is_none());
+    let mut differs = order != own || (!is_ordered && left != right);
+    for (index, &call) in order.iter().enumerate() {
+        let by = either(of(left, call), of(right, call)).expect("one of the paths has made it");
+        differs |= Some(by) != of(left, call);
+        let by = Clobber { is_sure: by.is_sure && !order[..index].contains(&call), ..by };
+        let demand = Demand::Unseen { call, by, is_unproved: false };
+        precondition.push(Need { demand, gate: None, exact: true, trail: None });
+    }
     differs
 }

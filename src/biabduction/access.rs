@@ -451,16 +451,36 @@ impl State {
             Some(Origin::Symbol(symbol)) if at.offset == Form::ZERO && context.globals.block(symbol).is_none() => {
                 return Ok(Some(symbol));
             }
-            Some(Origin::Parameter(_) | Origin::Entry) if !self.has_learned(Demand::UnknownTarget(pointer)) => {
-                self.learn(context, Demand::UnknownTarget(pointer), Access::Call, true);
+            Some(Origin::Parameter(_) | Origin::Entry) => {
+                let is_tested = pointer.constant == 0 && self.precondition.excludes_null(pointer.base);
+                self.learn_target(context, pointer, is_tested);
             }
             Some(Origin::Inner(region)) => self.learn_of(context, region, Part::Handed),
-            Some(Origin::Parameter(_) | Origin::Entry | Origin::Assumed(_) | Origin::Foreign) => {}
+            Some(Origin::Assumed(_) | Origin::Foreign) => {}
             // It may well be a function of the program, and those are never assumptions.
             _ => return Err(PointerLoss::Target.into()),
         }
         self.add_fact(context, self.known(context).is_zero(pointer).negated())?;
         Ok(None)
+    }
+
+    /// The same for a pointer that is called only if it is not null.
+    pub fn optional_target(&mut self, context: &Context, pointer: Term) -> Outcome<Option<SymbolId>> {
+        let (terms, known) = (context.terms, self.known(context));
+        match terms.sole(pointer.base).filter(|_| pointer.constant == 0).and_then(|atom| terms.origin(atom)) {
+            _ if known.holds(known.is_zero(pointer)) => {}
+            Some(Origin::Parameter(_) | Origin::Entry) => self.learn_target(context, pointer, true),
+            Some(Origin::Assumed(_) | Origin::Foreign) => {}
+            _ => return self.target(context, pointer),
+        }
+        Ok(None)
+    }
+
+    fn learn_target(&mut self, context: &Context, pointer: Term, is_tested: bool) {
+        let demand = Demand::UnknownTarget { pointer, is_tested };
+        if !self.has_learned(demand) {
+            self.learn(context, demand, Access::Call, true);
+        }
     }
 
     /// Checks a pointer that goes to code without a body: it may be anything but dangling.

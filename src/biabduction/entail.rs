@@ -50,11 +50,7 @@ impl From<Interrupt> for Refusal {
 }
 
 impl From<Misfit> for Refusal {
-    #[track_caller] //TMP
     fn from(why: Misfit) -> Self {
-        if std::env::var("DBG").is_ok() {
-            eprintln!("DBG   {why:?} at {}", std::panic::Location::caller());
-        } //TMP
         Self::Misfit(why)
     }
 }

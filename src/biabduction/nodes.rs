@@ -191,6 +191,9 @@ impl State {
             let inspect = &mut |state: &mut State| {
                 let mut inspection = Inspection { context, newest, footprint: Footprint::default(), steps: 0 };
                 let node = state.since(terms, replaced).term(terms.pointer(root).plus(piece.shift));
+                // What a folded node holds may point back into it.
+                let own = Visit { root: node.base, changes: nodes.changes(), is_node: true };
+                inspection.footprint.visits.extend((root != piece.root).then_some(own));
                 inspection.object(state, node, nodes).map(|()| inspection)
             };
             for (case, found) in sample.each_case(context, steps, inspect)? {

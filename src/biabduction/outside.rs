@@ -115,15 +115,20 @@ impl Outside {
 }
 
 impl Precondition {
-    /// Whether it has the call, and no other object has been used since.
+    /// Whether it has the call, and since then no other object has been used, and no other call made that may have
+    /// kept one.
     pub fn has_just_called(&self, call: u32, is_sure: bool) -> bool {
-        let (mut needs, mut used) = (self.latest_first(), Vec::new());
+        let subject = |need: &Need| match need.demand {
+            Demand::Unseen { call, .. } => Some(Err(call)),
+            demand => demand.location().map(|at| Ok(at.root)),
+        };
+        let (mut needs, mut new) = (self.latest_first(), Vec::new());
         let has_call = needs.any(|need| {
-            used.extend(need.demand.location().map(|at| at.root).filter(|root| !used.contains(root)));
+            new.extend(subject(need).filter(|subject| *subject != Err(call) && !new.contains(subject)));
             matches!(need.demand, Demand::Unseen { call: own, by, .. } if own == call && by.is_sure >= is_sure)
         });
-        needs.filter_map(|need| need.demand.location()).for_each(|at| used.retain(|&root| root != at.root));
-        has_call && used.is_empty()
+        needs.filter_map(subject).for_each(|earlier| new.retain(|&subject| subject != earlier));
+        has_call && new.is_empty()
     }
 }
 

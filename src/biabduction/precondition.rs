@@ -40,8 +40,8 @@ pub enum Demand {
     Whole { at: Location, size: Form },
     /// A pointer that goes to code without a body, and so must not dangle.
     Passed(Term),
-    /// A function pointer whose target was taken to be unknown.
-    UnknownTarget(Term),
+    /// A function pointer whose target was taken to be unknown. One that is tested before its call may be null.
+    UnknownTarget { pointer: Term, is_tested: bool },
     /// A value that was taken to be no pointer.
     Offset(Base),
     /// Two pointers that are subtracted.
@@ -98,7 +98,9 @@ impl Demand {
     pub fn bases(self) -> impl Iterator<Item = Base> {
         let own = match self {
             Self::Guard(fact) | Self::Assert(fact, _) => fact.base,
-            Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget(term) => term.base,
+            Self::Cell { value: term, .. } | Self::Passed(term) | Self::UnknownTarget { pointer: term, .. } => {
+                term.base
+            }
             Self::List { start: term, .. } | Self::Format { format: term, .. } => term.base,
             Self::Offset(root) | Self::SameBlock(root, _) | Self::Inside { from: Location { root, .. }, .. } => root,
             Self::Range { size, .. } | Self::Whole { size, .. } => size.base,
@@ -158,9 +160,7 @@ impl Precondition {
 
     /// Whether more than guards follow the first `skipped`.
     pub fn demands_after(&self, skipped: usize) -> bool {
-        self.latest_first()
-            .take(self.len() - skipped)
-            .any(|need| !matches!(need.demand, Demand::Guard(_) | Demand::Unseen { .. }))
+        self.latest_first().take(self.len() - skipped).any(|need| !matches!(need.demand, Demand::Guard(_)))
     }
 
     /// What both learned before they parted.

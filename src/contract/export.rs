@@ -84,7 +84,9 @@ fn needs(
             Demand::Freeable(at, family) => Demand::Freeable(at.rewritten(rewriter), family),
             Demand::Whole { at, size } => Demand::Whole { at: at.rewritten(rewriter), size: rewriter.form(size) },
             Demand::Passed(pointer) => Demand::Passed(rewriter.term(pointer)),
-            Demand::UnknownTarget(pointer) => Demand::UnknownTarget(rewriter.term(pointer)),
+            Demand::UnknownTarget { pointer, is_tested } => {
+                Demand::UnknownTarget { pointer: rewriter.term(pointer), is_tested }
+            }
             Demand::Offset(value) => Demand::Offset(rewriter.root(value)),
             Demand::SameBlock(left, right) => Demand::SameBlock(rewriter.root(left), rewriter.root(right)),
             Demand::Inside { from, to } => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::path::Path;
-use crate::biabduction::{Clobber, Context, Part, State, UnseenCall, may_point, replace_fixed};
+use crate::biabduction::{Clobber, Context, Demand, Part, Purpose, State, UnseenCall, may_point, replace_fixed};
 use crate::effects::Reach;
 use crate::ir::{ArgumentKind, SymbolId};
 use crate::limits;
@@ -119,6 +119,36 @@ pub fn ambient_roots(context: &Context, state: &State, reach: Reach) -> Vec<Base
         .collect()
 }
 
+/// What the caller's links lead to from these roots. The state may have forgotten a link, and code that has overwritten
+/// one may have left it as it was, so only the function's own write cuts it. Callers rely on this.
+fn behind_entry_links(context: &Context, state: &State, reached: &[Base], reach: Reach) -> Vec<Base> {
+    let (terms, mut links, mut written) = (context.terms, Vec::new(), Vec::new());
+    for need in state.precondition.latest_first() {
+        match need.demand {
+            Demand::Cell { at, value } if value.bits == terms.pointer_bits => links.push((at, value)),
+            Demand::Range { at, size, purpose: Purpose::Write } if size.value().is_some_and(|size| size > 0) => {
+                written.extend(need.gate.is_none().then_some(at));
+            }
+            _ => {}
+        }
+    }
+    let solved = |value: Term| state.as_solved(terms, value).base;
+    let links = links.into_iter().rev().filter(|link| !written.contains(&link.0));
+    let mut links: Vec<_> = links.map(|(at, value)| (solved(terms.pointer(at.root)), solved(value))).collect();
+    let (mut known, mut found) = (reached.iter().copied().collect::<FxHashSet<Base>>(), Vec::new());
+    loop {
+        let is_reached = |root| {
+            known.contains(&root) || context.symbol_at(root).is_some_and(|symbol| is_within(context, reach, symbol))
+        };
+        let next = links.extract_if(.., |link| is_reached(link.0)).map(|link| link.1);
+        let next: Vec<Base> = next.filter(|root| *root != Base::EMPTY && !known.contains(root)).collect();
+        if next.is_empty() {
+            return found;
+        }
+        found.extend(state.reach(terms, next.iter().copied()).into_iter().chain(next).filter(|&it| known.insert(it)));
+    }
+}
+
 /// Runs the code. Returns the roots that it reaches.
 pub fn call(
     context: &Context,
@@ -158,6 +188,10 @@ pub fn call(
         .filter(|it| it.1 == ArgumentKind::PointerToConstant)
         .for_each(|it| state.outside.clobber_behind(it.0, by));
     let mut reached = state.reach(terms, handed);
+    let behind = behind_entry_links(context, state, &reached, reach);
+    let (behind, unread): (Vec<_>, Vec<_>) = behind.into_iter().partition(|&root| state.heap.contains(root));
+    reached.extend(behind);
+    unread.into_iter().filter(|&root| terms.is_rigid(root)).for_each(|root| state.outside.clobber(root, by));
     reached.retain(|&root| global(root).is_none_or(|block| block.is_some_and(|block| !block.is_constant)));
     let is_ambient = |root| context.symbol_at(root).is_some_and(|symbol| is_within(context, reach, symbol));
     let mut roots: Vec<Base> =

@@ -35,12 +35,26 @@ pub fn carries(context: &Context, known: &Path, new: &Path) -> bool {
         }
         _ => false,
     };
-    let is_met = |need: &Need| {
-        matches!(need.demand, Demand::Guard(_) | Demand::Unseen { .. })
-            || own.latest_first().any(|known| known.covers(need))
+    let has_demands = other.latest_first().any(|need| !matches!(need.demand, Demand::Guard(_) | Demand::Unseen { .. }));
+    let is_met = |(index, need): (usize, &Need)| match need.demand {
+        Demand::Guard(_) => true,
+        Demand::Unseen { .. } if !has_demands => true,
+        // A caller checks the call against what was used and called before it.
+        Demand::Unseen { call, .. } => {
+            let is_call = |need: &Need, name| matches!(need.demand, Demand::Unseen { call, .. } if call == name);
+            let before = || own.latest_first().skip_while(|known| !is_call(known, call));
+            other.latest_first().skip(index).all(|need| match need.demand {
+                Demand::Guard(_) => true,
+                Demand::Unseen { call, .. } => before().any(|known| is_call(known, call)),
+                _ => before().any(|known| known.covers(need)),
+            })
+        }
+        _ => own.latest_first().any(|known| known.covers(need)),
     };
     let has = |leak: &Failure| known.history.leaks.iter().any(|own| own.fault.identity() == leak.fault.identity());
-    !own.latest_first().any(selects) && other.latest_first().all(is_met) && new.history.leaks.iter().all(has)
+    !own.latest_first().any(selects)
+        && other.latest_first().take(other.len() - own.shared(other).len()).enumerate().all(is_met)
+        && new.history.leaks.iter().all(has)
 }
 
 pub fn never_ends(leaf: &Leaf) -> bool {

@@ -131,14 +131,6 @@ impl<'p> Prover<'p> {
                 }
             }
         }
-        if std::env::var("DBG").is_ok() && summary.has_lists {
-            eprintln!(
-                "DBG {} -> {} {why:?} more={tells_more} total={}",
-                walk.environment.entry(invocation.site.frame.id).symbol.name,
-                walk.environment.entry(invocation.callee).symbol.name,
-                summary.total().is_some()
-            );
-        } //TMP
         if is_affordable {
             self.proof.list_calls.in_place += counted;
             return walk.enter(invocation, path, &release);

@@ -61,15 +61,6 @@ fn suggest(
     proof: &Proof,
     confirmed: &[Failure],
 ) -> Option<Refinement> {
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "DBG proof {} {:?} steps {} leaves {}",
-            environment.entry(start.id).symbol.name,
-            proof.harvest.obstacles.first(),
-            proof.harvest.steps,
-            proof.harvest.leaves.len()
-        );
-    } //TMP
     if proof.is_complete() && !disagrees(context, attempt, proof) {
         return None;
     }

@@ -6,21 +6,28 @@ use std::path::Path;
 use crate::workspace::files_under;
 
 /// What each module may use, outside its tests.
-const LAYERS: &[(&str, &[&str])] = &[
-    ("ir", &[]),
-    ("options", &[]),
-    ("results", &["ir"]),
-    ("project", &["options", "results"]),
-    ("frontend", &["ir"]),
-    ("logic", &["ir", "results"]),
-    ("solver", &["ir", "options", "logic"]),
-    ("biabduction", &["ir", "options", "results", "logic", "solver"]),
-    ("abstraction", &["ir", "options", "results", "logic", "solver", "biabduction"]),
-    ("analysis", &["ir", "options", "results", "logic", "solver", "biabduction", "abstraction"]),
-    ("schedule", &["ir", "options", "results", "analysis"]),
-    ("report", &["ir", "results"]),
-    ("pipeline", &["ir", "options", "results", "project", "frontend", "schedule", "report"]),
-    ("cli", &["ir", "results", "report", "pipeline"]),
+const LAYERS: &[(&str, &str)] = &[
+    ("ir", ""),
+    ("options", ""),
+    ("limits", ""),
+    ("results", "ir"),
+    ("project", "options results"),
+    ("frontend", "ir"),
+    ("effects", "ir limits"),
+    ("logic", "ir limits results"),
+    ("solver", "ir limits logic"),
+    ("biabduction", "ir limits results effects logic solver"),
+    ("abstraction", "limits logic solver biabduction"),
+    ("path", "ir limits results effects logic solver biabduction"),
+    ("contract", "ir limits results effects logic solver biabduction abstraction path"),
+    ("execute", "ir limits options results effects logic solver biabduction path contract"),
+    ("search", "ir limits results logic solver biabduction abstraction path contract execute"),
+    ("prove", "ir limits results logic solver biabduction abstraction path contract execute"),
+    ("analysis", "ir limits options results logic solver biabduction abstraction path contract execute search prove"),
+    ("schedule", "ir limits options results effects contract execute analysis"),
+    ("report", "ir results"),
+    ("pipeline", "ir options results project frontend schedule report"),
+    ("cli", "ir results report pipeline"),
 ];
 
 /// Words that only one module may have in its code.
@@ -36,7 +43,7 @@ fn violations(module: &str, text: &str) -> Vec<String> {
     for line in product.lines().filter(|line| !line.trim_start().starts_with("//")) {
         for path in line.split("crate::").skip(1) {
             let used = path.split(|character: char| !character.is_alphanumeric()).next().unwrap();
-            if used != module && !allowed.contains(&used) {
+            if used != module && !allowed.split_whitespace().any(|own| own == used) {
                 found.push(format!("`{module}` may not say `{}`", line.trim()));
             }
         }

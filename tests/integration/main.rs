@@ -10,6 +10,7 @@ mod databases;
 mod determinism;
 mod documentation;
 mod flags;
+mod import_cycles;
 mod installation;
 mod large_inputs;
 mod layers;

@@ -1,11 +1,12 @@
 /* Checks of the memory that library functions and hidden bodies are given. */
 #include "runtime.h"
 
-enum { FIRST_PAGE_END = 4096 };
+/* No object is larger than this, and AddressSanitizer takes minutes to check a wild size. */
+enum { FIRST_PAGE_END = 4096, LARGEST_OBJECT = 16 << 20 };
 
 int oracle_is_alive(const void *object, size_t size)
 {
-    return (uintptr_t)object >= FIRST_PAGE_END && size < PTRDIFF_MAX &&
+    return (uintptr_t)object >= FIRST_PAGE_END && size <= LARGEST_OBJECT &&
            !__asan_region_is_poisoned((void *)object, size);
 }
 
@@ -27,6 +28,24 @@ size_t demand_string(const char *text, size_t limit)
     while (length < limit && (demand(text + length, 1), text[length]))
         length++;
     return length;
+}
+
+void *oracle_memset(void *to, int byte, size_t size)
+{
+    demand(to, size);
+    return memset(to, byte, size);
+}
+
+void *oracle_memcpy(void *to, const void *from, size_t size)
+{
+    demand(to, size);
+    return memcpy(to, from, size);
+}
+
+void *oracle_memmove(void *to, const void *from, size_t size)
+{
+    demand(to, size);
+    return memmove(to, from, size);
 }
 
 void oracle_use_result(const char *text)

@@ -30,6 +30,9 @@ char *oracle_strdup(const char *text), *oracle_strndup(const char *text, size_t 
 void *oracle_mmap(void *address, size_t size, int protection, int flags, int descriptor, off_t offset);
 int oracle_munmap(void *start, size_t size);
 
+void *oracle_memset(void *to, int byte, size_t size);
+void *oracle_memcpy(void *to, const void *from, size_t size), *oracle_memmove(void *to, const void *from, size_t size);
+
 /* A `va_list` that knows whether a callee has used it up. */
 typedef struct oracle_arguments {
     __builtin_va_list list;

@@ -17,6 +17,9 @@
 #define getenv oracle_getenv
 #define getline oracle_getline
 #define malloc oracle_malloc
+#define memcpy oracle_memcpy
+#define memmove oracle_memmove
+#define memset oracle_memset
 #define mmap oracle_mmap
 #define munmap oracle_munmap
 #define printf oracle_printf

@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::mapping::{Mapping, Use};
-use crate::biabduction::{Context, Demand, Ends, Interrupt, Location, Need, Outcome, Purpose, Violation};
+use crate::biabduction::{Context, Demand, Ends, Interrupt, Location, Need, Outcome, Purpose, State, Violation};
 use crate::contract::tree::Tree;
 use crate::logic::{Content, Form, Storage, Term};
 use crate::path::Path;
@@ -65,7 +65,8 @@ pub fn meet_demand(
                     Met::Used(Use { is_exact: need.exact, ..used(at, found, Some(size), true) }, None)
                 }
                 Some(found)
-                    if (purpose == Purpose::Copy || !need.exact) && state.holds_references(context, found, size) =>
+                    if (purpose == Purpose::Copy || (purpose == Purpose::Write && !need.exact))
+                        && state.holds_references(context, found, size) =>
                 {
                     Met::Unfit
                 }
@@ -124,10 +125,10 @@ pub fn meet_demand(
                 Met::Nothing
             }
         }
-        Demand::UnknownTarget(pointer) => match state.target(context, mapping.rewriter.term(pointer))? {
-            Some(_) => Met::Unfit,
-            None => Met::Nothing,
-        },
+        Demand::UnknownTarget { pointer, is_tested } => {
+            let target = if is_tested { State::optional_target } else { State::target };
+            target(state, context, mapping.rewriter.term(pointer))?.map_or(Met::Nothing, |_| Met::Unfit)
+        }
         Demand::Offset(value) => {
             let value = mapping.pointer(context, value.into());
             if terms.parts(value.base).iter().map(|part| part.1 * i128::from(terms.is_pointer(part.0))).sum::<i128>()

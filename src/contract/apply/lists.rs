@@ -132,7 +132,10 @@ pub fn find<'a>(
             case.state.provide(context, &chain, &list.nodes, &mut footprint, &mut steps)?;
         }
         for visit in &footprint.visits {
-            if mapping.overwritten.contains(&visit.root) {
+            let is_reached = |symbol| {
+                context.globals.block(symbol).is_some_and(|block| !block.is_constant && block.exposure <= mapping.reach)
+            };
+            if mapping.overwritten.contains(&visit.root) || context.symbol_at(visit.root).is_some_and(is_reached) {
                 return Err(Misfit::Reach.into());
             }
             let mut uses = mapping.footprint.iter().filter(|used| used.at.root == visit.root);

@@ -2,12 +2,13 @@
 
 use crate::biabduction::{Context, Location};
 use crate::contract::tree::Tree;
+use crate::effects::Reach;
 use crate::logic::{Base, Form, Node, Rewriter, Term};
 use crate::path::Path;
 use crate::results::{Access, Misfit};
 
 /// Memory that the callee uses, in the caller's terms.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Use {
     /// The callee's name for the object.
     pub root: Base,
@@ -26,6 +27,10 @@ pub struct Mapping<'a> {
     pub footprint: Vec<Use>,
     /// The caller's roots that code without a body has reached during the call.
     pub overwritten: Vec<Base>,
+    /// Which globals that code has reached, whether or not the state has looked at them.
+    pub reach: Reach,
+    /// The words that the callee has loaded, by its own names, and from where.
+    pub links: Vec<(Base, Use)>,
     /// How many of the state's substitutions it has followed.
     pub followed: usize,
     /// Whether the caller knows a string that the callee does not.

@@ -23,6 +23,7 @@ use self::mapping::{Mapping, Use};
 use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
 use crate::biabduction::{Context, Demand, Interrupt, Need, Purpose};
+use crate::effects::Reach;
 use crate::logic::{Base, Fact, Form, Node, Rewriter, Traits};
 use crate::path::{Failure, Halt, Latency, Path, Returned, Splitter, Stop, Symptom, Tester, leaks};
 use crate::results::{Event, Misfit};
@@ -63,6 +64,8 @@ impl<'s> Application<'s> {
             rewriter: Rewriter::importing(&tree.terms, terms),
             footprint: Vec::new(),
             overwritten: Vec::new(),
+            reach: Reach::Arguments,
+            links: Vec::new(),
             followed: path.state.replaced.len(),
             knows_text: false,
         };
@@ -204,6 +207,11 @@ impl<'s> Application<'s> {
                     mapping.knows_text |=
                         matches!(need.demand, Demand::Text { .. } | Demand::Range { purpose: Purpose::Read, .. })
                             && !path.state.object(used.at.root).is_open();
+                    if let Demand::Cell { value, .. } = need.demand
+                        && value.bits == context.terms.pointer_bits
+                    {
+                        mapping.links.push((value.base, used));
+                    }
                     mapping.add_use(context, &path, used)?;
                     value.into_iter().for_each(|(atom, value)| mapping.bind(context, tree, &path, atom, value));
                 }

@@ -3,7 +3,7 @@
 use super::mapping::{Mapping, Use};
 use crate::biabduction::{Clobber, Context, State, UnseenCall};
 use crate::ir::ArgumentKind;
-use crate::logic::{Base, Cell, Storage};
+use crate::logic::{Base, Cell, Form, Storage};
 use crate::path::{Path, leaks, unseen};
 use crate::results::Misfit;
 
@@ -24,15 +24,30 @@ pub fn repeat(
     };
     let is_cut = follows_cut_link(context, &path.state, mapping, &handed);
     let reached = unseen::call(context, path, &arguments, by, call.reach);
-    let is_expected = |used: &Use| match path.state.heap.object(used.at.root).map(|object| object.storage) {
+    let is_named = |used: &Use| match path.state.heap.object(used.at.root).map(|object| object.storage) {
         Some(Storage::Global(symbol)) if unseen::is_within(context, call.reach, symbol) => {
             mapping.rewriter.is_symbol(used.root) || call.roots.contains(&used.root)
         }
         _ => call.roots.contains(&used.root),
     };
+    // The callee has also reckoned with all that it has loaded from those, by links that it has not changed.
+    let is_changed = |link: &Use| {
+        let is_apart = |other: &Use| {
+            let distance = context.terms.subtract(other.at.offset, link.at.offset).value();
+            let sizes = distance.zip(other.size.and_then(Form::value)).filter(|_| other.at.root == link.at.root);
+            sizes.is_some_and(|(distance, size)| distance >= context.terms.pointer_bytes() || distance + size <= 0)
+        };
+        mapping.footprint.iter().any(|other| other.changes && other.root == link.root && !is_apart(other))
+    };
+    let holder = |used: &Use| {
+        let link = mapping.links.iter().find(|link| link.0 == used.root);
+        link.map(|link| link.1).filter(|link| !is_changed(link))
+    };
+    let is_expected = |used: &Use| std::iter::successors(Some(*used), holder).any(|used| is_named(&used));
     let is_surprise = |used: &Use| used.size.is_some() && reached.contains(&used.at.root) && !is_expected(used);
     let fits = !is_cut && !mapping.footprint.iter().any(is_surprise);
     mapping.overwritten.extend(reached);
+    mapping.reach = mapping.reach.max(call.reach);
     if fits { Ok(()) } else { Err(Misfit::Reach) }
 }
 

@@ -60,7 +60,7 @@ pub fn precondition(printer: &Printer, case: &Case, needs: &[&Need]) -> (Formula
             Demand::Passed(_)
             | Demand::Node(..)
             | Demand::Unseen { .. }
-            | Demand::UnknownTarget(_)
+            | Demand::UnknownTarget { .. }
             | Demand::Offset(_)
             | Demand::SameBlock(..)
             | Demand::Inside { .. } => {

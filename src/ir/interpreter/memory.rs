@@ -39,6 +39,14 @@ struct Block {
     bytes: Option<Box<[Byte]>>,
 }
 
+/// A block as it is at one moment.
+pub struct Picture {
+    pub addresses: Range<u64>,
+    pub is_on_heap: bool,
+    /// `None` once it is freed or out of scope.
+    pub bytes: Option<Vec<u8>>,
+}
+
 pub struct Memory {
     pointer_size: u8,
     /// In order of address.
@@ -227,6 +235,15 @@ impl Memory {
         }
         self.blends.push(blocks);
         Origin::Blend(self.blends.len() as u32 - 1)
+    }
+
+    pub fn picture(&self) -> Vec<Picture> {
+        let of = |block: &Block| Picture {
+            addresses: block.base..block.base + block.size,
+            is_on_heap: block.storage == Storage::Heap,
+            bytes: block.bytes.as_ref().map(|bytes| bytes.iter().map(|byte| byte.bits).collect()),
+        };
+        self.blocks.iter().map(of).collect()
     }
 
     pub fn unreachable(&self, roots: &[Value]) -> Vec<Value> {

@@ -17,6 +17,7 @@ mod value;
 use rustc_hash::FxHashMap;
 
 use self::execute::Frame;
+pub use self::memory::Picture;
 use self::memory::{Memory, Storage};
 pub use self::value::Value;
 use super::{Definition, Program, SymbolId};
@@ -123,6 +124,11 @@ impl<'a> Machine<'a> {
     /// The bases of the live heap blocks that neither the globals nor `roots` reach.
     pub fn leaks(&self, roots: &[Value]) -> Vec<Value> {
         self.memory.unreachable(roots)
+    }
+
+    /// All blocks that there ever were, the oldest first.
+    pub fn picture(&self) -> Vec<Picture> {
+        self.memory.picture()
     }
 
     /// The address of a global or a function. A global that is only declared starts with arbitrary contents.

@@ -1,22 +1,27 @@
-//! Contracts against the reference interpreter: a state drawn from a precondition runs into one of the outcomes.
+//! Contracts and effects against the reference interpreter: a state drawn from a precondition runs into one of the
+//! outcomes, and does nothing that the effects exclude.
 //!
 //! To try the functions of a project, with counts:
 //! `BESOM_DATABASE=DIR cargo test --release --lib contracts_of_a_project -- --ignored --nocapture`
 
 mod drawing;
+mod effects;
 mod expansion;
 mod satisfaction;
 mod trial;
 mod values;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use self::effects::{Deed, deeds};
 use self::trial::{Breach, Trial, trial};
 use super::{Request, analyze};
+use crate::effects::{Effects, Survey, Table};
 use crate::ir::{Program, SymbolId};
 use crate::options::AnalysisOptions;
 use crate::pipeline::{Host, Isolation, Options, lower};
-use crate::results::{Content, Contract, FaultKind, Outcome, Value};
+use crate::results::{Content, Contract, FaultKind, Outcome, Results, Value};
 
 const SEEDS: u64 = 32;
 const STACK_SIZE: usize = 256 << 20;
@@ -29,6 +34,8 @@ struct Tally {
     kept: usize,
     inconclusive: usize,
     no_state: usize,
+    /// The runs with each kind of deed.
+    deeds: BTreeMap<Deed, usize>,
 }
 
 fn program(options: &Options) -> Program {
@@ -44,11 +51,14 @@ fn c_tests() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("c-tests")
 }
 
-/// The contracts that rest on no assumption, and whose arguments are all named.
-fn contracts(program: &Program) -> Vec<(SymbolId, Contract)> {
+fn analyzed(program: &Program) -> Results {
     let options = AnalysisOptions::default();
     let request = Request { options: &options, wants_contracts: true, store: None, progress: &|_, _| {} };
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build().unwrap();
+    rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build().unwrap().install(|| analyze(program, &request))
+}
+
+/// The contracts that rest on no assumption, and whose arguments are all named.
+fn contracts(program: &Program) -> Vec<(SymbolId, Contract)> {
     // What `main` gets comes from the system, and is not in its contract.
     let has_others = |id| {
         let symbol = program.symbol(id);
@@ -56,16 +66,21 @@ fn contracts(program: &Program) -> Vec<(SymbolId, Contract)> {
             .function()
             .is_some_and(|own| own.variadic.is_some() || (symbol.name == "main" && own.parameters.len() > 1))
     };
-    let functions = pool.install(|| analyze(program, &request)).functions.into_iter();
+    let functions = analyzed(program).functions.into_iter();
     functions
         .filter(|(id, result)| result.assumptions.is_empty() && !has_others(*id))
         .flat_map(|(id, result)| result.contracts.into_iter().map(move |contract| (id, contract)))
         .collect()
 }
 
-/// The first breach of each contract, in words.
+fn effects_table(program: &Program) -> Table {
+    let survey = Survey::new(program);
+    Table::new(program, |id| survey.called(id).collect())
+}
+
+/// The first breach of each contract, and what its states show to be missing in the effects, in words.
 fn breaches(program: &Program, tally: &mut Tally) -> Vec<String> {
-    let mut found = Vec::new();
+    let (mut found, table) = (Vec::new(), effects_table(program));
     for cases in contracts(program).chunk_by(|one, other| one.0 == other.0) {
         for (case, (id, contract)) in (1..).zip(cases) {
             let kept = tally.kept;
@@ -80,6 +95,16 @@ fn breaches(program: &Program, tally: &mut Tally) -> Vec<String> {
                     }
                 }
             }
+            let (effects, mut excluded) = (table.find(*id).expect("it has a body"), BTreeSet::new());
+            for (deed, is_allowed) in
+                (0..SEEDS / 4).flat_map(|seed| deeds(program, *id, &contract.requires, effects, seed))
+            {
+                *tally.deeds.entry(deed).or_default() += 1;
+                excluded.extend((!is_allowed).then_some(deed));
+            }
+            found.extend(
+                excluded.iter().map(|deed| format!("`{}`: its effects lack a {deed:?}", program.symbol(*id).name)),
+            );
             tally.contracts += 1;
             tally.exercised += usize::from(tally.kept > kept);
         }
@@ -101,6 +126,28 @@ fn contracts_of_the_c_tests_hold() {
     println!("{tally:?}");
     assert!(found.is_empty(), "{}", found.join("\n"));
     assert!(tally.exercised * 10 > tally.contracts * 8, "too few contracts were run: {tally:?}");
+    assert!([Deed::Write, Deed::Free, Deed::Keep].iter().all(|deed| tally.deeds[deed] > 100), "{tally:?}");
+}
+
+#[test]
+fn contracts_that_come_from_list_contracts_hold() {
+    for name in ["layers.c", "larger_nodes.c", "two_links.c", "nested.c"] {
+        let (program, mut tally) = (file(c_tests().join("composition").join(name)), Tally::default());
+        let calls = analyzed(&program).statistics.list_calls;
+        assert!(calls.applied > calls.in_place, "{name}: {calls:?}");
+        assert_eq!(breaches(&program, &mut tally), [""; 0], "{name}");
+        assert_eq!(tally.exercised, tally.contracts, "{name}: {tally:?}");
+    }
+}
+
+#[test]
+fn effects_that_lack_a_deed_are_caught() {
+    let program = file(c_tests().join("composition/two_links.c"));
+    let mut excluded = BTreeSet::new();
+    for (id, contract) in contracts(&program) {
+        excluded.extend((0..SEEDS).flat_map(|seed| deeds(&program, id, &contract.requires, &Effects::default(), seed)));
+    }
+    assert_eq!(Vec::from_iter(excluded), [(Deed::Write, false), (Deed::Free, false), (Deed::Keep, false)]);
 }
 
 #[test]
