@@ -14,8 +14,6 @@ mod blocks;
 mod context;
 mod copy;
 mod entail;
-#[cfg(test)]
-mod entail_tests;
 mod lists;
 mod names;
 mod nodes;

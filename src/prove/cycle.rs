@@ -45,7 +45,13 @@ impl Outcomes {
             let is_implied =
                 || self.returns.iter().chain([&Path::default()]).any(|known| carries(context, known, &leaf.path));
             if !(is_known || (never_ends(leaf) && is_implied())) {
-                self.others.push(leaf.clone());
+                // It will stand for later paths, whose conditions on local values may be others.
+                let mut leaf = leaf.clone();
+                if matches!(leaf.ending, Ending::Fails(_)) {
+                    leaf.path.state.facts.retain(|base| context.terms.is_rigid(base));
+                    leaf.path.history.is_speculative = true;
+                }
+                self.others.push(leaf);
                 grew = true;
             }
         }

@@ -161,11 +161,11 @@ fn reasons_say_where_and_why_and_are_ranked() {
     let report = fixture.report();
     insta::assert_snapshot!(rendered(&report, Format::Text) + &report.ranked_reasons().join("\n"), @r"
     unknown: memory safety is not proved
-      `cancel`: a.c:14:58: it is not known which block this pointer points into
-      `after`: a.c:14:58: it is not known which block this pointer points into
+      `cancel`: a.c:14:58: the value of this pointer was not kept, so its block is not known
+      `after`: a.c:14:58: the value of this pointer was not kept, so its block is not known
       `third`: a.c:14:58: no description of memory was found that holds on every pass of this loop
     no findings in 1 file; 3 functions: 3 partial
-         2  it is not known which block this pointer points into (as in `cancel`)
+         2  the value of this pointer was not kept, so its block is not known (as in `cancel`)
          1  no description of memory was found that holds on every pass of this loop (as in `third`)
     ");
 }

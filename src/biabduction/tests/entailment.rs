@@ -1,14 +1,14 @@
 //! The rules that find a list in a state, and what they leave as the frame.
 
-use super::testing::{Notation, given};
-use super::{Ends, Refusal, State};
 use crate::abstraction::{Pinned, fold};
+use crate::biabduction::testing::{Notation, given};
+use crate::biabduction::{Ends, Refusal, State};
 use crate::logic::{Layout, Link};
 
 const SINGLY: Layout = Layout { forward: Link { offset: 0, target: 0 }, back: None };
 const DOUBLY: Layout = Layout { back: Some(Link { offset: 8, target: 0 }), ..SINGLY };
 const BACKWARD: Layout = Layout { forward: Link { offset: 8, target: 0 }, back: Some(SINGLY.forward) };
-const TWO_NODES: &str = "a[16] * b[16] * a ↦ b * a+8 ↦ 0 * b ↦ 0 * b+8 ↦ a * hold(a) * hold(b)";
+const TWO_NODES: &str = "a[16] * b[16] * a ↦ b * a+8 ↦ 0 * b ↦ 0 * b+8 ↦ a * hold(a)";
 
 /// The first nodes of the pieces that make up the list. `ends` has the start, the end, and the first back link.
 fn entail(text: &Notation, state: &mut State, layout: Layout, ends: &[&str]) -> Result<Vec<String>, Refusal> {

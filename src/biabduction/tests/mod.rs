@@ -1,6 +1,8 @@
 //! Each rule of §7 at work. In `split-X-Y-left` the state's Y is cut to fit a demanded X, and in `split-X-Y-right` a
 //! demanded Y is cut to fit the state's X.
 
+mod entailment;
+
 use super::testing::{Notation, given};
 use super::{End, Interrupt, ListGuess, Outcome, State, Violation};
 use crate::abstraction::{Pinned, fold};
