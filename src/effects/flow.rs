@@ -65,6 +65,7 @@ struct Flow<'f> {
     function: &'f Function,
     table: &'f FxHashMap<SymbolId, Effects>,
     targets: &'f Targets,
+    errno: Option<SymbolId>,
     variables: Vec<Value>,
     /// What each stack block may hold.
     contents: FxHashMap<VariableId, Value>,
@@ -74,7 +75,13 @@ struct Flow<'f> {
 }
 
 /// `table` has what is known so far, of the function itself too.
-pub fn effects_of(program: &Program, id: SymbolId, table: &FxHashMap<SymbolId, Effects>, targets: &Targets) -> Effects {
+pub fn effects_of(
+    program: &Program,
+    id: SymbolId,
+    table: &FxHashMap<SymbolId, Effects>,
+    targets: &Targets,
+    errno: Option<SymbolId>,
+) -> Effects {
     let function = program.symbol(id).function().expect("it has a body");
     let mut variables = vec![Value::default(); function.variables.len()];
     for (parameter, index) in function.parameters.iter().chain(&function.variadic).zip(0..) {
@@ -84,7 +91,7 @@ pub fn effects_of(program: &Program, id: SymbolId, table: &FxHashMap<SymbolId, E
         }
     }
     let (effects, contents) = (table.get(&id).cloned().unwrap_or_default(), FxHashMap::default());
-    let mut flow = Flow { program, id, function, table, targets, variables, contents, effects, grew: true };
+    let mut flow = Flow { program, id, function, table, targets, errno, variables, contents, effects, grew: true };
     while std::mem::take(&mut flow.grew) {
         for block in &function.blocks {
             block.statements.iter().for_each(|statement| flow.statement(statement));
@@ -261,7 +268,7 @@ impl Flow<'_> {
             Instruction::Reserve { target, .. } => self.assign(target, &Value::of(Target::Local(target))),
             Instruction::Release { .. } | Instruction::Forget { .. } => {}
             Instruction::Assembly(ref assembly) => {
-                let effects = Effects { unseen: None, ..library::without_body(None, &assembly.inputs) };
+                let effects = Effects { unseen: None, ..library::unseen(None, &assembly.inputs) };
                 let result = self.call(&effects, &assembly.inputs, None);
                 assembly.outputs.iter().for_each(|&output| self.assign(output, &result));
             }
@@ -272,13 +279,13 @@ impl Flow<'_> {
                 };
                 let mut result = Value::default();
                 if direct.is_none() {
-                    result = self.call(&library::without_body(None, &call.arguments), &call.arguments, None);
+                    result = self.call(&library::unseen(None, &call.arguments), &call.arguments, None);
                 }
                 for callee in known {
                     let symbol = self.program.symbol(*callee);
                     let own = match (symbol.function(), self.table.get(callee)) {
                         (None, _) => {
-                            self.call(&library::without_body(Some(symbol), &call.arguments), &call.arguments, None)
+                            self.call(&library::of_declared(symbol, &call.arguments, self.errno), &call.arguments, None)
                         }
                         (Some(code), Some(effects)) => {
                             self.call(effects, &call.arguments, code.variadic.map(|_| code.parameters.len()))

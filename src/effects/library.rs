@@ -2,21 +2,24 @@
 
 use super::exposure::Reach;
 use super::summary::{Depth, Effects, Root, Zone, add_zone};
-use crate::ir::{Argument, ArgumentKind, Symbol};
+use crate::ir::{Argument, ArgumentKind, Symbol, SymbolId};
 
 fn parameter(index: usize, depth: Depth) -> Zone {
     Zone { root: Root::Parameter(index as u32), depth }
 }
 
-/// `callee` is `None` for a call through a pointer, and for assembly.
-pub fn without_body(callee: Option<&Symbol>, arguments: &[Argument]) -> Effects {
-    let mut effects = callee.and_then(primitive).unwrap_or_else(|| unseen(callee, arguments));
-    effects.may_stop |=
-        callee.is_some_and(|callee| callee.attributes.no_return && !callee.name.starts_with("__assert"));
+pub fn of_declared(callee: &Symbol, arguments: &[Argument], errno: Option<SymbolId>) -> Effects {
+    let mut effects = primitive(callee).unwrap_or_else(|| unseen(Some(callee), arguments));
+    effects.may_stop |= callee.attributes.no_return && !callee.name.starts_with("__assert");
+    // An allocation that fails sets it.
+    if let Some(errno) = errno.filter(|_| effects.results.new && effects.results.null) {
+        effects.add_write(Zone { root: Root::Global(errno), depth: Depth::Own }, None);
+    }
     effects
 }
 
-fn unseen(callee: Option<&Symbol>, arguments: &[Argument]) -> Effects {
+/// `callee` is `None` for a call through a pointer, and for assembly.
+pub fn unseen(callee: Option<&Symbol>, arguments: &[Argument]) -> Effects {
     let mut effects = Effects::default();
     effects.results.other = true;
     if callee.is_some_and(|callee| callee.attributes.writes_nothing) {

@@ -21,7 +21,7 @@ pub struct Table {
 impl Table {
     /// `called` gives what a function calls by name.
     pub fn new(program: &Program, called: impl Fn(SymbolId) -> Vec<SymbolId>) -> Self {
-        let (targets, mut effects) = (Targets::new(program), FxHashMap::default());
+        let (targets, errno, mut effects) = (Targets::new(program), program.errno(), FxHashMap::default());
         let has_body = |id: &SymbolId| program.symbol(*id).function().is_some();
         let mut graph = DiGraphMap::<SymbolId, (), FxBuildHasher>::default();
         for id in program.symbols.keys().copied().filter(has_body) {
@@ -34,7 +34,7 @@ impl Table {
             let (mut pending, mut next): (BTreeSet<usize>, _) = ((0..cycle.len()).collect(), 0);
             // It sweeps round the cycle, so that a function with many callees waits for all of them.
             while let Some(&place) = pending.range(next..).next().or(pending.first()) {
-                let (id, own) = (cycle[place], effects_of(program, cycle[place], &effects, &targets));
+                let (id, own) = (cycle[place], effects_of(program, cycle[place], &effects, &targets, errno));
                 (_, next) = (pending.remove(&place), place + 1);
                 if effects.get(&id) != Some(&own) {
                     effects.insert(id, own);

@@ -57,8 +57,7 @@ impl<'p> Catalog<'p> {
         let has_constructors = program.symbols.values().any(|symbol| {
             (symbol.attributes.runs_at_start || symbol.attributes.runs_at_end) && symbol.function().is_some()
         });
-        let errno =
-            program.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno").map(|(&id, _)| id);
+        let errno = program.errno();
         let named = program.symbols.values().map(group).fold(0, |all, own| all | own);
         Self { program, survey, effects: effects::Table::default(), has_constructors, errno, named, entries }
     }

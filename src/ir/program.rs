@@ -183,4 +183,9 @@ impl Program {
     pub fn symbol(&self, id: SymbolId) -> &Symbol {
         &self.symbols[&id]
     }
+
+    /// The models' `errno`, if the program uses it.
+    pub fn errno(&self) -> Option<SymbolId> {
+        self.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno").map(|(&id, _)| id)
+    }
 }

@@ -103,9 +103,7 @@ impl Machine<'_> {
         let cannot_exist = size >> (8 * self.program.pointer_size - 1) != 0;
         if cannot_exist || (self.settings.allocation_may_fail && self.random.u8(..8) == 0) {
             const ENOMEM: u128 = 12;
-            if let Some((&errno, _)) =
-                self.program.symbols.iter().find(|(_, symbol)| symbol.is_model && symbol.name == "errno")
-            {
+            if let Some(errno) = self.program.errno() {
                 let address = self.address_of(errno)?;
                 self.store(address, Value::integer(ENOMEM, 4))?;
             }

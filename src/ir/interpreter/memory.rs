@@ -12,8 +12,6 @@ use crate::results::FaultKind;
 pub const MAXIMUM_ALIGNMENT: u32 = 16;
 /// Lower addresses count as null.
 const FIRST_ADDRESS: u64 = 0x10000;
-/// Left free after each block, so that a pointer past its end is in no other.
-const GAP: u64 = 16;
 const LARGEST_BLOCK: u64 = 1 << 26;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +47,7 @@ pub struct Picture {
 
 pub struct Memory {
     pointer_size: u8,
+    gap: u64,
     /// In order of address.
     blocks: Vec<Block>,
     blends: Vec<BTreeSet<u32>>,
@@ -69,8 +68,8 @@ impl Byte {
 }
 
 impl Memory {
-    pub fn new(pointer_size: u8) -> Self {
-        Self { pointer_size, blocks: Vec::new(), blends: Vec::new() }
+    pub fn new(pointer_size: u8, gap: u64) -> Self {
+        Self { pointer_size, gap, blocks: Vec::new(), blends: Vec::new() }
     }
 
     /// A new block of zeros, or an unwritten one whose bytes hold `garbage`.
@@ -81,7 +80,7 @@ impl Memory {
         alignment: u32,
         garbage: Option<u8>,
     ) -> Result<Value, Halt> {
-        let free = self.blocks.last().map_or(FIRST_ADDRESS, |last| last.base + last.size + GAP);
+        let free = self.blocks.last().map_or(FIRST_ADDRESS, |last| last.base + last.size + self.gap);
         let base = free.next_multiple_of(alignment.max(1).into());
         if size > LARGEST_BLOCK || u128::from(base + size) >> (8 * self.pointer_size - 1) != 0 {
             return Err(Halt::Unsupported(format!("room for {size} more bytes")));

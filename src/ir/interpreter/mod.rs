@@ -32,11 +32,13 @@ pub struct Settings {
     pub allocation_may_fail: bool,
     /// `ptrplus` must stay in its block.
     pub strict_pointers: bool,
+    /// Left free after each block, so that a pointer near it is in no other.
+    pub gap: u64,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { seed: 0, step_limit: 10_000_000, allocation_may_fail: false, strict_pointers: false }
+        Self { seed: 0, step_limit: 10_000_000, allocation_may_fail: false, strict_pointers: false, gap: 16 }
     }
 }
 
@@ -75,7 +77,7 @@ impl<'a> Machine<'a> {
             program,
             settings,
             random: fastrand::Rng::with_seed(settings.seed),
-            memory: Memory::new(program.pointer_size),
+            memory: Memory::new(program.pointer_size, settings.gap),
             addresses: FxHashMap::default(),
             frames: Vec::new(),
             variables: Vec::new(),

@@ -9,6 +9,9 @@ use crate::ir::interpreter::{Machine, Picture, Settings};
 use crate::ir::{Program, SymbolId};
 use crate::results::Formula;
 
+/// How far from a drawn block a pointer to it may lie.
+const MARGIN: u64 = 1 << 12;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Deed {
     Write,
@@ -41,7 +44,7 @@ impl Entry {
         };
         (0..self.blocks.len())
             .min_by_key(|&index| distance(&self.blocks[index]))
-            .filter(|&index| distance(&self.blocks[index]) <= 256)
+            .filter(|&index| distance(&self.blocks[index]) < MARGIN)
     }
 
     fn pointers(&self, zone: Zone) -> BTreeSet<u64> {
@@ -113,7 +116,8 @@ pub fn deeds(
     effects: &Effects,
     seed: u64,
 ) -> BTreeSet<(Deed, bool)> {
-    let settings = Settings { seed, step_limit: 100_000, allocation_may_fail: true, ..Settings::default() };
+    let settings =
+        Settings { seed, step_limit: 100_000, allocation_may_fail: true, gap: 2 * MARGIN, ..Settings::default() };
     let world = World { machine: Machine::new(program, settings).into(), pointer_size: program.pointer_size };
     let function = program.symbol(id).function().expect("only functions have effects");
     let mut random = fastrand::Rng::with_seed(!seed);

@@ -103,7 +103,7 @@ fn breaches(program: &Program, tally: &mut Tally) -> Vec<String> {
                 excluded.extend((!is_allowed).then_some(deed));
             }
             found.extend(
-                excluded.iter().map(|deed| format!("`{}`: its effects lack a {deed:?}", program.symbol(*id).name)),
+                excluded.iter().map(|deed| format!("`{}`: {effects:?} lack a {deed:?}", program.symbol(*id).name)),
             );
             tally.contracts += 1;
             tally.exercised += usize::from(tally.kept > kept);
@@ -117,8 +117,11 @@ fn contracts_of_the_c_tests_hold() {
     let (mut tally, mut found) = (Tally::default(), Vec::new());
     for path in glob::glob(&format!("{}/*/*.c", c_tests().display())).unwrap().map(Result::unwrap) {
         let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
-        // The others need a command line of their own, or spend a whole budget.
-        if !["// options:", "// flags:", "// verdict: unknown"].iter().any(|directive| text.contains(directive)) {
+        // The others need a command line of their own, spend a whole budget, or use memory that only a library can set up.
+        if !["// options:", "// flags:", "// verdict: unknown", "\nextern struct "]
+            .iter()
+            .any(|directive| text.contains(directive))
+        {
             let own = breaches(&file(path.clone()), &mut tally);
             found.extend(own.iter().map(|breach| format!("{}: {breach}", path.display())));
         }
