@@ -68,6 +68,10 @@ class Report:
     def complete(self) -> int:
         return sum(function.status == "complete" for function in self.functions)
 
+    @property
+    def with_contract(self) -> int:
+        return sum(function.contracts > 0 for function in self.functions)
+
 
 class Besom:
     def __init__(self, binary: Path | None) -> None:
