@@ -6,7 +6,8 @@ from pathlib import Path
 
 PRIMITIVES = "malloc calloc realloc free memcpy memmove memset strlen rand __assert_fail"
 
-KERNEL = "part of the Linux kernel"
+# Each key is the start of a file's name.
+LIBRARIES = {"kernel": "part of the Linux kernel", "glib": "part of GLib", "openssl": "part of OpenSSL"}
 # Each key is a regular expression for whole names.
 REASONS = {
     "__assert2|_assert|__errno|__error|_errno|sigsetjmp": "another platform's spelling",
@@ -31,7 +32,8 @@ def list_models(folder: Path) -> dict[str, str | None]:
     """Each model, with the reason why it cannot run if there is one."""
     models: dict[str, str | None] = dict.fromkeys(PRIMITIVES.split())
     for file in sorted(folder.glob("*.c")):
+        library = next((reason for start, reason in LIBRARIES.items() if file.name.startswith(start)), None)
         for name in defined_functions(file.read_text()):
             reason = next((reason for names, reason in REASONS.items() if re.fullmatch(names, name)), None)
-            models[name] = KERNEL if file.name.startswith("kernel") and name not in models else reason
+            models[name] = library if library and name not in models else reason
     return models

@@ -47,18 +47,38 @@ FREE(vfree, FAMILY_VIRTUAL, , void *block)
 FREE(vfree_atomic, FAMILY_VIRTUAL, , void *block)
 FREE(devm_kfree, FAMILY_DEVICE, , void *device, void *block)
 
-void *krealloc(void *block, size_t size, gfp_t flags)
+/* A reader may use the block until a grace period ends, which can be at once. A proof covers both. */
+void kvfree_call_rcu(char *head, void *offset_or_block)
+{
+    /* This form may sleep, so its caller is no reader. */
+    if (IS_KNOWN(head) && !head)
+        return kvfree(offset_or_block);
+    char *block = head - (uintptr_t)offset_or_block;
+    __besom_forget(head, 2 * sizeof(void *));
+    if (RARELY())
+        kvfree(block);
+    else
+        __besom_keep(block);
+}
+
+static void *resize(void *block, size_t size, gfp_t flags, unsigned family)
 {
     if (!size) {
-        kfree(block);
+        if (!IS_EMPTY(block))
+            __besom_release(block, family);
         return ZERO_SIZE_PTR;
     }
     if (IS_EMPTY(block) || !block)
-        return allocate(size, flags, FAMILY_SLAB);
+        return allocate(size, flags, family);
     /* The old size, from where zeroes would start, is not known here. */
     if (flags & (GFP_ZERO | GFP_NOFAIL))
         __besom_unsupported("`krealloc` with `__GFP_ZERO` or `__GFP_NOFAIL`");
-    return __besom_reallocate(block, size, FAMILY_SLAB);
+    return __besom_reallocate(block, size, family);
+}
+
+void *krealloc(void *block, size_t size, gfp_t flags)
+{
+    return resize(block, size, flags, FAMILY_SLAB);
 }
 
 void *kvrealloc(void *block, size_t old_size, size_t size, gfp_t flags)
@@ -83,6 +103,11 @@ void *devm_kzalloc(void *device, size_t size, gfp_t flags)
     return managed(kzalloc(size, flags));
 }
 
+void *devm_krealloc(void *device, void *block, size_t size, gfp_t flags)
+{
+    return managed(resize(block, size, flags, FAMILY_DEVICE));
+}
+
 #define ARRAY(name, allocation, ...) \
     void *name(__VA_ARGS__) { return PRODUCT_WRAPS(count, size) ? NULL : allocation; }
 
@@ -93,4 +118,6 @@ ARRAY(kvcalloc, kvzalloc(count * size, flags), size_t count, size_t size, gfp_t 
 ARRAY(vmalloc_array, vmalloc(count * size), size_t count, size_t size)
 ARRAY(vcalloc, vzalloc(count * size), size_t count, size_t size)
 ARRAY(krealloc_array, krealloc(block, count * size, flags), void *block, size_t count, size_t size, gfp_t flags)
+ARRAY(devm_kmalloc_array, devm_kmalloc(device, count * size, flags), void *device, size_t count, size_t size,
+      gfp_t flags)
 ARRAY(devm_kcalloc, devm_kzalloc(device, count * size, flags), void *device, size_t count, size_t size, gfp_t flags)

@@ -41,6 +41,11 @@ typedef struct stream FILE;
 #define FAMILY_SLAB_OR_VIRTUAL 0x100000
 #define FAMILY_DEVICE 0x200000
 #define FAMILY_CACHE 0x400000
+#define FAMILY_PAGES 0x800000
+#define FAMILY_DEVICE_PAGES 0x1000000
+#define FAMILY_SLICE 0x2000000
+#define FAMILY_OPENSSL 0x4000000
+#define FAMILY_SECURE 0x8000000
 /* Beside its own family, marks a handle that works on the program's memory. A callee that gets one runs in place. */
 #define FAMILY_BORROWS 0x40000000
 
