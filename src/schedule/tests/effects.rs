@@ -32,8 +32,9 @@ fn word_at(block: &Picture, address: u64, word: usize) -> Option<u64> {
     Some(bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
 }
 
+/// At every address, since a drawn record need not be aligned.
 fn words(block: &Picture, word: usize) -> impl Iterator<Item = (u64, u64)> {
-    block.addresses.clone().step_by(word).filter_map(move |address| Some((address, word_at(block, address, word)?)))
+    block.addresses.clone().filter_map(move |address| Some((address, word_at(block, address, word)?)))
 }
 
 impl Entry {

@@ -103,7 +103,7 @@ fn breaches(program: &Program, tally: &mut Tally) -> Vec<String> {
                 excluded.extend((!is_allowed).then_some(deed));
             }
             found.extend(
-                excluded.iter().map(|deed| format!("`{}`: {effects:?} lack a {deed:?}", program.symbol(*id).name)),
+                excluded.iter().map(|deed| format!("`{}`: its effects lack a {deed:?}", program.symbol(*id).name)),
             );
             tally.contracts += 1;
             tally.exercised += usize::from(tally.kept > kept);
