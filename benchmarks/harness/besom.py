@@ -19,6 +19,8 @@ class Finding:
     line: int
     message: str
     fingerprint: str
+    # The file and line of each step.
+    trace: tuple[tuple[str, int], ...]
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Report:
                 finding["location"]["line"],
                 finding["message"],
                 finding["fingerprint"],
+                tuple((step["location"]["file"], step["location"]["line"]) for step in finding["trace"]),
             )
             for finding in report["findings"]
         ]
@@ -84,6 +87,9 @@ class Besom:
     def command(self, arguments: Command, jobs: int, cache: Path | None = None) -> Command:
         caching: Command = ["--cache-dir", cache] if cache else ["--no-cache"]
         return [self.binary, "check", "--format", "json", "--keep-going", "-j", str(jobs), *caching, *arguments]
+
+    def json(self, arguments: Command, folder: Path, jobs: int, cache: Path) -> str:
+        return run(self.command(arguments, jobs, cache), folder, FINISHED).stdout
 
     def check(self, arguments: Command, folder: Path, jobs: int = 1, timeout: float | None = None) -> Report:
         return Report.parse(run(self.command(arguments, jobs), folder, FINISHED, timeout).stdout)

@@ -1,4 +1,4 @@
-"""Five real projects, from Debian 12's source packages."""
+"""Eleven real projects, from Debian 12's source packages."""
 
 import os
 import re
@@ -8,14 +8,25 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass
 from pathlib import Path
 
-from .database import DATABASE
+from .database import DATABASE, Compilation, read_database
 from .tools import Failure, absolute, output_of, run, say
 
 BUILD_TOOLS = ["dpkg-dev", "gcc", "make"]
 
 
 @dataclass(frozen=True)
+class Allocator:
+    """Patterns for the names by which a project frees a block and gets a new one."""
+
+    free: str
+    allocate: str
+    # The arguments in front of the freed pointer.
+    context: str = ""
+
+
+@dataclass(frozen=True)
 class Recipe:
+    allocator: Allocator
     packages: list[str]
     # Shell commands that leave a compilation database in the top folder.
     steps: list[str]
@@ -23,8 +34,18 @@ class Recipe:
     archive: Path | None = None
 
 
+def cmake(*options: str) -> list[str]:
+    # libarchive has sources in `build`.
+    configure = ["cmake -S . -B .build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON", *options]
+    return [" ".join(configure), f"cp .build/{DATABASE} ."]
+
+
+NEW = "(?:malloc|calloc|strn?dup)"
+LIBC = Allocator("free", NEW)
+
 RECIPES = {
     "lua5.4": Recipe(
+        Allocator("luaM_free(?:mem|array)?", r"luaM_new\w*", context="L, *"),
         ["bear"],
         [
             # Debian's patches include a header that its packaging writes.
@@ -32,16 +53,36 @@ RECIPES = {
             f"cd src && bear --output ../{DATABASE} -- gcc -DLUA_USE_LINUX -c *.c",
         ],
     ),
-    "libuv1": Recipe(
-        ["cmake"],
-        ["cmake -S . -B build -DBUILD_TESTING=OFF -DCMAKE_EXPORT_COMPILE_COMMANDS=ON", f"cp build/{DATABASE} ."],
+    "libuv1": Recipe(Allocator("uv__free", f"uv__{NEW}"), ["cmake"], cmake("-DBUILD_TESTING=OFF")),
+    "libusb-1.0": Recipe(LIBC, ["bear"], ["./configure --disable-udev --disable-shared CFLAGS=-O0", "bear -- make"]),
+    "sqlite3": Recipe(
+        Allocator("sqlite3_free", "sqlite3_malloc(?:64)?|sqlite3Malloc(?:Zero)?|sqlite3_v?mprintf"),
+        ["bear", "tcl"],
+        ["./configure", "make sqlite3.c", "bear -- gcc -c sqlite3.c"],
     ),
-    "libusb-1.0": Recipe(["bear"], ["./configure --disable-udev --disable-shared CFLAGS=-O0", "bear -- make"]),
-    "sqlite3": Recipe(["bear", "tcl"], ["./configure", "make sqlite3.c", "bear -- gcc -c sqlite3.c"]),
     "linux": Recipe(
+        Allocator("(?:k|v|kv)?free", r"(?:k|v|kv)[mzc]alloc\w*|malloc|kstrn?dup|kv?asprintf|(?:k|v)?memdup\w*"),
         ["bc", "bison", "flex", "libelf-dev", "libssl-dev", "linux-source-6.1"],
         ["make defconfig", 'make -j"$(nproc)" lib/', "python3 scripts/clang-tools/gen_compile_commands.py lib"],
         Path("/usr/src/linux-source-6.1.tar.xz"),
+    ),
+    "c-ares": Recipe(Allocator("ares_free", f"ares_{NEW}"), ["cmake"], cmake()),
+    "cjson": Recipe(
+        Allocator(r"cJSON_free|[\w>.-]*hooks(?:\.|->)deallocate", r"cJSON_(?:malloc|strdup)|[\w>.-]*[.>]allocate"),
+        ["cmake"],
+        cmake(),
+    ),
+    "hiredis": Recipe(Allocator("(?:hi_|s_)?free", f"(?:hi_|s_)?{NEW}"), ["bear"], ["bear -- make"]),
+    "libarchive": Recipe(LIBC, ["cmake", "libssl-dev", "pkg-config", "zlib1g-dev"], cmake("-DENABLE_TEST=OFF")),
+    "mosquitto": Recipe(
+        Allocator("mosquitto__?free", f"mosquitto__?{NEW}"),
+        ["cmake", "g++", "libcjson-dev", "libssl-dev", "pkg-config"],
+        cmake("-DDOCUMENTATION=OFF"),
+    ),
+    "busybox": Recipe(
+        Allocator("free", rf"x?{NEW}|xzalloc|xasprintf|xmalloc_\w+|concat_(?:sub)?path_file"),
+        ["bear", "bzip2"],
+        ["make defconfig", 'bear -- make -j"$(nproc)" busybox_unstripped'],
     ),
 }
 
@@ -50,6 +91,13 @@ RECIPES = {
 class Project:
     name: str
     folder: Path
+
+    def compilations(self) -> dict[str, Compilation]:
+        """By the file's path in the project."""
+        root, compilations = self.folder.resolve(), read_database(self.folder)
+        if outside := [it.file for it in compilations if not it.file.is_relative_to(root)]:
+            raise Failure(f"{root / DATABASE} lists {outside[0]}, which is outside the project; was the folder moved?")
+        return {str(it.file.relative_to(root)): it for it in compilations}
 
 
 def require(packages: list[str]) -> None:

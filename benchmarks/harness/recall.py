@@ -1,127 +1,167 @@
-"""Plants faults in copies of real files, and counts how many Besom and Clang's analyzer report."""
+"""Counts how many planted faults Besom and Clang's analyzer report."""
 
 import re
+import shutil
 import tempfile
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
-from typing import TypeVar
 
-from .besom import Besom
+from .batches import Batch
+from .besom import Besom, Finding, Report
 from .cache import Cache
-from .database import Compilation, read_database, write_database
-from .planting import Mistake, Plant, plants_in
+from .database import Compilation
+from .planting import Mistake, Plant, edited
 from .projects import Project
+from .syntax import read_source
 from .table import print_table, share
-from .tools import CLANG, Failure, output_of, run, say
+from .tools import Failure, clang_version, run, say
+from .tree import Tree
 
-# libuv allocates through function pointers that are set in another file. Both tools are told what they stand for.
-WRAPPERS = {f"uv__{name}": name for name in ("malloc", "calloc", "realloc", "strdup", "strndup", "free")}
-DEFINES_WRAPPERS = re.compile(r"^void uv__free\(", re.MULTILINE)
-
-TIMEOUT_SECONDS = 60
-
+# Besom's kinds, and Clang's messages.
 LEAK = re.compile(r"memory-leak|Potential (memory )?leak")
 STALE = re.compile(r"double-free|use-after-free|free released memory|after it is freed")
-
-# What a tool says, each as its kind or message and its line.
-Remarks = frozenset[tuple[str, int]]
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    project: Project
+    project: str
+    batch: int
     plant: Plant
     by_besom: bool
-    by_clang: bool
+    # None if Clang was not asked.
+    by_clang: bool | None = None
 
 
-def in_copy(compilation: Compilation, text: str, analyze: Callable[[Compilation], Result]) -> Result:
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, compilation.file.name)
-        copy.write_text(text, encoding="latin-1")
-        definitions = [f"-D{wrapper}={name}" for wrapper, name in WRAPPERS.items()]
-        flags = (f"-iquote{compilation.file.parent}", *compilation.flags, *definitions)
-        return analyze(replace(compilation, file=copy, flags=flags))
+def fits(plant: Plant, remark: str) -> bool:
+    return bool((LEAK if plant.mistake == Mistake.DROPPED else STALE).search(remark))
 
 
-class Judges:
-    def __init__(self, besom: Besom, answers: Cache) -> None:
-        self.besom = besom
-        self.answers = answers
-        self.clang_version = output_of([CLANG, "--version"])
-        # The unchanged text of a file is asked about once for each of its plants.
-        self.ask_besom = cache(self.run_besom)
-
-    def run_besom(self, compilation: Compilation, text: str) -> Remarks | None:
-        def analyze(copy: Compilation) -> Remarks | None:
-            write_database(copy.file.parent, [copy])
-            try:
-                report = self.besom.check(["-p", "."], copy.file.parent, timeout=TIMEOUT_SECONDS)
-            except Failure as failure:
-                say(f"no answer on {compilation.file}, which counts as a miss: {failure}")
-                return None
-            return frozenset((finding.kind, finding.line) for finding in report.findings)
-
-        return in_copy(compilation, text, analyze)
-
-    def ask_clang(self, plant: Plant, text: str) -> Remarks:
-        def analyze(copy: Compilation) -> str:
-            action = ["--analyze", "--analyzer-output", "text", "-Xclang", f"-analyze-function={plant.function}"]
-            return run(copy.clang(*action, "-o", "/dev/null"), copy.directory).stderr
-
-        key = Cache.key(self.clang_version, repr(plant.compilation), plant.function, text)
-        answer = self.answers.file(key, lambda path: path.write_text(in_copy(plant.compilation, text, analyze)))
-        warnings = re.findall(r":(\d+):\d+: warning: (.*)", answer.read_text())
-        return frozenset((message, int(line)) for line, message in warnings)
-
-    def judge(self, project: Project, plant: Plant) -> Outcome:
-        original = plant.compilation.file.read_text(encoding="latin-1")
-        expected = LEAK if plant.mistake == Mistake.REMOVED else STALE
-
-        def reports(ask: Callable[[str], Remarks | None]) -> bool:
-            after = {remark for remark in ask(plant.text) or () if expected.search(remark[0])}
-            return bool(after) and (before := ask(original)) is not None and bool(after - before)
-
-        by_besom = reports(lambda text: self.ask_besom(plant.compilation, text))
-        return Outcome(project, plant, by_besom, reports(lambda text: self.ask_clang(plant, text)))
-
-
-def place_of(project: Project, plant: Plant) -> str:
-    return f"{project.name}/{plant.compilation.file.relative_to(project.folder.resolve())}:{plant.line}"
-
-
-def choose_plants(projects: list[Project], per_kind: int, seed: int) -> list[tuple[Project, Plant]]:
-    found = [
-        (project, plant)
-        for project in projects
-        for compilation in read_database(project.folder)
-        if not DEFINES_WRAPPERS.search(compilation.file.read_text(encoding="latin-1"))
-        for plant in plants_in(compilation)
+def new_findings(report: Report, unchanged: Report) -> list[Finding]:
+    # An edit changes the fingerprints of the findings on its line.
+    fingerprints = {it.fingerprint for it in unchanged.findings}
+    remarks = {(it.file, it.line, it.message) for it in unchanged.findings}
+    return [
+        it
+        for it in report.findings
+        if it.fingerprint not in fingerprints and (it.file, it.line, it.message) not in remarks
     ]
-    found.sort(key=lambda pair: Cache.key(str(seed), place_of(*pair)))
-    return [pair for mistake in Mistake for pair in [it for it in found if it[1].mistake == mistake][:per_kind]]
 
 
-def measure_recall(judges: Judges, plants: list[tuple[Project, Plant]], jobs: int) -> None:
-    say(f"analyzing {len(plants)} planted faults")
+def cause_of(finding: Finding, batch: Batch, tree: Tree) -> Plant | None:
+    """A trace may cross several changed functions, but a finding reports only one fault."""
+    places = [(tree.relative(file), line) for file, line in [(finding.file, finding.line), *finding.trace]]
+    crossed = [it for it in batch if fits(it, finding.kind) and any(it.contains(*place) for place in places)]
+    return max(crossed, key=lambda it: (tree.first_edit(it) in places, it.contains(*places[0])), default=None)
+
+
+def ask_besom(
+    besom: Besom, project: Project, batches: list[Batch], folder: Path, jobs: int, keep: bool
+) -> list[Outcome]:
+    # All runs are in one tree, so that the cache serves what a batch leaves unchanged.
+    tree, cache = Tree(project, folder / "tree"), folder / "cache"
+    for kept in folder.glob("batch-*"):
+        shutil.rmtree(kept)
+    say(f"analyzing {project.name} unchanged")
+    unchanged = Report.parse(besom.json(["-p", "."], tree.folder, jobs, cache=cache))
+    outcomes = []
+    for number, batch in enumerate(batches, 1):
+        say(f"analyzing {project.name} with batch {number} of {len(batches)}, of {len(batch)} faults")
+        tree.plant(batch)
+        text, causes = "", []
+        try:
+            text = besom.json(["-p", "."], tree.folder, jobs, cache=cache)
+            report = Report.parse(text)
+            causes = [cause_of(finding, batch, tree) for finding in new_findings(report, unchanged)]
+            if report.failed_files > unchanged.failed_files:
+                say("warning: more files failed than in the unchanged project")
+        except Failure as failure:
+            say(f"no answer, so the whole batch counts as missed: {failure}")
+        outcomes += [Outcome(project.name, number, plant, plant in causes) for plant in batch]
+        if keep:
+            copy = Tree(project, folder / f"batch-{number}")
+            copy.plant(batch)
+            (copy.folder / "besom-report.json").write_text(text)
+            say(f"kept {copy.folder}")
+    return outcomes
+
+
+def clang_warnings(compilation: Compilation, function: str, text: str, answers: Cache) -> set[tuple[str, str]]:
+    """Each as its line and message."""
+
+    def analyze(answer: Path) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, compilation.file.name)
+            file.write_bytes(text.encode("latin-1"))
+            copy = replace(compilation, file=file, flags=(f"-iquote{compilation.file.parent}", *compilation.flags))
+            action = ["--analyze", "--analyzer-output", "text", "-Xclang", f"-analyze-function={function}"]
+            answer.write_text(run(copy.clang(*action, "-o", "/dev/null"), copy.directory).stderr)
+
+    answer = answers.file(Cache.key(clang_version(), repr(compilation), function, text), analyze)
+    return set(re.findall(r":(\d+):\d+: warning: (.*)", answer.read_text()))
+
+
+def ask_clang(project: Project, outcomes: list[Outcome], answers: Cache, jobs: int) -> list[Outcome]:
+    """Clang reads one file at a time, so it gets each fault alone and starts at the changed function."""
+    say(f"clang --analyze on {project.name}")
+    compilations = project.compilations()
+
+    def judge(outcome: Outcome) -> Outcome:
+        plant, compilation = outcome.plant, compilations[outcome.plant.file]
+        text = read_source(compilation.file)
+        warnings = clang_warnings(compilation, plant.function, edited(text, [plant]), answers)
+        fitting = {warning for warning in warnings if fits(plant, warning[1])}
+        is_new = fitting and fitting - clang_warnings(compilation, plant.function, text, answers)
+        return replace(outcome, by_clang=bool(is_new))
+
     with ThreadPoolExecutor(jobs) as pool:
-        outcomes = list(pool.map(lambda pair: judges.judge(*pair), plants))
-    groups = {f"`free` {kind.value}": [it for it in outcomes if it.plant.mistake == kind] for kind in Mistake}
-    for name in sorted({it.project.name for it in outcomes}):
-        groups[f"in {name}"] = [it for it in outcomes if it.project.name == name]
+        return list(pool.map(judge, outcomes))
+
+
+def require_valid_c(project: Project, batches: list[Batch], folder: Path) -> None:
+    tree = Tree(project, folder / "tree")
+    compilations = Project(project.name, tree.folder).compilations()
+    for batch in batches:
+        tree.plant(batch)
+        for file in sorted(tree.changed):
+            run(compilations[file].clang("-fsyntax-only"), compilations[file].directory)
+
+
+def print_drawn(drawn: dict[str, list[Batch]]) -> None:
+    groups = drawn | {"all": [batch for batches in drawn.values() for batch in batches]}
+    rows = []
+    for name, batches in groups.items():
+        mistakes = [plant.mistake for batch in batches for plant in batch]
+        rows.append([name, len(batches), *map(mistakes.count, Mistake), len(mistakes)])
+    print_table("Drawn faults", ["Project", "Batches", *(it.capitalize() for it in Mistake), "All"], rows)
+
+
+def print_recall(outcomes: list[Outcome], with_clang: bool) -> None:
+    groups: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        groups.setdefault(outcome.project, []).append(outcome)
     groups["all"] = outcomes
+
+    def shares(verdicts: list[tuple[Mistake, bool]]) -> list[str]:
+        columns = [[is_found for kind, is_found in verdicts if kind == mistake] for mistake in Mistake]
+        return [share(sum(column), len(column)) for column in [*columns, [is_found for _, is_found in verdicts]]]
+
+    header = ["Project", *(it.capitalize() for it in Mistake), "All"]
+    rows = [[name, *shares([(it.plant.mistake, it.by_besom) for it in group])] for name, group in groups.items()]
+    print_table("Planted faults that Besom reports", header, rows)
+    if with_clang:
+        rows = [
+            [name, *shares([(it.plant.mistake, bool(it.by_clang)) for it in group])] for name, group in groups.items()
+        ]
+        print_table("Planted faults that `clang --analyze` reports", header, rows)
+
+
+def print_misses(outcomes: list[Outcome]) -> None:
+    answers = {True: "yes", False: "no", None: "-"}
     rows = [
-        (name, share(sum(it.by_besom for it in group), len(group)), share(sum(it.by_clang for it in group), len(group)))
-        for name, group in groups.items()
-    ]
-    print_table("Planted faults", ["Faults", "Besom", "`clang --analyze`"], rows)
-    misses = [
-        (place_of(it.project, it.plant), it.plant.function, it.plant.mistake.value, "yes" if it.by_clang else "no")
-        for it in outcomes
+        (it.project, it.plant.place, it.plant.function, it.plant.mistake, it.batch, answers[it.by_clang])
+        for it in sorted(outcomes, key=lambda it: (it.project, it.plant.file, it.plant.line))
         if not it.by_besom
     ]
-    print_table("Planted faults that Besom misses", ["Place", "Function", "`free`", "Clang finds it"], sorted(misses))
+    header = ["Project", "Place", "Function", "The free is", "Batch", "Clang finds it"]
+    print_table("Planted faults that Besom misses", header, rows)

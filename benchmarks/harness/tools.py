@@ -6,6 +6,7 @@ import subprocess
 import sys
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable, Container, Sequence
+from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
@@ -38,6 +39,11 @@ def run(
 
 def output_of(command: Command, folder: Path | None = None) -> str:
     return run(command, folder).stdout
+
+
+@cache
+def clang_version() -> str:
+    return output_of([CLANG, "--version"])
 
 
 def say(message: str) -> None:
