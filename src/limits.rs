@@ -44,6 +44,9 @@ pub const EVENTS: usize = 256;
 pub const CARRIED_LEAKS: usize = 6;
 pub const RELIANCES: usize = 12;
 pub const OVERWRITTEN_VALUES: usize = 24;
+pub const DESCRIPTOR_EVENTS: usize = 32;
+/// How many entry values that a function's own tests suggest get a search.
+pub const CONTRADICTIONS: usize = 3;
 
 // Proofs
 
@@ -71,6 +74,9 @@ pub const EFFECT_ZONES: usize = 32;
 pub const EFFECT_TARGETS: usize = 8;
 /// The most functions that one pointer is known to lead to.
 pub const CALL_TARGETS: usize = 64;
+/// A thin wrapper of an allocator has at most so many blocks, and so many others below it.
+pub const WRAPPER_BLOCKS: usize = 16;
+pub const WRAPPER_DEPTH: u32 = 4;
 
 // Summaries
 
@@ -87,6 +93,8 @@ pub const LIST_CASES: usize = 48;
 
 // Rules
 
+/// A block whose size no attribute gives is taken to have at least so many bytes.
+pub const UNSIZED_BLOCK: i128 = 1 << 20;
 /// Arithmetic past this size is a hash or the like, and no proof needs it.
 pub const HEAVIEST_TERM: u32 = 24;
 /// The most contracts that are counted and shown.

@@ -11,8 +11,8 @@ use crate::limits;
 use crate::logic::Terms;
 use crate::path::{Leaf, Path};
 use crate::prove::{self, Attempt, Proof};
-use crate::results::{Obstacle, Place, Reason, Statistics, Status};
-use crate::search::{self, Limits, Search};
+use crate::results::{Doubt, Fault, Obstacle, Place, Reason, Statistics, Status};
+use crate::search::{self, Contradiction, Limits, Search};
 use crate::solver::Solver;
 
 struct Analysis<'a> {
@@ -41,6 +41,8 @@ pub fn analyze(environment: &Environment, id: SymbolId, wants_contracts: bool) -
     analysis.search = analysis.search(analysis.budget.search(), Hypothesis::default());
     let cost = analysis.search.harvest.steps;
     let cover = analysis.cover();
+    analysis.try_contradictions();
+    analysis.count_reached();
     let summary = analysis.summarize(&cover, cost, wants_contracts);
     let (solver_questions, z3_questions) = (terms.questions.get(), solver.z3_questions.get());
     (summary, Statistics { solver_questions, z3_questions, ..analysis.statistics })
@@ -68,6 +70,7 @@ impl Analysis<'_> {
         let context = self.context.assuming(hypothesis);
         let found = search::search(&context, self.environment, &self.start, limits, &self.search.confirmed);
         self.count(&found.harvest);
+        self.search.reached.union_with(&found.reached);
         found
     }
 
@@ -83,6 +86,34 @@ impl Analysis<'_> {
             }
             !self.search.findings.is_empty() || !self.search.harvest.is_cut
         })
+    }
+
+    /// Searches from each entry value that the function's own tests allow for, and its demands exclude.
+    fn try_contradictions(&mut self) {
+        for Contradiction { entry, kind, used, tested } in
+            std::mem::take(&mut self.search.contradictions).into_iter().take(limits::CONTRADICTIONS)
+        {
+            if self.search.findings.iter().any(|known| known.identity() == (kind, used)) {
+                continue;
+            }
+            let context = self.context.assuming(Hypothesis { aliases: vec![entry], ..Hypothesis::default() });
+            let found = search::search(&context, self.environment, &self.start, self.budget.search(), &[]);
+            self.statistics.steps += found.harvest.steps;
+            if let Some(failure) = found.confirmed.iter().find(|failure| failure.fault.identity() == (kind, used)) {
+                let mut fault = Fault::clone(&failure.fault);
+                fault.doubts.push(Doubt::Contradicts(tested));
+                self.search.findings.push(fault);
+            }
+        }
+    }
+
+    fn count_reached(&mut self) {
+        let (function, _) = self.environment.code(self.start.id).expect("only functions are analyzed");
+        for (index, block) in function.blocks.iter().enumerate() {
+            let count = block.statements.len() as u64 + 1;
+            self.statistics.statements += count;
+            self.statistics.reached += if self.search.reached.contains(index) { count } else { 0 };
+        }
     }
 
     fn prove(&mut self, attempt: &Attempt) -> Proof {

@@ -28,6 +28,28 @@ fn is_callers_word(terms: &Terms, atom: Atom) -> bool {
     may_point(terms, atom) && terms.traits(terms.own(atom)).has(Traits::ENTRY)
 }
 
+/// The part of a number that is a variable which was never written.
+fn unwritten_part(terms: &Terms, number: Form) -> Option<Base> {
+    if !terms.traits(number.base).has(Traits::UNWRITTEN) {
+        return None;
+    }
+    terms.parts(number.base).iter().map(|part| (terms.own(part.0), terms.intrinsic(part.0))).find_map(
+        |(part, range)| {
+            let &[variable] = terms.variables(part) else { return None };
+            // Some bits of it may be a bit-field that was written.
+            let is_whole = range.high - range.low >= terms.intrinsic(variable).high - terms.intrinsic(variable).low;
+            (is_whole && matches!(terms.origin(variable), Some(Origin::Unwritten(Some(_))))).then_some(part)
+        },
+    )
+}
+
+/// For an index or a size.
+pub fn require_written(terms: &Terms, number: Form, access: Access) -> Outcome {
+    let Some(culprit) = unwritten_part(terms, number) else { return Ok(()) };
+    let violation = Violation::new(FaultKind::UninitializedPointer, access, None);
+    Err(Violation { culprit, extent: [Some(0), None, None], ..violation }.into())
+}
+
 impl Location {
     pub fn plus(self, offset: i128) -> Self {
         Self { root: self.root, offset: self.offset.plus(offset) }
@@ -250,6 +272,11 @@ impl State {
         if let Some((record, _)) = record.filter(|_| names_it) {
             self.object_mut(at.root).record = Some(record);
         }
+        if !block_size
+            .is_some_and(|own| unwritten_part(terms, at.offset).is_some() && self.is_inside(context, at, size, own))
+        {
+            [at.offset, size].into_iter().try_for_each(|number| require_written(terms, number, access))?;
+        }
         let Some(block_size) = block_size else {
             if at.offset.value().is_none()
                 && size.value().is_some()
@@ -281,6 +308,11 @@ impl State {
             self.split_index(context, offset)?;
         }
         Ok(Location { offset, ..at })
+    }
+
+    fn is_inside(&self, context: &Context, at: Location, size: Form, block_size: Form) -> bool {
+        let known = self.known(context);
+        known.at_most(Form::ZERO, at.offset) && known.at_most(context.terms.add(at.offset, size), block_size)
     }
 
     /// Learns that a range of the caller's memory is valid. Returns a range over entry values that includes it.
@@ -444,7 +476,7 @@ impl State {
     }
 
     /// The function that a pointer leads to. `None` if others provide it.
-    pub fn target(&mut self, context: &Context, pointer: Term) -> Outcome<Option<SymbolId>> {
+    pub fn target(&mut self, context: &Context, pointer: Term, default: Option<SymbolId>) -> Outcome<Option<SymbolId>> {
         let terms = context.terms;
         let at = self.locate(context, pointer, Access::Call)?;
         match terms.sole(at.root).and_then(|atom| terms.origin(atom)) {
@@ -453,7 +485,7 @@ impl State {
             }
             Some(Origin::Parameter(_) | Origin::Entry) => {
                 let is_tested = pointer.constant == 0 && self.precondition.excludes_null(pointer.base);
-                self.learn_target(context, pointer, is_tested);
+                self.learn_target(context, pointer, is_tested, default);
             }
             Some(Origin::Inner(region)) => self.learn_of(context, region, Part::Handed),
             Some(Origin::Assumed(_) | Origin::Foreign) => {}
@@ -465,19 +497,24 @@ impl State {
     }
 
     /// The same for a pointer that is called only if it is not null.
-    pub fn optional_target(&mut self, context: &Context, pointer: Term) -> Outcome<Option<SymbolId>> {
+    pub fn optional_target(
+        &mut self,
+        context: &Context,
+        pointer: Term,
+        default: Option<SymbolId>,
+    ) -> Outcome<Option<SymbolId>> {
         let (terms, known) = (context.terms, self.known(context));
         match terms.sole(pointer.base).filter(|_| pointer.constant == 0).and_then(|atom| terms.origin(atom)) {
             _ if known.holds(known.is_zero(pointer)) => {}
-            Some(Origin::Parameter(_) | Origin::Entry) => self.learn_target(context, pointer, true),
+            Some(Origin::Parameter(_) | Origin::Entry) => self.learn_target(context, pointer, true, default),
             Some(Origin::Assumed(_) | Origin::Foreign) => {}
-            _ => return self.target(context, pointer),
+            _ => return self.target(context, pointer, default),
         }
         Ok(None)
     }
 
-    fn learn_target(&mut self, context: &Context, pointer: Term, is_tested: bool) {
-        let demand = Demand::UnknownTarget { pointer, is_tested };
+    fn learn_target(&mut self, context: &Context, pointer: Term, is_tested: bool, default: Option<SymbolId>) {
+        let demand = Demand::UnknownTarget { pointer, is_tested, default };
         if !self.has_learned(demand) {
             self.learn(context, demand, Access::Call, true);
         }

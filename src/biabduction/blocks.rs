@@ -150,7 +150,14 @@ impl State {
         let empty = Object::new(old.storage, None, Content::ABSTRACT);
         self.heap.insert_object(
             root,
-            Object { status: Status::Dead, born: old.born.clone(), latent_leak: old.latent_leak, died, ..empty },
+            Object {
+                status: Status::Dead,
+                born: old.born.clone(),
+                latent_leak: old.latent_leak,
+                is_lent: old.is_lent,
+                died,
+                ..empty
+            },
         );
         values.into_iter().for_each(|value| self.let_go(context.terms, value));
     }

@@ -30,7 +30,7 @@ pub mod testing;
 mod tests;
 mod write;
 
-pub use access::Location;
+pub use access::{Location, require_written};
 pub use arguments::holds_given_strings;
 pub use context::{Context, GlobalBlock, Globals, Hypothesis};
 pub use entail::{Chain, Ends, Piece, Refusal};

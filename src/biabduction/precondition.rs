@@ -5,6 +5,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use super::{Clobber, Location, Part};
+use crate::ir::SymbolId;
 use crate::logic::{Atom, Base, Fact, Family, Form, RegionId, Rewriter, Term, Terms, Trail};
 use crate::results::FaultKind;
 
@@ -41,7 +42,8 @@ pub enum Demand {
     /// A pointer that goes to code without a body, and so must not dangle.
     Passed(Term),
     /// A function pointer whose target was taken to be unknown. One that is tested before its call may be null.
-    UnknownTarget { pointer: Term, is_tested: bool },
+    /// That of a hook may be its default.
+    UnknownTarget { pointer: Term, is_tested: bool, default: Option<SymbolId> },
     /// A value that was taken to be no pointer.
     Offset(Base),
     /// Two pointers that are subtracted.

@@ -126,8 +126,9 @@ impl State {
     pub fn escape(&mut self, terms: &Terms, values: impl IntoIterator<Item = Base>) {
         let reached = self.reach(terms, values);
         for &root in &reached {
-            if self.heap.object(root).is_some_and(Object::can_leak) {
-                self.object_mut(root).escaped = true;
+            if self.heap.object(root).is_some_and(|object| object.can_leak() || (object.is_lent && object.is_live())) {
+                let object = self.object_mut(root);
+                (object.escaped, object.is_lent) = (true, false);
             } else if terms.is_rigid(root) && terms.traits(root).has(Traits::ENTRY) {
                 self.outside.keep(root);
             } else if self.heap.get(root).is_some_and(|thing| matches!(thing, Thing::Segment(_))) {

@@ -168,6 +168,8 @@ fn conclude(common: &Common, log: &Log, reasons: Vec<String>, terminal: &Termina
             ("steps", engine.steps),
             ("solver questions", engine.solver_questions),
             ("questions for Z3", engine.z3_questions),
+            ("statements", engine.statements),
+            ("percent reached by search", engine.reached * 100 / engine.statements.max(1)),
             ("calls by contract", engine.calls.applied),
             ("calls run in place", engine.calls.in_place),
             ("calls by effects", engine.calls.by_effects),

@@ -5,7 +5,7 @@ use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
 use crate::biabduction::{Context, Demand, Need, State, UnseenCall};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Term, Terms, Thing, Traits};
-use crate::path::{Ending, Leaf, Path};
+use crate::path::{Ending, Handling, Leaf, Path};
 use crate::results::Doubt;
 use crate::solver::{groups, has_model};
 
@@ -84,8 +84,8 @@ fn needs(
             Demand::Freeable(at, family) => Demand::Freeable(at.rewritten(rewriter), family),
             Demand::Whole { at, size } => Demand::Whole { at: at.rewritten(rewriter), size: rewriter.form(size) },
             Demand::Passed(pointer) => Demand::Passed(rewriter.term(pointer)),
-            Demand::UnknownTarget { pointer, is_tested } => {
-                Demand::UnknownTarget { pointer: rewriter.term(pointer), is_tested }
+            Demand::UnknownTarget { pointer, is_tested, default } => {
+                Demand::UnknownTarget { pointer: rewriter.term(pointer), is_tested, default }
             }
             Demand::Offset(value) => Demand::Offset(rewriter.root(value)),
             Demand::SameBlock(left, right) => Demand::SameBlock(rewriter.root(left), rewriter.root(right)),
@@ -194,9 +194,24 @@ fn post(
         has_lost_pointer: state.outside.has_lost_pointer,
         doubts: history.doubts(),
         leaks: history.leaks.clone(),
+        descriptors: descriptors(context, rewriter, &leaf.path, &visible),
         is_speculative: history.is_speculative,
         is_estimated: history.is_estimated,
         is_unproved: history.is_unproved,
         may_abort: history.may_abort,
     }))
+}
+
+/// What the path has done with the descriptors that a caller can see.
+fn descriptors(context: &Context, rewriter: &mut Rewriter, path: &Path, visible: &[Atom]) -> Vec<(Term, Handling)> {
+    let terms = context.terms;
+    let is_seen = |entry: &&(Atom, Handling)| terms.is_rigid(terms.own(entry.0)) || visible.contains(&entry.0);
+    let exported = |(atom, handling): &(Atom, Handling)| {
+        let handling = match handling {
+            Handling::Passed => path.history.is_unproved.then_some(Handling::Kept)?,
+            other => other.clone(),
+        };
+        Some((rewriter.term(terms.atom_term(*atom, 32)), handling))
+    };
+    path.history.descriptors.0.iter().filter(is_seen).filter_map(exported).collect()
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::shapes::{List, Scope};
 use crate::biabduction::{Need, UnseenCall};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Layout, Object, RegionId, Term};
-use crate::path::{Failure, Stop};
+use crate::path::{Failure, Handling, Stop};
 use crate::results::{Doubt, Obstacle, Place};
 
 /// Which runs a tree stands for.
@@ -71,6 +71,7 @@ pub struct Post {
     pub has_lost_pointer: bool,
     pub doubts: Vec<Doubt>,
     pub leaks: Vec<Failure>,
+    pub descriptors: Vec<(Term, Handling)>,
     pub is_speculative: bool,
     pub is_estimated: bool,
     pub is_unproved: bool,

@@ -11,6 +11,7 @@ fn parameter(index: usize, depth: Depth) -> Zone {
 pub fn of_declared(callee: &Symbol, arguments: &[Argument], errno: Option<SymbolId>) -> Effects {
     let mut effects = primitive(callee).unwrap_or_else(|| unseen(Some(callee), arguments));
     effects.may_stop |= callee.attributes.no_return && !callee.name.starts_with("__assert");
+    effects.frees.extend(callee.attributes.releases.iter().map(|&index| parameter(index as usize, Depth::Own)));
     // An allocation that fails sets it.
     if let Some(errno) = errno.filter(|_| effects.results.new && effects.results.null) {
         effects.add_write(Zone { root: Root::Global(errno), depth: Depth::Own }, None);

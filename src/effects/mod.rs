@@ -2,6 +2,7 @@
 
 mod exposure;
 mod flow;
+mod hooks;
 mod library;
 mod returning;
 mod summary;
@@ -13,6 +14,7 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::exposure::{Exposure, Reach};
+pub use self::hooks::mark as mark_hooks;
 pub use self::summary::{Depth, Effects, Extent, Root, Zone};
 pub use self::table::Table;
 use self::uses::Uses;
@@ -30,7 +32,7 @@ impl Survey {
         Self { exposures: exposure::exposures(program, &uses), returning: returning::returning(program, &uses), uses }
     }
 
-    /// All that the function calls by name.
+    /// All that the function calls by name, or through a hook.
     pub fn called(&self, id: SymbolId) -> impl Iterator<Item = SymbolId> {
         self.uses[&id].called.iter().copied()
     }

@@ -18,7 +18,7 @@ use crate::limits;
 pub struct Targets(BTreeMap<(SymbolId, SiteId), Vec<SymbolId>>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Holder {
+pub enum Holder {
     Address(SymbolId),
     Variable(SymbolId, VariableId),
     /// The stack block that this variable was made for.
@@ -28,25 +28,34 @@ enum Holder {
     Field(RecordId, u64),
 }
 
+/// Where pointers to functions come from.
+#[derive(Default)]
+pub struct Origins {
+    /// The global or the field that a variable was loaded from.
+    pub loaded: FxHashMap<(SymbolId, VariableId), Holder>,
+    /// The functions that initializers, and then statements, put in globals and fields by name.
+    pub stored: Vec<(Holder, SymbolId)>,
+    /// The globals and fields that get just one function, in whatever way.
+    pub sole: Vec<(Holder, SymbolId)>,
+}
+
 struct Graph<'p> {
     program: &'p Program,
+    origins: Origins,
     edges: FxHashMap<Holder, Vec<Holder>>,
     /// The calls through each holder.
     calls: FxHashMap<Holder, Vec<(SymbolId, SiteId, &'p Call)>>,
 }
 
+impl Origins {
+    pub fn new(program: &Program) -> Self {
+        Graph::new(program).solve().1
+    }
+}
+
 impl Targets {
     pub fn new(program: &Program) -> Self {
-        let mut graph = Graph { program, edges: FxHashMap::default(), calls: FxHashMap::default() };
-        for (&id, symbol) in &program.symbols {
-            symbol.function().into_iter().for_each(|function| graph.add_function(id, function));
-            let Some(global) = symbol.global() else { continue };
-            for relocation in global.initializer.iter().flat_map(|initializer| &initializer.relocations) {
-                let holders = field_at(program, &global.declared, relocation.offset).unwrap_or(Holder::Global(id));
-                graph.link(graph.holder(id, Operand::Address(relocation.symbol)), holders);
-            }
-        }
-        graph.solve()
+        Graph::new(program).solve().0
     }
 
     /// Sorted.
@@ -76,6 +85,29 @@ fn field_at(program: &Program, declared: &Type, offset: u64) -> Option<Holder> {
 }
 
 impl<'p> Graph<'p> {
+    fn new(program: &'p Program) -> Self {
+        let mut graph =
+            Self { program, origins: Origins::default(), edges: FxHashMap::default(), calls: FxHashMap::default() };
+        for (&id, global) in program.symbols.iter().filter_map(|(id, symbol)| Some((id, symbol.global()?))) {
+            for relocation in global.initializer.iter().flat_map(|initializer| &initializer.relocations) {
+                let holder = field_at(program, &global.declared, relocation.offset).unwrap_or(Holder::Global(id));
+                graph.store(id, Operand::Address(relocation.symbol), holder);
+            }
+        }
+        for (&id, symbol) in &program.symbols {
+            symbol.function().into_iter().for_each(|function| graph.add_function(id, function));
+        }
+        graph
+    }
+
+    fn store(&mut self, function: SymbolId, value: Operand, to: Holder) {
+        let from = self.holder(function, value);
+        if let (Some(Holder::Address(target)), Holder::Global(_) | Holder::Field(..)) = (from, to) {
+            self.origins.stored.push((to, target));
+        }
+        self.link(from, to);
+    }
+
     fn holder(&self, function: SymbolId, operand: Operand) -> Option<Holder> {
         match operand {
             Operand::Variable(variable) => {
@@ -121,13 +153,20 @@ impl<'p> Graph<'p> {
                         value: Expression::Binary(BinaryOperator::Add, from, _) | Expression::PointerAdd(from, _),
                     } => bases.extend(base(from).map(|base| (target, base))),
                     Instruction::Assign { target, value: Expression::Use(from) } => {
+                        if let Operand::Variable(from) = from
+                            && let Some(&holder) = self.origins.loaded.get(&(id, from))
+                        {
+                            self.origins.loaded.insert((id, target), holder);
+                        }
                         self.link(self.holder(id, from), Holder::Variable(id, target))
                     }
                     Instruction::Load { target, address } if self.holder(id, Operand::Variable(target)).is_some() => {
-                        self.link(field().or(base(address)), Holder::Variable(id, target))
+                        let from = field().or(base(address));
+                        self.origins.loaded.extend(from.map(|from| ((id, target), from)));
+                        self.link(from, Holder::Variable(id, target))
                     }
                     Instruction::Store { address, value } => {
-                        field().or(base(address)).into_iter().for_each(|to| self.link(self.holder(id, value), to))
+                        field().or(base(address)).into_iter().for_each(|to| self.store(id, value, to))
                     }
                     Instruction::Call(ref call) => match call.callee {
                         Callee::Direct(callee) => {
@@ -147,7 +186,7 @@ impl<'p> Graph<'p> {
         }
     }
 
-    fn solve(mut self) -> Targets {
+    fn solve(mut self) -> (Targets, Origins) {
         let is_taken = |id: &&SymbolId| {
             self.edges.contains_key(&Holder::Address(**id)) || self.calls.contains_key(&Holder::Address(**id))
         };
@@ -169,6 +208,13 @@ impl<'p> Graph<'p> {
                 }
             }
         }
-        Targets(found.into_iter().map(|(site, targets)| (site, targets.into_iter().collect())).collect())
+        let places = held
+            .iter()
+            .filter(|(holder, own)| matches!(holder, Holder::Global(_) | Holder::Field(..)) && own.len() == 1);
+        self.origins.sole = places.flat_map(|(&holder, own)| own.iter().map(move |&target| (holder, target))).collect();
+        (
+            Targets(found.into_iter().map(|(site, targets)| (site, targets.into_iter().collect())).collect()),
+            self.origins,
+        )
     }
 }

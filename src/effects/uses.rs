@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BinaryOperator, Callee, Expression, Instruction, Operand, Symbol, SymbolId};
+use crate::ir::{BinaryOperator, Expression, Instruction, Operand, Symbol, SymbolId};
 
 /// How one symbol's definition refers to others.
 #[derive(Default)]
@@ -52,7 +52,7 @@ pub fn uses(symbol: &Symbol) -> Uses {
                         }
                     }
                     Instruction::Call(ref call) => {
-                        if let Callee::Direct(callee) = call.callee {
+                        if let Some(callee) = call.expected() {
                             uses.called.insert(callee);
                             let given = call.arguments.iter().flat_map(|argument| targets(&derived, argument.value));
                             uses.arguments.extend(given.map(|symbol| (callee, symbol)));

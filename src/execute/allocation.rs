@@ -3,7 +3,7 @@
 use super::library::Arguments;
 use super::machine::Machine;
 use super::primitive::Allocator;
-use crate::biabduction::{Context, Location, Outcome, State};
+use crate::biabduction::{Context, Location, Outcome, State, require_written};
 use crate::ir::BinaryOperator;
 use crate::logic::{Content, Family, Form, Origin, Range, Sign, Storage, Term, Variable};
 use crate::path::{Path, Returned, Stop, Symptom};
@@ -61,6 +61,7 @@ fn request(
     is_named: bool,
 ) -> Outcome<Request> {
     let content = Content::Unnamed(Origin::Unwritten(Some(context.place())));
+    require_written(context.terms, given.size(state, usize::from(allocator == Allocator::Realloc)), Access::Allocate)?;
     let plain = Request { size: given.size(state, 0), alignment: USUAL_ALIGNMENT, content, old: None };
     Ok(match allocator {
         Allocator::Malloc => plain,

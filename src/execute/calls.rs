@@ -31,6 +31,8 @@ pub fn deliver(
         let object = path.state.object_mut(result.base);
         (object.record, object.named_at) = (Some(record), Some(context.place()));
     }
+    let circumstances = &mut path.history.circumstances;
+    circumstances.has_null_from_failure |= circumstances.is_failing && result == Some(Term::of(0, terms.pointer_bits));
     match (target, result) {
         (Some(target), _) => {
             let value = result.unwrap_or_else(|| terms.fresh(Origin::Abstract, frame.bits(target)));

@@ -30,7 +30,9 @@ pub enum Primitive {
     Borrow,
     Shuffle,
     Exit,
-    Copy { may_overlap: bool },
+    Copy {
+        may_overlap: bool,
+    },
     Fill,
     Text(text::Operation),
     Aid(Aid),
@@ -45,6 +47,10 @@ pub enum Primitive {
     Use,
     Foreign,
     Unsupported,
+    /// These say what a model does with a descriptor, for whoever follows them.
+    Opened,
+    Closed,
+    Replaced,
 }
 
 impl Primitive {
@@ -83,6 +89,9 @@ impl Primitive {
             "__besom_use" => Self::Use,
             "__besom_foreign" => Self::Foreign,
             "__besom_unsupported" => Self::Unsupported,
+            "__besom_opened" => Self::Opened,
+            "__besom_closed" => Self::Closed,
+            "__besom_replaced" => Self::Replaced,
             name if name.starts_with("__VERIFIER_nondet_") => Self::Nondeterministic,
             name => text::Operation::named(name).map(Self::Text).or(Aid::named(name).map(Self::Aid))?,
         })
@@ -103,6 +112,9 @@ impl Primitive {
             | Self::Keep
             | Self::Clobber
             | Self::Use
+            | Self::Opened
+            | Self::Closed
+            | Self::Replaced
             | Self::Unsupported => 1,
             Self::Allocate(Allocator::Primitive { .. }) | Self::Unmap | Self::Copy { .. } | Self::Fill => 3,
             Self::Text(operation) => operation.arity(),

@@ -169,6 +169,7 @@ pub fn call<'a>(
                 state.concede(Reason::Unsupported(String::from_utf8_lossy(&what).into()));
                 return Err(Interrupt::Infeasible);
             }
+            Primitive::Opened | Primitive::Closed | Primitive::Replaced => {}
             Primitive::Allocate(_) | Primitive::Assume | Primitive::Exit => unreachable!("these fork or stop"),
         }
         Ok(None)

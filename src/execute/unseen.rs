@@ -1,11 +1,13 @@
-//! Calls of code without a body.
+//! Calls of code without a body, which is taken to do what its attributes say.
 
 use super::allocation;
 use super::invocation::Site;
 use super::machine::Machine;
+use crate::biabduction::{Context, Outcome, Purpose};
 use crate::effects::Reach;
-use crate::ir::{ArgumentKind, Call, SymbolId};
-use crate::logic::{Content, Origin, Sign, Storage, Term};
+use crate::ir::{ArgumentKind, Attributes, BinaryOperator, Call, SymbolId};
+use crate::limits;
+use crate::logic::{Content, Family, Form, Origin, Range, Sign, Storage, Term, Variable};
 use crate::path::{Path, Returned, Stop, unseen};
 use crate::results::{Access, Assumption, Doubt};
 
@@ -17,10 +19,9 @@ pub fn without_body<'a>(
     assumption: Assumption,
     path: Path,
 ) -> Returned {
-    let (context, terms, frame, origin) =
-        (machine.context, machine.context.terms, site.frame, Origin::Assumed(assumption));
-    let attributes =
-        callee.map(|callee| machine.environment.entry(callee).symbol.attributes.clone()).unwrap_or_default();
+    let (context, terms, frame) = (machine.context, machine.context.terms, site.frame);
+    let plain = Attributes::default();
+    let attributes = callee.map_or(&plain, |callee| &machine.environment.entry(callee).symbol.attributes);
     machine.assumptions.insert(assumption);
     let reach = if attributes.is_c_library { Reach::Library } else { Reach::ExposedGlobals };
     let bits = call.target.map_or(terms.pointer_bits, |target| frame.bits(target));
@@ -30,53 +31,100 @@ pub fn without_body<'a>(
             .iter()
             .map(|argument| (frame.value(context, &path.state, argument.value), argument.kind))
             .collect();
-        for (index, &(value, _)) in
-            arguments.iter().enumerate().filter(|(_, argument)| argument.1 != ArgumentKind::Scalar)
-        {
-            context.cursor.borrow_mut().argument = u8::try_from(index).ok();
-            if attributes.non_null.contains(&(index as u32)) {
-                path.state.require_not_null(context, value, Access::Pass)?;
-            }
-            path.state.pass(context, value)?;
-        }
+        check_arguments(context, attributes, &arguments, path)?;
         if let Some(callee) = callee {
             path.state.require_present(context, context.address_of(callee).base)?;
         }
         if !attributes.writes_nothing {
-            unseen::hand_over(context, path, &arguments, origin, reach);
+            unseen::hand_over(context, path, &arguments, Origin::Assumed(assumption), reach);
+        }
+        for (pointer, _) in attributes.releases.iter().filter_map(|&index| arguments.get(index as usize)) {
+            path.state.free(context, *pointer, Family::ANY)?;
         }
         let factor = |&index: &u32| Some(terms.resized(arguments.get(index as usize)?.0, terms.pointer_bits));
         let factors: Option<Vec<Term>> = attributes.allocation_size.iter().map(factor).collect();
-        Ok(factors.and_then(|factors| {
-            factors.into_iter().reduce(|left, right| terms.binary(crate::ir::BinaryOperator::Multiply, left, right))
-        }))
+        Ok(factors
+            .and_then(|all| all.into_iter().reduce(|left, right| terms.binary(BinaryOperator::Multiply, left, right))))
     };
     let mut returned = Vec::new();
     for (path, size) in machine.splitter.perform(path, &operation) {
         context.cursor.borrow_mut().argument = None;
-        if !attributes.allocates || bits != terms.pointer_bits {
-            returned.push((path, Some(terms.fresh(origin, bits))));
-            continue;
-        }
-        // The attribute promises new memory. It does not say whether null is possible, or who frees it.
-        let Some(size) = size.map(|size| path.state.known(context).reading(size, Sign::Unsigned)) else {
-            returned.push((path, Some(terms.fresh(origin, bits))));
-            continue;
-        };
-        let mut failed = path.clone();
-        let allocate = |path: &mut Path| {
-            let block = path.state.allocate(context, Storage::Heap, size, 8, Content::Unnamed(origin))?;
-            path.rely_on(Doubt::Assumed(assumption), None);
-            Ok(Some(block))
-        };
-        returned.extend(machine.splitter.perform(path, &allocate));
-        if !machine.environment.options.assume_allocation_succeeds {
-            let null = allocation::fails(context, &mut failed);
-            returned.push((failed, Some(null)));
+        let size = size.map(|size| path.state.known(context).reading(size, Sign::Unsigned));
+        match bits == terms.pointer_bits {
+            true => give_pointer(machine, attributes, assumption, size, path, &mut returned),
+            false => returned.push((path, Some(terms.fresh(Origin::Assumed(assumption), bits)))),
         }
     }
     if attributes.no_return {
         returned.drain(..).for_each(|(path, _)| machine.splitter.stop(path, Stop::Exits));
     }
     returned
+}
+
+fn check_arguments(
+    context: &Context,
+    attributes: &Attributes,
+    arguments: &[(Term, ArgumentKind)],
+    path: &mut Path,
+) -> Outcome {
+    let (terms, state) = (context.terms, &mut path.state);
+    for (index, &(value, _)) in (0..).zip(arguments).filter(|(_, argument)| argument.1 != ArgumentKind::Scalar) {
+        context.cursor.borrow_mut().argument = u8::try_from(index).ok();
+        if attributes.non_null.contains(&index) {
+            state.require_not_null(context, value, Access::Pass)?;
+        }
+        if attributes.releases.contains(&index) {
+            state.demand_freeable(context, value, Family::ANY)?;
+        }
+        state.pass(context, value)?;
+        for transfer in attributes.transfers.iter().filter(|transfer| transfer.pointer == index) {
+            let Some(&(count, _)) = arguments.get(transfer.count as usize) else { continue };
+            let count = state.known(context).reading(count, Sign::Unsigned);
+            let size = terms.combine(Form::ZERO, transfer.element.into(), count);
+            state.inspect(context, value, size, if transfer.writes { Purpose::Write } else { Purpose::Read })?;
+        }
+    }
+    Ok(())
+}
+
+fn give_pointer(
+    machine: &mut Machine,
+    attributes: &Attributes,
+    assumption: Assumption,
+    size: Option<Form>,
+    mut path: Path,
+    returned: &mut Returned,
+) {
+    let (context, terms, origin) = (machine.context, machine.context.terms, Origin::Assumed(assumption));
+    let variable = |range| terms.variable(Variable { origin, range, alignment: 0 });
+    let unknown = || terms.own(variable(Range::new(limits::UNSIZED_BLOCK, terms.largest_size()))).into();
+    let size = size.or_else(|| attributes.gives_ownership.then(unknown)).filter(|_| attributes.allocates);
+    let Some(size) = size else {
+        let result = terms.fresh(origin, terms.pointer_bits);
+        if attributes.may_give_null {
+            let mut null = path.clone();
+            null.rely_on(Doubt::Assumed(assumption), None);
+            returned.push((null, Some(Term::of(0, terms.pointer_bits))));
+        }
+        if attributes.may_give_null || attributes.never_gives_null {
+            // The variable is new, so this cannot fail.
+            _ = path.state.add_fact(context, path.state.known(context).is_zero(result).negated());
+        }
+        return returned.push((path, Some(result)));
+    };
+    let may_fail = !attributes.never_gives_null && !machine.environment.options.assume_allocation_succeeds;
+    let failed = may_fail.then(|| path.clone());
+    let allocate = |path: &mut Path| {
+        let block = path.state.allocate(context, Storage::Heap, size, 8, Content::Unnamed(origin))?;
+        // `malloc` alone promises new memory, and does not say who frees it.
+        if !attributes.gives_ownership {
+            path.rely_on(Doubt::Assumed(assumption), None);
+        }
+        Ok(Some(block))
+    };
+    returned.extend(machine.splitter.perform(path, &allocate));
+    if let Some(mut failed) = failed {
+        let null = allocation::fails(context, &mut failed);
+        returned.push((failed, Some(null)));
+    }
 }

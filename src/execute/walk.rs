@@ -22,7 +22,8 @@ use crate::biabduction::Context;
 use crate::contract::{self, Applied, Summary, Tree, Unfit};
 use crate::ir::{BlockId, Call, Callee, Instruction, SiteId, SymbolId};
 use crate::limits;
-use crate::path::{Ending, Failure, Halt, Latency, Leaf, Path, Returned, Stop, Symptom, Tester, leaks};
+use crate::logic::Term;
+use crate::path::{Ending, Failure, Halt, Leaf, Path, Returned, Stop, Symptom, Tester, leaks};
 use crate::results::{Assumption, Event, FaultKind, Misfit, Obstacle, Place, Reason};
 
 /// What a pass decides.
@@ -48,6 +49,10 @@ pub trait Strategy<'a> {
     fn before(&mut self, _walk: &mut Walk<'a>, _site: Site<'_, 'a>, path: Path) -> SmallVec<[Path; 1]> {
         smallvec![path]
     }
+    /// A path is about to take the block's terminator.
+    fn ends_block(&mut self, _walk: &Walk<'a>, _frame: &Frame, _block: BlockId, _path: &Path) {}
+    /// A path has taken a frame down.
+    fn returns(&mut self, _walk: &mut Walk<'a>, _frame: &Frame, _result: Option<Term>, _path: &mut Path) {}
     /// Calls a function that has a body.
     fn call(&mut self, walk: &mut Walk<'a>, invocation: Invocation<'_, 'a>, path: Path) -> Returned;
     /// `None` if no run takes the path, or if it has been given up because that cannot be told.
@@ -271,7 +276,12 @@ impl<'a> Walk<'a> {
             return self.cut(path, Reason::PathLimit);
         }
         let (before, demanded) = (self.outputs, path.proof_precondition());
+        strategy.ends_block(self, frame, block, &path);
         for (mut path, flow) in control::terminate(&mut self.machine, frame, block, path) {
+            if let Flow::Return(result) = flow {
+                frame.point_at(self.context, frame.function.blocks[block.0 as usize].site);
+                strategy.returns(self, frame, result, &mut path);
+            }
             match (flow, &frame.caller) {
                 _ if !self.settle(strategy, &mut path) => {}
                 (Flow::Jump(jump), _) => {
@@ -314,7 +324,7 @@ impl<'a> Walk<'a> {
         frame.finish_statement(self.context.terms, &mut path.state, block, point.statement as usize);
         path.state.replaced.clear();
         if frame.tester() == Tester::Own {
-            path.history.circumstances.guard = Latency::Manifest;
+            path.history.circumstances.end_call();
         }
         leaks::check(self.context, path);
         self.settle(strategy, path)
@@ -391,11 +401,18 @@ impl<'a> Walk<'a> {
             Callee::Direct(callee) => smallvec![(path, Some(Some(callee)))],
             Callee::Indirect(pointer) => self.machine.splitter.attempt(path, &|path| {
                 let pointer = frame.value(context, &path.state, pointer);
-                path.state.target(context, pointer)
+                path.state.target(context, pointer, call.expected())
             }),
         };
         for (path, target) in targets {
-            let returned = match target.flatten().map(|callee| (callee, self.environment.entry(callee))) {
+            let (call, target) = match (&call.default, target.flatten()) {
+                (Some(default), None) => {
+                    self.machine.assumptions.extend(default.expected().map(Assumption::Hook));
+                    (&**default, default.expected())
+                }
+                (_, known) => (call, known),
+            };
+            let returned = match target.map(|callee| (callee, self.environment.entry(callee))) {
                 Some((callee, entry)) if entry.symbol.function().is_some() => {
                     strategy.call(self, Invocation { site, call, callee }, path)
                 }

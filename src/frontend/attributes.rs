@@ -111,7 +111,22 @@ pub fn never_returns(function: clang::Type<'_>) -> bool {
 }
 
 pub fn is_no_return(function: Cursor<'_>) -> bool {
-    never_returns(function.ty()) || names(function).iter().any(|name| name.eq_ignore_ascii_case("noreturn"))
+    never_returns(function.ty())
+        || names(function).iter().any(|name| name.eq_ignore_ascii_case("noreturn") || name == "analyzer_noreturn")
+}
+
+/// Whether the result, and each parameter, is a pointer with this qualifier.
+fn qualified(declaration: Cursor<'_>, qualifier: &str) -> (bool, Vec<u32>) {
+    let spellings = [declaration, declaration.first_declaration()].map(|it| it.ty().spelling());
+    let Some(spelling) = spellings.iter().find(|spelling| spelling.contains(qualifier)) else {
+        return (false, Vec::new());
+    };
+    let all = tokens::split(spelling);
+    let start = all.iter().position(|&token| token == "(").unwrap_or(0);
+    let is_marked =
+        |part: &[&str]| part.iter().rev().take_while(|&&token| token != "*" && token != ")").any(|&it| it == qualifier);
+    let parameters = (0..).zip(tokens::separate(tokens::enclosed(&all[start..]), ","));
+    (is_marked(&all[..start]), parameters.filter(|(_, part)| is_marked(part)).map(|(index, _)| index).collect())
 }
 
 pub fn of_function(declaration: Cursor<'_>, parameters: &[Type<'_>]) -> Attributes {
@@ -131,13 +146,24 @@ pub fn of_function(declaration: Cursor<'_>, parameters: &[Type<'_>]) -> Attribut
     }
     let marked = (0..).zip(declaration.parameters()).filter(|&(_, parameter)| self::has(parameter, "nonnull"));
     non_null.extend(marked.map(|(position, _)| position));
+    let ((gives_value, required), (may_give_null, nullable)) =
+        (qualified(declaration, "_Nonnull"), qualified(declaration, "_Nullable"));
+    let owning = lists("ownership_returns");
+    non_null.extend(required);
     non_null.sort_unstable();
     non_null.dedup();
     Attributes {
         no_return: is_no_return(declaration),
-        allocates: has(&["malloc"]),
-        allocation_size: lists("alloc_size").first().map(|list| positions(list)).unwrap_or_default(),
+        allocates: has(&["malloc", "ownership_returns"]),
+        allocation_size: lists("alloc_size").first().or(owning.first()).map(|list| positions(list)).unwrap_or_default(),
         non_null,
+        nullable,
+        never_gives_null: gives_value || has(&["returns_nonnull"]),
+        may_give_null,
+        gives_ownership: has(&["ownership_returns"]),
+        deallocators: Vec::new(),
+        releases: lists("ownership_takes").iter().flat_map(|list| positions(list)).collect(),
+        transfers: Vec::new(),
         writes_nothing: has(&["const", "pure"]),
         runs_at_start: has(&["constructor"]),
         runs_at_end: has(&["destructor"]),

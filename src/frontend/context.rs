@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Source;
 use super::c_library::CLibrary;
 use super::clang::{Cursor, CursorKind, TranslationUnit};
+use super::dropped::Dropped;
 use super::linking::Redeclarations;
 use super::records::Records;
 use super::spans::Spans;
@@ -26,6 +27,7 @@ pub struct Context<'u> {
     /// The declarations at file scope.
     pub declarations: Vec<Cursor<'u>>,
     pub c_library: CLibrary,
+    pub dropped: Dropped<'u>,
     pub redeclarations: Redeclarations<'u>,
     /// Static locals that the loader reads, so that they count even if no code refers to them.
     pub locals_in_sections: RefCell<Vec<Cursor<'u>>>,
@@ -43,6 +45,7 @@ impl<'u> Context<'u> {
             symbols: RefCell::default(),
             entities: RefCell::default(),
             c_library: CLibrary::of(unit),
+            dropped: Dropped::new(unit),
             redeclarations: Redeclarations::new(&declarations),
             declarations,
             locals_in_sections: RefCell::default(),

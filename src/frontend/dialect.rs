@@ -3,9 +3,9 @@
 use super::clang::{Diagnostic, TranslationUnit};
 use super::{Installation, ParseError, Source};
 
-/// After these errors Clang only drops an attribute that nothing here depends on. After any other, it may have
-/// dropped code.
-const HARMLESS: [&str; 3] = [
+/// After these errors Clang only drops an attribute. After any other, it may have dropped code.
+const HARMLESS: [&str; 4] = [
+    "'malloc' attribute takes no arguments",
     "'__malloc__' attribute takes no arguments",
     "'warning' attribute does not appear on the first declaration",
     "'error' attribute does not appear on the first declaration",

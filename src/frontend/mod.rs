@@ -9,6 +9,7 @@ mod c_library;
 mod clang;
 mod context;
 mod dialect;
+mod dropped;
 mod flags;
 mod installation;
 mod linking;

@@ -266,7 +266,10 @@ impl<'u> Builder<'u> {
             is_variadic: signature.is_variadic(),
         };
         let is_c_library = self.context.c_library.declares(function);
-        let attributes = Attributes { is_c_library, ..attributes::of_function(function, &parameters) };
+        let mut attributes = Attributes { is_c_library, ..attributes::of_function(function, &parameters) };
+        if !is_c_library && !function.is_inline() && function.is_external() {
+            self.context.redeclarations.of(function).for_each(|it| self.context.dropped.add_to(&mut attributes, it));
+        }
         Symbol { attributes, prototype: Some(prototype), ..symbol }
     }
 

@@ -24,7 +24,8 @@ pub use link::{Ambiguity, Linked, Role, link};
 pub use operator::{BinaryOperator, Comparison, Conversion, UnaryOperator, sign_extend, truncate};
 pub use print::Listing;
 pub use program::{
-    Alias, Attributes, Chunk, Definition, Global, Initializer, Linkage, Program, Relocation, Symbol, SymbolId, Unit,
+    Alias, Attributes, Chunk, Definition, Global, Initializer, Linkage, Program, Relocation, Symbol, SymbolId,
+    Transfer, Unit,
 };
 pub use prototype::{Class, Prototype};
 pub use source::{Field, FileId, Record, RecordId, Site, SiteId, Span, Type};

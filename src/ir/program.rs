@@ -88,6 +88,20 @@ pub struct Attributes {
     pub allocation_size: Vec<u32>,
     /// `nonnull`: the arguments, from 0.
     pub non_null: Vec<u32>,
+    /// `_Nullable`: the arguments, from 0.
+    pub nullable: Vec<u32>,
+    /// `returns_nonnull`, or a `_Nonnull` result.
+    pub never_gives_null: bool,
+    /// A `_Nullable` result.
+    pub may_give_null: bool,
+    /// `ownership_returns` or `malloc(deallocator)`: the caller must release the result.
+    pub gives_ownership: bool,
+    /// `malloc(deallocator)`: each function that does so, with its argument.
+    pub deallocators: Vec<(Box<str>, u32)>,
+    /// `ownership_takes`, or being such a function: the arguments that it releases.
+    pub releases: Vec<u32>,
+    /// `access` with a size.
+    pub transfers: Vec<Transfer>,
     /// `const` or `pure`.
     pub writes_nothing: bool,
     /// `constructor`: runs before `main`.
@@ -96,6 +110,16 @@ pub struct Attributes {
     pub runs_at_end: bool,
     /// A header of the C library declares it.
     pub is_c_library: bool,
+}
+
+/// A function reads or writes as many elements behind one argument as another says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Transfer {
+    pub pointer: u32,
+    pub count: u32,
+    /// In bytes.
+    pub element: u64,
+    pub writes: bool,
 }
 
 /// A global, a static local, a string literal or a constant that an initializer is copied from.
@@ -166,6 +190,13 @@ impl Definition {
 impl Symbol {
     pub fn function(&self) -> Option<&Function> {
         match &self.definition {
+            Definition::Function(function) => Some(function),
+            _ => None,
+        }
+    }
+
+    pub fn function_mut(&mut self) -> Option<&mut Function> {
+        match &mut self.definition {
             Definition::Function(function) => Some(function),
             _ => None,
         }

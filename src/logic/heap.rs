@@ -105,6 +105,8 @@ pub struct Object {
     pub doubt: Option<Origin>,
     /// Code without a body may keep it, so it cannot leak.
     pub escaped: bool,
+    /// It has escaped only by being an argument of such code. No proof rests on this.
+    pub is_lent: bool,
     /// Whether it leaks, or is returned, depends on a test that a callee made on entry values.
     pub latent_leak: bool,
     /// The type that the code uses it as. It only keeps unrelated nodes from being folded together.
@@ -263,6 +265,7 @@ impl Object {
             text: None,
             doubt: None,
             escaped: false,
+            is_lent: false,
             latent_leak: false,
             record: None,
             named_at: None,

@@ -7,15 +7,21 @@
 #define NAME_AT 19
 #endif
 
-#define OPEN_DIRECTORY(name, effect, ...) \
-    void *name(__VA_ARGS__) { effect; MAY_FAIL(NULL); return OWNED_BLOCK(sizeof(struct directory), FAMILY_DIRECTORY); }
+#define OPEN_DIRECTORY(name, effect, success, ...) \
+    void *name(__VA_ARGS__) \
+    { \
+        effect; \
+        MAY_FAIL(NULL); \
+        success; \
+        return OWNED_BLOCK(sizeof(struct directory), FAMILY_DIRECTORY); \
+    }
 
 struct directory {
     char entries[2][280];
 };
 
-OPEN_DIRECTORY(opendir, READ_STRING(path), const char *path)
-OPEN_DIRECTORY(fdopendir, , int descriptor)
+OPEN_DIRECTORY(opendir, READ_STRING(path), , const char *path)
+OPEN_DIRECTORY(fdopendir, , __besom_replaced(descriptor), int descriptor)
 
 static void *next_entry(struct directory *directory)
 {

@@ -1,12 +1,12 @@
 /* Descriptors that deliver events, and terminals. */
 #include "posix.h"
 
-SYSTEM_CALL(epoll_create, INT_MAX, , int size)
-SYSTEM_CALL(epoll_create1, INT_MAX, , int flags)
-SYSTEM_CALL(eventfd, INT_MAX, , unsigned count, int flags)
-SYSTEM_CALL(timerfd_create, INT_MAX, , int clock, int flags)
-SYSTEM_CALL(inotify_init, INT_MAX, , void)
-SYSTEM_CALL(inotify_init1, INT_MAX, , int flags)
+OPENS(epoll_create, , int size)
+OPENS(epoll_create1, , int flags)
+OPENS(eventfd, , unsigned count, int flags)
+OPENS(timerfd_create, , int clock, int flags)
+OPENS(inotify_init, , void)
+OPENS(inotify_init1, , int flags)
 SYSTEM_CALL(inotify_add_watch, INT_MAX, READ_STRING(path), int descriptor, const char *path, unsigned mask)
 SYSTEM_CALL(inotify_rm_watch, 0, , int descriptor, int watch)
 

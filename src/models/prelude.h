@@ -87,6 +87,9 @@ void *__besom_foreign(void);
 size_t __besom_format(const char *format, void *arguments);
 void __besom_scan(const char *format, void *arguments);
 void __besom_unsupported(const char *what);
+void __besom_opened(int descriptor);
+void __besom_closed(int descriptor);
+void __besom_replaced(int descriptor);
 
 size_t __besom_count(size_t most);
 size_t __besom_estimate_count(size_t most);
@@ -174,6 +177,12 @@ enum { NAMES_ENVIRONMENT = 1, NAMES_PUTENV = 2, NAMES_ERROR_STATE = 4, NAMES_TIM
 /* A system call that does `effect`, and gives -1 or a number from 0 to `high`. */
 #define SYSTEM_CALL(name, high, effect, ...) \
     int name(__VA_ARGS__) { effect; MAY_FAIL(-1); return __besom_between(0, high); }
+
+#define NEW_DESCRIPTOR() ({ int opened = __besom_between(0, INT_MAX); __besom_opened(opened); opened; })
+
+/* A system call that gives -1 or a descriptor. */
+#define OPENS(name, effect, ...) \
+    int name(__VA_ARGS__) { effect; MAY_FAIL(-1); return NEW_DESCRIPTOR(); }
 
 /* A system call that fills a record if it succeeds. */
 #define QUERY(name, effect, size, ...) \

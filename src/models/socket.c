@@ -1,7 +1,7 @@
 /* <sys/socket.h>. */
 #include "posix.h"
 
-SYSTEM_CALL(socket, INT_MAX, , int domain, int type, int protocol)
+OPENS(socket, , int domain, int type, int protocol)
 SYSTEM_CALL(listen, 0, , int socket, int backlog)
 SYSTEM_CALL(shutdown, 0, , int socket, int how)
 SYSTEM_CALL(bind, 0, __besom_read(address, size), int socket, const void *address, socklen_t size)
@@ -12,17 +12,17 @@ SYSTEM_CALL(setsockopt, 0, __besom_read(value, size), int socket, int level, int
 #define LARGEST_ADDRESS 128
 #define WRITE_ADDRESS(to, size) (__besom_write(to, *(size)), *(size) = __besom_estimate(0, LARGEST_ADDRESS))
 
-#define GIVES_ADDRESS(name, high, is_wanted, ...) \
+#define GIVES_ADDRESS(name, result, is_wanted, ...) \
     int name(int socket, void *to, __VA_ARGS__) \
     { \
         MAY_FAIL(-1); \
         if (is_wanted) \
             WRITE_ADDRESS(to, size); \
-        return __besom_between(0, high); \
+        return result; \
     }
 
-GIVES_ADDRESS(accept, INT_MAX, to, socklen_t *size)
-GIVES_ADDRESS(accept4, INT_MAX, to, socklen_t *size, int flags)
+GIVES_ADDRESS(accept, NEW_DESCRIPTOR(), to, socklen_t *size)
+GIVES_ADDRESS(accept4, NEW_DESCRIPTOR(), to, socklen_t *size, int flags)
 GIVES_ADDRESS(getsockname, 0, 1, socklen_t *size)
 GIVES_ADDRESS(getpeername, 0, 1, socklen_t *size)
 

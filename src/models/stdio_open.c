@@ -8,9 +8,17 @@
 OPEN(fopen, FAMILY_STREAM, (READ_STRING(path), READ_STRING(mode)), const char *path, const char *mode)
 OPEN(fopen64, FAMILY_STREAM, (READ_STRING(path), READ_STRING(mode)), const char *path, const char *mode)
 OPEN(popen, FAMILY_PIPE, (READ_STRING(command), READ_STRING(mode)), const char *command, const char *mode)
-OPEN(fdopen, FAMILY_STREAM, READ_STRING(mode), int descriptor, const char *mode)
 OPEN(tmpfile, FAMILY_STREAM, , void)
 OPEN(tmpfile64, FAMILY_STREAM, , void)
+
+FILE *fdopen(int descriptor, const char *mode)
+{
+    READ_STRING(mode);
+    MAY_FAIL(NULL);
+    NOTE_NOT_AT_END();
+    __besom_replaced(descriptor);
+    return new_stream(FAMILY_STREAM);
+}
 
 FILE *fmemopen(void *memory, size_t size, const char *mode)
 {

@@ -1,7 +1,7 @@
-/* <unistd.h> and <fcntl.h>: descriptors, which are numbers and are not tracked. */
+/* <unistd.h> and <fcntl.h>: descriptors. */
 #include "posix.h"
 
-#define OPEN(name, ...) SYSTEM_CALL(name, INT_MAX, READ_STRING(path), __VA_ARGS__)
+#define OPEN(name, ...) OPENS(name, READ_STRING(path), __VA_ARGS__)
 
 OPEN(open, const char *path, int flags, ...)
 OPEN(open64, const char *path, int flags, ...)
@@ -14,6 +14,7 @@ OPEN(creat64, const char *path, unsigned mode)
 
 int close(int descriptor)
 {
+    __besom_closed(descriptor);
     MAY_SET_ERRNO();
     return __besom_between(-1, 0);
 }
@@ -24,7 +25,7 @@ int isatty(int descriptor)
     return 1;
 }
 
-SYSTEM_CALL(dup, INT_MAX, , int descriptor)
+OPENS(dup, , int descriptor)
 SYSTEM_CALL(fsync, 0, , int descriptor)
 SYSTEM_CALL(fdatasync, 0, , int descriptor)
 SYSTEM_CALL(fchdir, 0, , int descriptor)
@@ -35,7 +36,7 @@ SYSTEM_CALL(fchmod, 0, , int descriptor, unsigned mode)
 SYSTEM_CALL(fchown, 0, , int descriptor, unsigned owner, unsigned group)
 
 #define DUPLICATE(name, ...) \
-    int name(__VA_ARGS__) { MAY_FAIL(-1); return copy; }
+    int name(__VA_ARGS__) { MAY_FAIL(-1); __besom_replaced(copy); return copy; }
 
 DUPLICATE(dup2, int descriptor, int copy)
 DUPLICATE(dup3, int descriptor, int copy, int flags)

@@ -26,8 +26,8 @@ ON_TWO_PATHS(symlink)
 
 #define FILL_IN(pattern) __besom_write_string(pattern, strlen(pattern))
 
-SYSTEM_CALL(mkstemp, INT_MAX, FILL_IN(pattern), char *pattern)
-SYSTEM_CALL(mkstemp64, INT_MAX, FILL_IN(pattern), char *pattern)
+OPENS(mkstemp, FILL_IN(pattern), char *pattern)
+OPENS(mkstemp64, FILL_IN(pattern), char *pattern)
 
 char *mkdtemp(char *pattern)
 {

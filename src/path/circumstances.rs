@@ -42,16 +42,33 @@ pub struct Circumstances {
     emptied: Latency,
     /// A dangling pointer that was loaded again.
     pub reloaded: Option<Term>,
+    /// An allocation has failed in the current call.
+    pub is_failing: bool,
+    /// A callee has given null because of that.
+    pub has_null_from_failure: bool,
+    /// The freed blocks that are arguments of the current call.
+    pub dangling_arguments: Vec<Base>,
 }
 
 impl Circumstances {
+    /// After each statement of the analyzed function.
+    pub fn end_call(&mut self) {
+        (self.guard, self.is_failing) = (Latency::Manifest, false);
+        self.dangling_arguments.clear();
+    }
+
     pub fn is_guarded(&self) -> bool {
         self.guard != Latency::Manifest
     }
 
     /// Of any fault at this point.
     pub fn latency(&self) -> Latency {
-        self.guard.max(self.emptied).or_if(self.has_missed_write)
+        self.guard.max(self.lasting())
+    }
+
+    /// The same without the tests of the current call.
+    pub fn lasting(&self) -> Latency {
+        self.emptied.or_if(self.has_missed_write)
     }
 
     /// Notes that `realloc` has freed a block, for a size that has these traits and need not be 0.

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::circumstances::{Circumstances, Latency};
+use super::descriptors::Descriptors;
+use super::loans::Loan;
 use crate::biabduction::Violation;
 use crate::ir::SymbolId;
 use crate::limits;
@@ -95,6 +97,8 @@ pub struct History {
     /// The names that it has looked up in the environment.
     pub looked_up: Vec<Term>,
     pub circumstances: Circumstances,
+    pub descriptors: Descriptors,
+    pub loans: Vec<Loan>,
     pub leaks: Vec<Failure>,
     /// What has gone wrong in the current statement without ending the path. Its owner takes these.
     pub symptoms: Vec<Symptom>,

@@ -1,14 +1,18 @@
 //! A state together with how it came about, and the splitting of one into the cases that the rules ask for.
 
 mod circumstances;
+mod descriptors;
 mod history;
 pub mod leaks;
 #[expect(clippy::module_inception, reason = "the layer is named after its main type")]
+mod loans;
 mod path;
 mod splitter;
 pub mod unseen;
 
 pub use circumstances::Latency;
+pub use descriptors::Handling;
 pub use history::{Copied, Failure, Reliance, Symptom};
+pub use loans::Loan;
 pub use path::{Ending, Leaf, Path, Returned, Stop, Tester};
 pub use splitter::{Halt, Splitter};

@@ -94,6 +94,7 @@ impl Path {
     }
 
     pub fn rely_on(&mut self, doubt: Doubt, fact: Option<Fact>) {
+        self.history.circumstances.is_failing |= matches!(doubt, Doubt::FailedAllocation(_));
         if self.history.reliances.len() < limits::RELIANCES
             || self.history.reliances.iter().all(|known| known.doubt != doubt)
         {
@@ -108,6 +109,9 @@ impl Path {
             if self.state.heap.object(value.base).is_some_and(|object| object.storage == Storage::Stack) {
                 self.state.object_mut(value.base).latent_leak = true;
             }
+            return value;
+        }
+        if self.history.circumstances.is_failing {
             return value;
         }
         let null = terms.variable(Variable { origin: Origin::LatentNull, range: Range::point(0), alignment: 0 });

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::loans;
 use super::path::Path;
 use crate::biabduction::{Clobber, Context, Demand, Part, Purpose, State, UnseenCall, may_point, replace_fixed};
 use crate::effects::Reach;
@@ -181,8 +182,11 @@ pub fn call(
     }
     handed.extend(ambient_roots(context, state, reach));
     if by.is_sure {
-        state.escape(terms, handed.iter().copied().chain(constants));
+        let lent = loans::note(context, path, arguments, &handed, by.origin);
+        path.state.escape(terms, handed.iter().copied().chain(constants));
+        lent.into_iter().for_each(|root| path.state.object_mut(root).is_lent = true);
     }
+    let state = &mut path.state;
     state.outside.clobber_within(reach, by);
     lent.iter()
         .filter(|it| it.1 == ArgumentKind::PointerToConstant)

@@ -10,7 +10,8 @@ use rayon::prelude::{IndexedParallelIterator, IntoParallelIterator, ParallelBrid
 use serde::{Deserialize, Serialize};
 
 use super::worker::Parser;
-use super::{Error, Measurements, Run, Stage, models};
+use super::{Error, Measurements, Run, Stage, models, unused};
+use crate::effects;
 use crate::frontend::{Parsed, Source};
 use crate::ir::{self, Ambiguity, Linked, Program, Role, Span, SymbolId, Unit};
 use crate::project::{self, Compilation, Plan};
@@ -30,6 +31,8 @@ pub struct Loaded {
     pub notes: Vec<String>,
     /// The notes on flags that were dropped although they can change what the code means.
     pub lost_flags: Vec<String>,
+    /// The warnings on models that stand for nothing.
+    pub unused: Vec<String>,
 }
 
 /// A file that is parsed, or known not to need it.
@@ -166,15 +169,22 @@ impl<'a> Loader<'a> {
             let unit = self.parsed(source, self.find_or_parse(source)).and_then(|it| for_target(it.unit, pointer_size));
             unit.map_err(|cause| Error::Model(source.file.clone(), cause))
         };
-        models::add(&mut units, &self.run.configuration, &target, parse_model)?;
+        let configuration = &self.run.configuration;
+        let modelled = models::add(&mut units, configuration, &target, parse_model)?;
 
-        let Linked { program, ambiguities, copies } = ir::link(units);
+        let Linked { mut program, ambiguities, copies } = ir::link(units);
+        let hooks = effects::mark_hooks(&mut program, &configuration.allocator_names());
+        let unused = unused::warnings(&mut program, configuration, &hooks, |path| self.run.shown(path));
         let mut notes: Vec<String> = ambiguities.iter().map(|ambiguity| self.describe(ambiguity, &program)).collect();
         if let repeated @ [_, ..] = &self.run.project.repeated[..] {
             notes.push(format!("the database has several commands for {}; the first was used", self.some_of(repeated)));
         }
+        if !modelled.is_empty() {
+            let names = abridged(modelled.iter().map(|name| format!("`{name}`")).collect());
+            notes.push(format!("the program defines {names}; callers get the built-in model, and not that code"));
+        }
         let files = statuses.into_iter().map(|(file, status)| FileOutcome { file, status }).collect();
-        Ok(Loaded { program, copies, files, notes, lost_flags })
+        Ok(Loaded { program, copies, files, notes, lost_flags, unused })
     }
 
     /// A note for each set of files that lost the same flags.

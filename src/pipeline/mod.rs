@@ -8,6 +8,8 @@ mod models;
 mod namesakes;
 mod options;
 mod requests;
+mod stand_ins;
+mod unused;
 mod worker;
 
 use std::collections::BTreeSet;
@@ -107,6 +109,7 @@ pub fn lower(options: &Options, host: Host) -> Result<(Program, Log), Error> {
         let loader = Loader::new(run);
         let prepared = log.timed("parse", |log| loader.prepare(&mut log.measurements));
         let loaded = log.timed("link", |_| loader.link(prepared))?;
+        log.warnings.extend(loaded.unused);
         (log.files, log.lost_flags) = (loaded.files, loaded.lost_flags);
         Ok(loaded.program)
     })
@@ -130,6 +133,7 @@ pub fn analyze(options: &Options, detail: Detail, host: Host) -> Result<(Report,
         };
         let report = log.timed("report", |_| Report::new(input));
         log.measurements.engine = results.statistics;
+        log.warnings.extend(loaded.unused);
         (log.files, log.lost_flags) = (loaded.files, loaded.lost_flags);
         Ok(report)
     })

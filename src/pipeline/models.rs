@@ -6,7 +6,9 @@ use std::path::Path;
 use include_dir::{Dir, File, include_dir};
 use rayon::iter::{IndexedParallelIterator, IntoParallelIterator, ParallelIterator};
 
-use super::{Error, namesakes};
+use super::Error;
+use super::namesakes::Models;
+use super::stand_ins::StandIns;
 use crate::frontend::Source;
 use crate::ir::{Argument, Callee, Definition, Function, Instruction, Operand, Role, Unit};
 use crate::project::{self, Configuration};
@@ -18,20 +20,23 @@ const FOLDER: &str = "/besom-models";
 /// So few files are parsed sooner than another parsing process starts.
 const FEW: usize = 3;
 /// A program that needs a function of these files is part of Linux.
-const KERNEL_ONLY: [&str; 3] = ["kernel_cache.c", "kernel_print.c", "kernel_slab.c"];
+const KERNEL_ONLY: [&str; 5] =
+    ["kernel_cache.c", "kernel_pages.c", "kernel_print.c", "kernel_refcount.c", "kernel_slab.c"];
 const FLAGS: [&str; 4] = ["-std=gnu17", "-ffreestanding", "-fno-builtin", "-nostdinc"];
 
 /// A library file is parsed only if something needs a function that it defines, which keeps small runs quick.
+/// Returns the functions that the program defines, and whose callers get the model.
 pub fn add(
     units: &mut Vec<(Role, Unit)>,
     configuration: &Configuration,
     target: &[String],
     parse: impl Fn(&Source) -> Result<Unit, Error> + Sync,
-) -> Result<(), Error> {
+) -> Result<BTreeSet<String>, Error> {
     if let Some(text) = configured(units, configuration)? {
         units.push((Role::Override, parse(&source(Path::new("besom.toml.c"), text, target))?));
     }
-    let mut unused: Vec<_> = library().map(|(name, text)| (name, text, defined_functions(text))).collect();
+    let all: Vec<_> = library().map(|(name, text)| (name, text, defined_functions(text))).collect();
+    let mut unused = all.clone();
     // The kernel has its own `snprintf` and kin, under the usual names.
     let kernel = unused.iter().filter(|(name, ..)| KERNEL_ONLY.iter().any(|file| name.as_os_str() == *file));
     let symbols = || units.iter().flat_map(|(_, unit)| &unit.symbols);
@@ -39,9 +44,14 @@ pub fn add(
     symbols().filter(|symbol| symbol.function().is_some()).for_each(|symbol| _ = missing.remove(symbol.name.as_str()));
     let is_kernel = kernel.flat_map(|(.., names)| names).any(|name| missing.contains(name));
     let target: Vec<String> = target.iter().cloned().chain(is_kernel.then(|| "-D__KERNEL__".to_owned())).collect();
+    let files = all.iter().filter_map(|(file, _, names)| Some((file.to_str()?, &names[..])));
+    let stand_ins = StandIns::new(files, target.iter().any(|flag| flag == "-D__KERNEL__"));
     let mut examined = 0;
     while examined < units.len() {
-        let wanted = declared_names(&units[examined..]);
+        let mut wanted = declared_names(&units[examined..]);
+        for (_, unit) in units[examined..].iter().filter(|(role, _)| *role == Role::Code) {
+            wanted.extend(stand_ins.definitions(unit).into_iter().map(|index| unit.symbols[index].name.as_str()));
+        }
         let needed: Vec<_> =
             unused.extract_if(.., |(.., names)| names.iter().any(|name| wanted.contains(name))).collect();
         examined = units.len();
@@ -54,8 +64,9 @@ pub fn add(
             units.push((Role::Library, unit?));
         }
     }
-    namesakes::mark(units);
-    Ok(())
+    let models = Models::of(units);
+    models.mark_namesakes(units);
+    Ok(stand_ins.apply(units, &models))
 }
 
 /// The flags with which to parse the models for code that has these.
@@ -158,9 +169,11 @@ fn integer_type(size: u8) -> &'static str {
     }
 }
 
-/// The sizes of the arguments in the shortest call of a function; empty if it is named but never called.
+/// The sizes of the arguments in the shortest call of a function; empty if it is never called by name, as with
+/// a pointer in a global or a field.
 fn argument_sizes(units: &[(Role, Unit)], name: &str) -> Option<Vec<u8>> {
-    let mut is_named = false;
+    let records = units.iter().flat_map(|(_, unit)| unit.records.values());
+    let mut is_named = records.flat_map(|record| &record.fields).any(|field| field.name == name);
     let mut calls = Vec::new();
     for (_, unit) in units {
         let Some(index) = unit.symbols.iter().position(|symbol| symbol.name == name) else { continue };

@@ -8,21 +8,30 @@ use std::collections::BTreeMap;
 use super::models::{calls_of, size_of};
 use crate::ir::{Argument, ArgumentKind, Class, Definition, Function, Linkage, Operand, Prototype, Role, Unit};
 
-/// Marks each declaration of the code whose type does not fit the built-in model or the primitive of its name.
-pub fn mark(units: &mut [(Role, Unit)]) {
-    let library = units.iter().filter(|(role, _)| *role == Role::Library).flat_map(|(_, unit)| &unit.symbols);
-    let models: BTreeMap<String, Prototype> = library
-        .filter(|symbol| symbol.function().is_some() && symbol.linkage != Linkage::Internal)
-        .filter_map(|symbol| Some((symbol.name.clone(), symbol.prototype.clone()?)))
-        .collect();
-    for (_, unit) in units.iter_mut().filter(|(role, _)| *role == Role::Code) {
-        for index in 0..unit.symbols.len() {
-            let symbol = &unit.symbols[index];
-            let Some(declared) = symbol.prototype.as_ref().filter(|_| symbol.definition == Definition::Declared) else {
-                continue;
-            };
-            let model = models.get(&symbol.name).cloned().or_else(|| primitive(&symbol.name, unit.pointer_size));
-            unit.symbols[index].is_namesake = model.is_some_and(|model| !fits(declared, &model, unit, index));
+/// The types of the built-in models.
+pub struct Models(BTreeMap<String, Prototype>);
+
+impl Models {
+    pub fn of(units: &[(Role, Unit)]) -> Self {
+        let library = units.iter().filter(|(role, _)| *role == Role::Library).flat_map(|(_, unit)| &unit.symbols);
+        let exported = library.filter(|symbol| symbol.function().is_some() && symbol.linkage != Linkage::Internal);
+        Self(exported.filter_map(|symbol| Some((symbol.name.clone(), symbol.prototype.clone()?))).collect())
+    }
+
+    /// Whether a function's type fits the model or the primitive of its name. `None` if there is neither.
+    pub fn fit(&self, unit: &Unit, index: usize) -> Option<bool> {
+        let symbol = &unit.symbols[index];
+        let model = self.0.get(&symbol.name).cloned().or_else(|| primitive(&symbol.name, unit.pointer_size))?;
+        Some(fits(symbol.prototype.as_ref()?, &model, unit, index))
+    }
+
+    /// Marks each declaration of the code that does not fit.
+    pub fn mark_namesakes(&self, units: &mut [(Role, Unit)]) {
+        for (_, unit) in units.iter_mut().filter(|(role, _)| *role == Role::Code) {
+            for index in 0..unit.symbols.len() {
+                unit.symbols[index].is_namesake =
+                    unit.symbols[index].definition == Definition::Declared && self.fit(unit, index) == Some(false);
+            }
         }
     }
 }

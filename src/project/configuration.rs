@@ -135,6 +135,15 @@ impl Configuration {
         self.disable.iter().map(|Parsed(kind)| *kind).collect()
     }
 
+    /// Of the functions that allocate and free.
+    pub fn allocator_names(&self) -> Vec<&str> {
+        let own = self.allocators.iter().flat_map(|it| std::iter::once(it.allocating()).chain(it.freeing()));
+        let mut names: Vec<&str> = own.map(|it| it.0).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     pub fn no_return(&self) -> impl Iterator<Item = &str> {
         self.no_return.iter().map(|Parsed(Identifier(name))| name.as_str())
     }

@@ -76,7 +76,10 @@ impl<'a> Context<'a> {
 
     /// The name of the function that is called here, as the source spells it before the C library's macros.
     pub fn callee_name(&self, place: Place) -> Option<&'a str> {
-        let Callee::Direct(id) = self.callee(place)? else { return None };
+        let id = self.instructions(place).find_map(|instruction| match instruction {
+            Instruction::Call(call) => call.expected(),
+            _ => None,
+        })?;
         let name = self.name(id);
         let name = name.strip_prefix("__builtin_").unwrap_or(name);
         Some(name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")).unwrap_or(name))

@@ -88,6 +88,21 @@ pub fn explanation(kind: FaultKind) -> Explanation {
              result or the caller's memory, so nothing can free it. The finding stands where\n\
              the last pointer goes, which is often an early `return`."
         ),
+        FaultKind::ResourceLeak => explained!(
+            "resource-leak",
+            775,
+            "The last copy of an open descriptor is lost.",
+            "The function neither closes the descriptor, nor returns or stores it. A process\n\
+             has only so many, so close it on every way out."
+        ),
+        FaultKind::DanglingPointer => explained!(
+            "dangling-pointer",
+            825,
+            "A freed pointer is left in the caller's record.",
+            "Other exits of the function replace the pointer, and this one does not. The\n\
+             caller cannot tell that it is stale, and may use it or free it again. Set it to\n\
+             null when you free it."
+        ),
         FaultKind::UncheckedAllocation => explained!(
             "unchecked-allocation",
             690,

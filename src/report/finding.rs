@@ -8,7 +8,7 @@ use super::context::Context;
 use super::headline::Headline;
 use super::source::{Location, printable};
 use super::trace::Trace;
-use crate::results::{Access, Event, Fault, FaultKind, Place};
+use crate::results::{Access, Doubt, Event, Fault, FaultKind, Place};
 
 /// Of the branches on the way to a fault, so many of the last are shown beside the source.
 const BRANCHES_SHOWN: usize = 4;
@@ -78,7 +78,9 @@ impl Severity {
     /// Of a fault that rests on nothing doubtful.
     pub fn of(kind: FaultKind) -> Self {
         match kind {
-            FaultKind::ZeroSizeAllocation | FaultKind::UncheckedAllocation => Self::Warning,
+            FaultKind::ZeroSizeAllocation | FaultKind::UncheckedAllocation | FaultKind::DanglingPointer => {
+                Self::Warning
+            }
             _ => Self::Error,
         }
     }
@@ -128,6 +130,15 @@ impl Finding {
             depth: trace.calls_around(index).count(),
             role: roles[index],
         };
+        let contrary = fault.doubts.iter().filter_map(|doubt| match *doubt {
+            Doubt::Contradicts(place) => Some(TraceStep {
+                location: context.location(place),
+                message: contrary_label(fault.kind, place).to_owned(),
+                depth: 0,
+                role: Role::Essential,
+            }),
+            _ => None,
+        });
         Self {
             kind: fault.kind,
             severity: if fault.doubts.is_empty() { Severity::of(fault.kind) } else { Severity::Warning },
@@ -135,12 +146,13 @@ impl Finding {
             message: printable(&headline.message()),
             fingerprint: String::new(),
             location: context.location(fault.place),
-            trace: (0..trace.steps.len()).map(step).collect(),
+            trace: (0..trace.steps.len()).map(step).chain(contrary).collect(),
             notes: headline.notes().iter().map(|note| printable(note)).collect(),
             merged: Vec::new(),
             escape: fault.trace.iter().rev().find_map(|step| match step.event {
+                _ if fault.kind != FaultKind::UseAfterScope => None,
                 Event::Faulted { access: Access::Return, .. } => Some(Escape::Returns(step.place)),
-                Event::ScopeEnded if fault.kind == FaultKind::UseAfterScope => Some(Escape::Uses(step.place)),
+                Event::ScopeEnded => Some(Escape::Uses(step.place)),
                 _ => None,
             }),
         }
@@ -184,6 +196,15 @@ fn roles(trace: &Trace) -> Vec<Role> {
     roles
 }
 
+fn contrary_label(kind: FaultKind, place: Place) -> &'static str {
+    match kind {
+        FaultKind::DanglingPointer => "other exits replace it here",
+        FaultKind::OutOfBounds => "this test lets the value through",
+        _ if place.site.0 == 0 => "the parameter is declared `_Nullable`",
+        _ => "this test allows for null",
+    }
+}
+
 fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize) -> String {
     let variable = || match trace.variable() {
         Some(name) => format!("`{name}`"),
@@ -191,6 +212,10 @@ fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize)
     };
     let is_uninitialized = kind == FaultKind::UninitializedPointer;
     match trace.steps[index].event {
+        Event::Allocated if kind == FaultKind::ResourceLeak => "opened here".to_owned(),
+        Event::Lost if kind == FaultKind::ResourceLeak => "it is still open here".to_owned(),
+        Event::Freed if trace.is_about_descriptor() => "closed here".to_owned(),
+        Event::Declared if kind == FaultKind::DanglingPointer => format!("{} is read here", variable()),
         Event::Allocated if is_uninitialized => "allocated here, without a value".to_owned(),
         Event::Allocated => "allocated here".to_owned(),
         Event::AllocationFailed => "this allocation fails".to_owned(),
@@ -205,7 +230,7 @@ fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize)
         Event::Call(callee) => {
             let inside =
                 (index + 1..trace.steps.len()).take_while(|&step| trace.calls_around(step).any(|c| c == index));
-            let deed = inside.filter_map(|step| deed(kind, trace.steps[step].event)).last();
+            let deed = inside.filter_map(|step| deed(kind, trace, trace.steps[step].event)).last();
             format!("`{}` {}", context.name(callee), deed.unwrap_or("is called"))
         }
     }
@@ -220,6 +245,9 @@ fn fault_label(kind: FaultKind, access: Access, is_anchor: bool) -> &'static str
         (Access::Write, false) => "the write",
         (Access::Free, _) if kind == FaultKind::DoubleFree => "freed again here",
         (Access::Free, _) => "freed here",
+        (Access::Close, _) => "closed again here",
+        (Access::Return, _) if kind == FaultKind::DanglingPointer => "this exit leaves it in place",
+        (Access::Allocate, _) if kind == FaultKind::UninitializedPointer => "used as a size here",
         (Access::Allocate, _) => "the size is 0 here",
         (Access::Call, _) => "called here",
         (Access::Pass, _) => "passed here",
@@ -230,10 +258,13 @@ fn fault_label(kind: FaultKind, access: Access, is_anchor: bool) -> &'static str
 }
 
 /// What a callee does, if this happens in it.
-fn deed(kind: FaultKind, event: Event) -> Option<&'static str> {
+fn deed(kind: FaultKind, trace: &Trace, event: Event) -> Option<&'static str> {
     let is_about_pointer =
         matches!(kind, FaultKind::NullDereference | FaultKind::UncheckedAllocation | FaultKind::UninitializedPointer);
     Some(match event {
+        Event::Allocated if kind == FaultKind::ResourceLeak => "opens it",
+        Event::Lost if kind == FaultKind::ResourceLeak => "leaves it open",
+        Event::Freed if trace.is_about_descriptor() => "closes it",
         Event::Allocated => "allocates it",
         Event::AllocationFailed => "fails to allocate",
         Event::Freed => "frees it",
@@ -245,6 +276,7 @@ fn deed(kind: FaultKind, event: Event) -> Option<&'static str> {
             Access::Write => "writes it",
             Access::Free if kind == FaultKind::DoubleFree => "frees it again",
             Access::Free => "frees it",
+            Access::Close => "closes it again",
             Access::Allocate => "asks for 0 bytes",
             Access::Call => "calls through the pointer",
             Access::Pass => "passes it on",

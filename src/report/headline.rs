@@ -36,6 +36,7 @@ impl<'a> Headline<'a> {
         let action = operation.action();
         let pointer = operation.pointer.as_deref().unwrap_or("the pointer");
         let sentence = match self.fault.kind {
+            FaultKind::NullDereference if self.is_contradiction() => format!("{action}, but {pointer} may be null"),
             FaultKind::NullDereference => format!("{action}, but {pointer} is null"),
             FaultKind::UncheckedAllocation => {
                 let failed = self.trace.find(Event::AllocationFailed).map(|index| self.trace.steps[index].place);
@@ -59,6 +60,13 @@ impl<'a> Headline<'a> {
                 Some(variable) => format!("{action} after `{variable}` went out of scope"),
                 None => format!("{action} after the variable went out of scope"),
             },
+            FaultKind::DoubleFree if operation.access == Access::Close => {
+                format!("{} is closed twice{within}", operation.pointer.as_deref().unwrap_or("a descriptor"))
+            }
+            FaultKind::DanglingPointer => {
+                format!("{} still points to freed memory after this exit", quoted_or(self.trace.variable(), "a field"))
+            }
+            FaultKind::ResourceLeak => format!("{} is never closed", self.leaked("descriptor", "opened")),
             FaultKind::DoubleFree => match (&operation.pointer, self.freed_pointer()) {
                 (Some(pointer), _) if within.is_empty() => format!("{pointer} is freed twice"),
                 (_, Some(freed)) => format!("`{freed}` is freed a second time{within}"),
@@ -78,8 +86,14 @@ impl<'a> Headline<'a> {
             FaultKind::UninitializedPointer if self.trace.uses_up_list() => {
                 format!("a `va_list` is read{within} after an earlier call has used it up")
             }
+            FaultKind::UninitializedPointer if operation.access == Access::Allocate => {
+                format!("{} gets a size that was never initialized{within}", quoted_or(*callee, "an allocation"))
+            }
+            FaultKind::UninitializedPointer if self.fault.extent[0] == Some(0) => {
+                format!("{action}, but {} was never initialized", quoted_or(self.trace.variable(), "its index or size"))
+            }
             FaultKind::UninitializedPointer => format!("{action}, but {pointer} was never initialized"),
-            FaultKind::MemoryLeak => format!("{} is leaked", self.leaked_memory()),
+            FaultKind::MemoryLeak => format!("{} is leaked", self.leaked("memory", "allocated")),
             FaultKind::OverlappingCopy => {
                 format!("the source and the destination of {}{within} overlap", quoted_or(*callee, "a copy"))
             }
@@ -111,6 +125,15 @@ impl<'a> Headline<'a> {
             Doubt::FailedAllocation(place) => {
                 format!("this happens only if the allocation at {} fails", self.context.location(place))
             }
+            Doubt::Contradicts(_) => {
+                "no caller was seen to bring this about, but the function contradicts itself".to_owned()
+            }
+            Doubt::NotKept(assumption) => {
+                format!(
+                    "this is no leak if {}, whose code Besom cannot see, keeps the block",
+                    assumed(self.context, assumption)
+                )
+            }
             Doubt::Input(id) => format!("this rests on the data that `{}` delivers", self.context.name(id)),
             Doubt::Assumed(assumption) => {
                 let unseen = assumed(self.context, assumption);
@@ -129,7 +152,8 @@ impl<'a> Headline<'a> {
             match *doubt {
                 Doubt::FailedAllocation(_) if self.fault.kind == FaultKind::UncheckedAllocation => {}
                 Doubt::FailedAllocation(place) => allocators.push(self.allocator(Some(place))),
-                Doubt::Assumed(Assumption::Function(id)) | Doubt::Input(id) => {
+                Doubt::Contradicts(_) | Doubt::NotKept(_) => {}
+                Doubt::Assumed(Assumption::Function(id) | Assumption::Hook(id)) | Doubt::Input(id) => {
                     unseen.push(format!("`{}`", self.context.name(id)))
                 }
                 Doubt::Assumed(Assumption::IndirectCall(_)) => unseen.push("a call through a pointer".to_owned()),
@@ -197,15 +221,22 @@ impl<'a> Headline<'a> {
         self.trace.in_callers_words(index, arguments.first().filter(|name| is_first && !name.is_empty())?)
     }
 
-    fn leaked_memory(&self) -> String {
-        let Some(allocation) = self.trace.find(Event::Allocated) else { return "memory".to_owned() };
+    fn leaked(&self, what: &str, made: &str) -> String {
+        let Some(allocation) = self.trace.find(Event::Allocated) else {
+            let holder = self.context.site(self.fault.place).and_then(|site| site.object.as_deref());
+            return holder.map_or(what.to_owned(), |holder| format!("the {what} that `{holder}` held"));
+        };
         let outermost = self.trace.calls_around(allocation).last().unwrap_or(allocation);
         let object = self.trace.site(outermost).and_then(|site| site.object.as_deref());
         match (object, self.context.callee_name(self.trace.steps[outermost].place)) {
-            (Some(object), _) => format!("the memory allocated for `{object}`"),
-            (None, Some(callee)) => format!("the memory allocated by `{callee}`"),
-            (None, None) => "memory".to_owned(),
+            (Some(object), _) => format!("the {what} {made} for `{object}`"),
+            (None, Some(callee)) => format!("the {what} {made} by `{callee}`"),
+            (None, None) => what.to_owned(),
         }
+    }
+
+    fn is_contradiction(&self) -> bool {
+        self.fault.doubts.iter().any(|doubt| matches!(doubt, Doubt::Contradicts(_)))
     }
 
     fn overrun(&self) -> String {
@@ -248,6 +279,7 @@ impl Operation<'_> {
             (Access::Read, None) => format!("{object} is read"),
             (Access::Write, None) => format!("{object} is written"),
             (Access::Free, _) => format!("{pointer} is freed"),
+            (Access::Close, _) => format!("{pointer} is closed"),
             (Access::Call, _) => format!("{pointer} is called"),
             (Access::Return, _) => format!("{pointer} is returned"),
             (Access::Arithmetic, _) => format!("{pointer} is used in arithmetic"),

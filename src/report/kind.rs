@@ -8,7 +8,7 @@ use serde::Serializer;
 use crate::results::FaultKind;
 
 impl FaultKind {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 15] = [
         Self::NullDereference,
         Self::UseAfterFree,
         Self::UseAfterScope,
@@ -22,6 +22,8 @@ impl FaultKind {
         Self::AssertionFailure,
         Self::ZeroSizeAllocation,
         Self::InvalidPointerArithmetic,
+        Self::ResourceLeak,
+        Self::DanglingPointer,
     ];
 
     pub fn name(self) -> &'static str {
@@ -39,6 +41,8 @@ impl FaultKind {
             Self::AssertionFailure => "assertion-failure",
             Self::ZeroSizeAllocation => "zero-size-allocation",
             Self::InvalidPointerArithmetic => "invalid-pointer-arithmetic",
+            Self::ResourceLeak => "resource-leak",
+            Self::DanglingPointer => "dangling-pointer",
         }
     }
 }

@@ -77,6 +77,8 @@ pub fn mishap(kind: FaultKind) -> &'static str {
         FaultKind::OutOfBounds => "an access out of bounds",
         FaultKind::UninitializedPointer => "a use of an uninitialized pointer",
         FaultKind::MemoryLeak => "a leak",
+        FaultKind::ResourceLeak => "a leak of a descriptor",
+        FaultKind::DanglingPointer => "a dangling pointer",
         FaultKind::UncheckedAllocation => "a use of a failed allocation",
         FaultKind::OverlappingCopy => "an overlapping copy",
         FaultKind::AssertionFailure => "a failing assertion",
@@ -99,6 +101,7 @@ pub fn assumption(context: &Context, assumption: Assumption) -> String {
     printable(&match assumption {
         Assumption::Function(id) => context.name(id).to_owned(),
         Assumption::IndirectCall(place) => format!("the call through a pointer at {}", whereabouts(context, place)),
+        Assumption::Hook(default) => format!("a hook's replacement for `{}`", context.name(default)),
         Assumption::Assembly(place) => {
             let template = context.instructions(place).find_map(|instruction| match instruction {
                 Instruction::Assembly(assembly) if !assembly.text.is_empty() => Some(format!(" \"{}\"", assembly.text)),

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use crate::ir::{Site, VariableId};
-use crate::results::{Event, Fault, Step};
+use crate::results::{Access, Event, Fault, Step};
 
 pub struct Trace<'a> {
     context: &'a Context<'a>,
@@ -49,6 +49,10 @@ impl<'a> Trace<'a> {
     pub fn uses_up_list(&self) -> bool {
         let callee = self.find(Event::Declared).and_then(|index| self.context.callee_name(self.steps[index].place));
         callee.is_some_and(|name| ["print", "scanf", "syslog", "warn"].iter().any(|stem| name.contains(stem)))
+    }
+
+    pub fn is_about_descriptor(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step.event, Event::Faulted { access: Access::Close, .. }))
     }
 
     /// The calls that a step lies in, innermost first.

@@ -20,6 +20,8 @@ pub enum FaultKind {
     AssertionFailure,
     ZeroSizeAllocation,
     InvalidPointerArithmetic,
+    ResourceLeak,
+    DanglingPointer,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -33,6 +35,7 @@ pub struct Fault {
     /// What the path rests on. With any of these, the finding is a warning.
     pub doubts: Vec<Doubt>,
     /// For an access out of bounds, whichever of these are constants: its offset, its size, the block's size.
+    /// An offset of 0 also marks a free of the wrong family, and an index or a size that was never written.
     pub extent: [Option<i64>; 3],
 }
 
@@ -43,6 +46,10 @@ pub enum Doubt {
     Assumed(Assumption),
     /// It needs certain data from this library function.
     Input(SymbolId),
+    /// It needs this code without a body not to keep the block.
+    NotKept(Assumption),
+    /// The only sign that callers can bring it about is what the function itself does at this place.
+    Contradicts(Place),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -79,6 +86,8 @@ pub enum Access {
     Write,
     Free,
     Allocate,
+    /// Of a descriptor.
+    Close,
     /// A call through the pointer.
     Call,
     /// The pointer is passed to a function without a body.
@@ -89,14 +98,16 @@ pub enum Access {
     Return,
 }
 
+impl FaultKind {
+    pub fn is_leak(self) -> bool {
+        matches!(self, Self::MemoryLeak | Self::ResourceLeak)
+    }
+}
+
 impl Fault {
     /// What tells one fault from another: the faulting statement, or for a leak the allocation.
     pub fn identity(&self) -> (FaultKind, Place) {
-        let allocation = self
-            .trace
-            .iter()
-            .find(|step| step.event == Event::Allocated)
-            .filter(|_| self.kind == FaultKind::MemoryLeak);
+        let allocation = self.trace.iter().find(|step| step.event == Event::Allocated).filter(|_| self.kind.is_leak());
         (self.kind, allocation.or(self.trace.last()).map_or(self.place, |step| step.place))
     }
 }

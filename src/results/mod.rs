@@ -60,6 +60,8 @@ pub enum Assumption {
     /// A call through a pointer whose target is not known.
     IndirectCall(Place),
     Assembly(Place),
+    /// What replaces this default of a hook behaves as it does.
+    Hook(SymbolId),
 }
 
 /// Where and why a path was given up.
@@ -173,6 +175,9 @@ pub struct Statistics {
     pub z3_questions: u64,
     pub functions_analyzed: u64,
     pub functions_cached: u64,
+    /// The statements of the analyzed functions, and those that a path of a search has reached.
+    pub statements: u64,
+    pub reached: u64,
     pub calls: Calls,
     /// Those of them in proofs whose callee has a contract with lists.
     pub list_calls: Calls,
@@ -185,6 +190,8 @@ impl AddAssign for Statistics {
         self.z3_questions += other.z3_questions;
         self.functions_analyzed += other.functions_analyzed;
         self.functions_cached += other.functions_cached;
+        self.statements += other.statements;
+        self.reached += other.reached;
         self.calls += other.calls;
         self.list_calls += other.list_calls;
     }

@@ -45,7 +45,7 @@ fn subject(fault: &Fault) -> (FaultKind, Place, Place) {
             .map(|step| step.place)
     };
     match (fault.kind, start(Event::Allocated), start(Event::AllocationFailed)) {
-        (FaultKind::MemoryLeak, Some(allocation), _) => (fault.kind, fault.place, allocation),
+        (FaultKind::MemoryLeak | FaultKind::ResourceLeak, Some(allocation), _) => (fault.kind, fault.place, allocation),
         (FaultKind::UncheckedAllocation, _, Some(allocation)) => (fault.kind, allocation, allocation),
         _ => (fault.kind, fault.place, fault.place),
     }

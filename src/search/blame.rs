@@ -29,7 +29,9 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation) -> Late
         Status::Dead => Latency::Manifest,
         Status::LatentlyDead => Latency::Latent,
     };
-    match own.max(circumstances.latency()).or_if(is_latent) {
+    // Handing a freed block on is the fault, whatever the callee then tests.
+    let is_handed = violation.root.is_some_and(|root| circumstances.dangling_arguments.contains(&root));
+    match own.max(if is_handed { circumstances.lasting() } else { circumstances.latency() }).or_if(is_latent) {
         Latency::Manifest => Latency::Manifest.or_if(missed_a_write(walk, path, violation)),
         latency => latency,
     }
@@ -55,6 +57,9 @@ pub fn needs_unlikely_entry(walk: &Walk, path: &Path, violation: &Violation) -> 
     let (terms, culprit) = (walk.context.terms, violation.culprit);
     let outside = Traits::ENTRY.or(Traits::ASSUMED);
     let is_about_value = match violation.kind {
+        FaultKind::NullDereference if culprit == Base::EMPTY && path.history.circumstances.has_null_from_failure => {
+            false
+        }
         FaultKind::NullDereference => {
             terms.intrinsic_range(culprit.into()).single().is_some() || terms.traits(culprit).has(outside)
         }

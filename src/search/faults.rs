@@ -12,7 +12,7 @@ use crate::results::{Assumption, Doubt, Event, Fault, FaultKind, Step};
 use crate::solver::{Answer, Effort};
 
 /// A fault of this path that ends with `ending`, which is the way from the analyzed function to the faulting statement.
-fn describe(path: &Path, kind: FaultKind, object: Option<&Object>, ending: Vec<Step>) -> Fault {
+pub fn describe(path: &Path, kind: FaultKind, object: Option<&Object>, ending: Vec<Step>) -> Fault {
     let life: Vec<(u32, &Trail)> = object
         .iter()
         .flat_map(|object| object.born.iter().chain(&object.died))
@@ -128,21 +128,21 @@ impl Faults {
     }
 
     /// `None` if the path is infeasible, or was given up because that cannot be told.
-    fn confirm(&mut self, walk: &mut Walk, path: &mut Path, fault: Fault, latency: Latency) -> Option<Failure> {
+    pub fn confirm(&mut self, walk: &mut Walk, path: &mut Path, fault: Fault, latency: Latency) -> Option<Failure> {
         let (context, environment, id) = (walk.context, walk.environment, fault.identity());
         // A skipped function of the program keeps invariants that overwriting its memory does not. Only what a path
         // does with blocks is worth reporting after it, and in a whole program, where running it was affordable, nothing.
         let has_body = |id| environment.entry(id).symbol.function().is_some();
         let is_skipped = |doubt: &Doubt| matches!(*doubt, Doubt::Assumed(Assumption::Function(id)) if has_body(id));
         let is_guesswork = fault.doubts.iter().any(is_skipped)
-            && (is_about_values(fault.kind) || (environment.is_closed && fault.kind != FaultKind::MemoryLeak));
+            && (is_about_values(fault.kind) || (environment.is_closed && !fault.kind.is_leak()));
         let is_exact = !path.history.is_speculative && !is_guesswork;
         let is_as_good = |known: &Fault| {
             known.place == fault.place && known.identity() == id && known.doubts.len() <= fault.doubts.len()
         };
         if is_exact && self.findings.iter().any(is_as_good) {
             // The path may be infeasible, so callers must not take it for a witness.
-            path.history.is_speculative |= fault.kind != FaultKind::MemoryLeak
+            path.history.is_speculative |= !fault.kind.is_leak()
                 && context.solver.satisfiable(path.state.known(context), Effort::Fast) != Answer::Yes;
             return Some(Failure { fault: Arc::new(fault), latency: Latency::Manifest });
         }

@@ -4,21 +4,31 @@
 
 mod blame;
 mod calls;
+mod contradictions;
+mod custody;
+mod descriptors;
 mod faults;
 mod sampling;
 mod witnesses;
 
 use std::collections::BTreeMap;
 
+use fixedbitset::FixedBitSet;
+use smallvec::{SmallVec, smallvec};
+
+pub use self::contradictions::Contradiction;
+use self::contradictions::Tests;
+use self::custody::Custody;
 use self::faults::Faults;
 pub use self::witnesses::witnesses;
 use crate::abstraction::sweep;
 use crate::biabduction::Context;
-use crate::execute::{Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Start, Strategy, Walk};
-use crate::ir::BlockId;
+use crate::execute::{Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Site, Start, Strategy, Walk};
+use crate::ir::{BlockId, Instruction};
 use crate::limits;
+use crate::logic::{Status, Term};
 use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom};
-use crate::results::{Fault, FaultKind, Reason};
+use crate::results::{Doubt, Fault, FaultKind, Reason};
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -43,6 +53,9 @@ pub struct Search {
     looping: Vec<Leaf>,
     /// Whether that was a loop that no path had left yet.
     pub is_cut_in_long_loop: bool,
+    pub contradictions: Vec<Contradiction>,
+    /// The blocks of the function that a path has reached, and could have shown a fault in.
+    pub reached: FixedBitSet,
 }
 
 /// One loop in one frame, since it was last entered.
@@ -52,12 +65,16 @@ struct Round {
     /// Those in which some path left it.
     uncertain: u32,
     was_left: bool,
+    /// On each path in it, an allocation has failed.
+    has_only_failures: bool,
     steps_at_entry: u64,
 }
 
 struct Searcher {
     limits: Limits,
     faults: Faults,
+    custody: Custody,
+    tests: Tests,
     rounds: BTreeMap<Key, Round>,
     /// Steps for the paths that wait outside the loops when all others are spent.
     reserve: Option<u64>,
@@ -76,19 +93,28 @@ pub fn search(
     let mut searcher = Searcher {
         limits,
         faults: Faults::confirming(confirmed),
+        custody: Custody::default(),
+        tests: Tests::default(),
         rounds: BTreeMap::new(),
         reserve: Some(limits.steps / 8),
         result: Search::default(),
     };
     walk.begin(start);
     walk.run(&mut searcher);
+    searcher.custody.conclude(&mut walk, &mut searcher.faults);
     let (sized, harvest) = (std::mem::take(&mut walk.machine.sized), walk.finish());
     let Faults { mut findings, unlikely, confirmed, .. } = searcher.faults;
     if !harvest.has_given_up && !harvest.leaves.iter().any(|leaf| leaf.is_finished() && !leaf.is_contradicted()) {
         findings.extend(unlikely);
     }
     findings.retain(|fault| fault.kind != FaultKind::ZeroSizeAllocation || !sized.contains(&fault.identity().1));
-    Search { harvest, findings, confirmed, ..searcher.result }
+    let nullable = &environment.entry(start.id).symbol.attributes.nullable;
+    let contradictions = searcher.tests.contradictions(context, start, nullable, &harvest.leaves);
+    Search { harvest, findings, confirmed, contradictions, ..searcher.result }
+}
+
+fn has_failed(path: &Path) -> bool {
+    path.history.reliances.iter().any(|reliance| matches!(reliance.doubt, Doubt::FailedAllocation(_)))
 }
 
 impl<'a> Strategy<'a> for Searcher {
@@ -106,7 +132,12 @@ impl<'a> Strategy<'a> for Searcher {
         true
     }
 
-    fn reduce(&mut self, walk: &mut Walk<'a>, paths: Vec<Path>, _: Option<(&Frame, BlockId)>) -> Vec<Path> {
+    fn reduce(&mut self, walk: &mut Walk<'a>, paths: Vec<Path>, start: Option<(&Frame, BlockId)>) -> Vec<Path> {
+        if let Some((_, block)) =
+            start.filter(|it| it.0.depth == 0 && paths.iter().any(|it| !it.history.is_speculative))
+        {
+            self.result.reached.grow_and_insert(block.0 as usize);
+        }
         // It narrows as its budget runs low, so that it still gets to the end.
         let (width, share) = (self.limits.width, walk.steps_left() as f64 / walk.step_limit as f64);
         sampling::sample(walk, paths, ((width as f64 * share * share).ceil() as usize).max(width.min(2)))
@@ -128,6 +159,7 @@ impl<'a> Strategy<'a> for Searcher {
             round.iterations += 1;
             paths.iter_mut().for_each(|path| path.history.circumstances.has_looped = true);
         }
+        round.has_only_failures = paths.iter().all(has_failed);
         let is_short = round.iterations <= limits::SHORT_LOOP
             && paths.iter().all(|path| shape.is_short(context, frame, &path.state));
         round.uncertain += u32::from(std::mem::take(&mut round.was_left) && !is_short);
@@ -151,10 +183,38 @@ impl<'a> Strategy<'a> for Searcher {
     fn jumps(&mut self, _: &Walk<'a>, frame: &Frame, (from, to): (u32, u32), jump: Jump, path: &mut Path) {
         for shape in frame.plan.loops.iter().filter(|shape| shape.is_left_by(from, to)) {
             if let Some(round) = self.rounds.get_mut(&frame.loop_key(shape.entry)) {
-                round.was_left = true;
+                // A loop that only failing allocations leave still has to be seen to its end.
+                round.was_left |= !has_failed(path) || round.has_only_failures;
                 let is_at_once = shape.entry + 1 == from && round.iterations == 0;
                 path.history.circumstances.has_skipped |= is_at_once && jump.is_callers_choice;
             }
+        }
+    }
+
+    fn before(&mut self, walk: &mut Walk<'a>, site: Site<'_, 'a>, mut path: Path) -> SmallVec<[Path; 1]> {
+        descriptors::note(walk, site, &mut path);
+        if site.frame.depth == 0 {
+            self.tests.note_statement(walk.context, site.frame, site.statement, &path);
+            if let Instruction::Call(call) = &site.statement.instruction {
+                let given = call.arguments.iter().map(|it| site.frame.value(walk.context, &path.state, it.value).base);
+                let is_freed = |root: &_| path.state.heap.object(*root).is_some_and(|it| it.status == Status::Dead);
+                path.history.circumstances.dangling_arguments = given.filter(is_freed).collect();
+            }
+        }
+        smallvec![path]
+    }
+
+    fn ends_block(&mut self, walk: &Walk<'a>, frame: &Frame, block: BlockId, path: &Path) {
+        if frame.depth == 0 {
+            let code = &frame.function.blocks[block.0 as usize];
+            self.tests.note_terminator(walk.context, frame, code.site, &code.terminator, path);
+        }
+    }
+
+    fn returns(&mut self, walk: &mut Walk<'a>, frame: &Frame, result: Option<Term>, path: &mut Path) {
+        descriptors::judge(walk, &mut self.faults, frame, result, path);
+        if frame.depth == 0 {
+            self.custody.note(walk, &mut self.faults, result, path);
         }
     }
 

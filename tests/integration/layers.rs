@@ -26,7 +26,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("analysis", "ir limits options results logic solver biabduction abstraction path contract execute search prove"),
     ("schedule", "ir limits options results effects contract execute analysis"),
     ("report", "ir results"),
-    ("pipeline", "ir options results project frontend schedule report"),
+    ("pipeline", "ir options results project frontend effects schedule report"),
     ("cli", "ir results report pipeline"),
 ];
 

@@ -125,9 +125,10 @@ pub fn meet_demand(
                 Met::Nothing
             }
         }
-        Demand::UnknownTarget { pointer, is_tested } => {
+        Demand::UnknownTarget { pointer, is_tested, default } => {
             let target = if is_tested { State::optional_target } else { State::target };
-            target(state, context, mapping.rewriter.term(pointer))?.map_or(Met::Nothing, |_| Met::Unfit)
+            let known = target(state, context, mapping.rewriter.term(pointer), default)?;
+            if known.is_none() || known == default { Met::Nothing } else { Met::Unfit }
         }
         Demand::Offset(value) => {
             let value = mapping.pointer(context, value.into());

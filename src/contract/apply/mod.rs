@@ -24,8 +24,8 @@ use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
 use crate::biabduction::{Context, Demand, Interrupt, Need, Purpose};
 use crate::effects::Reach;
-use crate::logic::{Base, Fact, Form, Node, Rewriter, Traits};
-use crate::path::{Failure, Halt, Latency, Path, Returned, Splitter, Stop, Symptom, Tester, leaks};
+use crate::logic::{Base, Fact, Form, Node, Rewriter, Trail, Traits};
+use crate::path::{Failure, Halt, Handling, Latency, Path, Returned, Splitter, Stop, Symptom, Tester, leaks};
 use crate::results::{Event, Misfit};
 use crate::solver::Answer;
 
@@ -233,6 +233,26 @@ impl<'s> Application<'s> {
         path.history.symptoms.extend(leaks.iter().map(carried));
     }
 
+    fn inherit_descriptors(&self, post: &Post, path: &mut Path, mapping: &mut Mapping) {
+        let (context, terms) = (self.context, self.context.terms);
+        let behind = |trail: &Trail| {
+            context.cursor.borrow_mut().replayed = Some((self.call.callee, trail.clone()));
+            let own = context.trail(trail.last().event);
+            context.cursor.borrow_mut().replayed = None;
+            own
+        };
+        for (descriptor, handling) in &post.descriptors {
+            let value = mapping.rewriter.term(*descriptor);
+            let Some(atom) = terms.sole(value.base).filter(|_| value.constant == 0) else { continue };
+            let handling = match handling {
+                Handling::Opened(trail) => Handling::Opened(behind(trail)),
+                Handling::Closed(trail) => Handling::Closed(behind(trail)),
+                other => other.clone(),
+            };
+            path.history.descriptors.note(terms, atom, handling);
+        }
+    }
+
     fn find_lists(&mut self, exit: &Exit, lists: &[List], mut path: Path, mapping: Mapping<'s>) -> Result<(), Unfit> {
         let context = self.context;
         if lists.is_empty() && !matches!(exit, Exit::Returns(post) if !post.shapes.things.is_empty()) {
@@ -333,6 +353,9 @@ impl<'s> Application<'s> {
             Err(Interrupt::Infeasible) => return Ok(()),
             Err(_) => return Err(Misfit::Demand.into()),
         };
+        if self.call.wants_unproved {
+            self.inherit_descriptors(post, &mut path, &mut mapping);
+        }
         if post.is_unproved {
             leaks::forgive(context.terms, &mut path.state, clock);
         }
@@ -344,9 +367,14 @@ impl<'s> Application<'s> {
     fn finish(mut self, before: &Path) -> Applied {
         let context = self.context;
         // A fault on every way through the callee does not depend on which way is taken.
-        if self.returned.is_empty() && self.call.tester == Tester::Own {
+        // Nor does one on a freed block, if the only way to avoid it is that there was no block.
+        let is_null =
+            |root: Base| self.returned.iter().all(|it| it.0.state.known(context).range(root.into()).high == 0);
+        if self.call.tester == Tester::Own {
             for halt in &mut self.splitter.halts {
-                if let Halt::Faults(path, Symptom::Violation(..)) = halt {
+                if let Halt::Faults(path, Symptom::Violation(violation, _)) = halt
+                    && violation.root.map_or(self.returned.is_empty(), is_null)
+                {
                     path.history.circumstances.guard = Latency::Manifest;
                 }
             }

@@ -106,7 +106,12 @@ fn run_cleanup<'u>(cx: &mut Lowering<'u>, resident: Resident<'u>, node: Tree<'u>
         let arguments = vec![Argument::new(address, ArgumentKind::Pointer)];
         let site = cx.code.site(node, Role::Cleanup(variable));
         cx.code.emit(
-            Instruction::Call(Box::new(Call { target: None, callee: Callee::Direct(function), arguments })),
+            Instruction::Call(Box::new(Call {
+                target: None,
+                callee: Callee::Direct(function),
+                arguments,
+                default: None,
+            })),
             site,
         );
     }

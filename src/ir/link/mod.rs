@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use self::graph::{Graph, NodeId};
 use self::merge::Classes;
 use self::resolve::Resolution;
-use super::{Attributes, Linkage, Program, Span, SymbolId, Unit};
+use super::{Attributes, Class, Linkage, Program, Span, Symbol, SymbolId, Unit};
 
 /// What a unit is to the program. Where several define one name, the earliest role wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,7 +67,7 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
     for node in graph.node_ids() {
         add_attributes(attributes.entry(meaning(node)).or_default(), &graph[node].symbol.attributes);
     }
-    let symbols = kept
+    let mut symbols = kept
         .iter()
         .map(|&node| {
             let mut symbol = graph.take_symbol(node, |reference| ids[&meaning(reference)]);
@@ -80,6 +80,7 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
             (ids[&node], symbol)
         })
         .collect();
+    mark_deallocators(&mut symbols);
     let Graph { pointer_size, files, records, .. } = graph;
     Linked { program: Program { pointer_size, files, symbols, records, listed }, ambiguities, copies }
 }
@@ -99,7 +100,7 @@ fn exported(graph: &Graph, resolution: &Resolution) -> BTreeSet<NodeId> {
     graph.node_ids().filter_map(export).collect()
 }
 
-/// The representatives of what the code defines, and of whatever that refers to.
+/// The representatives of what the code and the user's models define, and of whatever that refers to.
 fn reachable(
     graph: &Graph,
     resolution: &Resolution,
@@ -113,7 +114,8 @@ fn reachable(
         let stands_alone = is_own || is_external || symbol.attributes.runs_at_start || symbol.attributes.runs_at_end;
         // A global that yields to another definition is no object of its own.
         let exists = symbol.function().is_some() || resolution.target(id) == id;
-        unit.role == Role::Code && graph[id].is_defined() && stands_alone && exists
+        let is_users_model = unit.role == Role::Override && is_external && symbol.function().is_some();
+        (unit.role == Role::Code && graph[id].is_defined() && stands_alone && exists) || is_users_model
     };
     let mut pending: Vec<NodeId> = graph.node_ids().filter(is_root).collect();
     let mut kept = BTreeSet::new();
@@ -162,6 +164,13 @@ fn add_attributes(all: &mut Attributes, more: &Attributes) {
         allocates,
         allocation_size,
         non_null,
+        nullable,
+        never_gives_null,
+        may_give_null,
+        gives_ownership,
+        deallocators,
+        releases,
+        transfers,
         writes_nothing,
         runs_at_start,
         runs_at_end,
@@ -173,10 +182,31 @@ fn add_attributes(all: &mut Attributes, more: &Attributes) {
     all.writes_nothing |= writes_nothing;
     all.runs_at_start |= runs_at_start;
     all.runs_at_end |= runs_at_end;
+    all.never_gives_null |= never_gives_null;
+    all.may_give_null |= may_give_null;
+    all.gives_ownership |= gives_ownership;
     if all.allocation_size.is_empty() {
         all.allocation_size.clone_from(allocation_size);
     }
-    all.non_null.extend(non_null);
-    all.non_null.sort_unstable();
-    all.non_null.dedup();
+    unite(&mut all.non_null, non_null);
+    unite(&mut all.nullable, nullable);
+    unite(&mut all.deallocators, deallocators);
+    unite(&mut all.releases, releases);
+    unite(&mut all.transfers, transfers);
+}
+
+fn unite<T: Clone + Ord>(all: &mut Vec<T>, more: &[T]) {
+    all.extend_from_slice(more);
+    all.sort_unstable();
+    all.dedup();
+}
+
+/// A function that gives a pointer back is like `realloc`, and does not always release its argument.
+fn mark_deallocators(symbols: &mut BTreeMap<SymbolId, Symbol>) {
+    let named: BTreeSet<_> = symbols.values().flat_map(|symbol| &symbol.attributes.deallocators).cloned().collect();
+    for symbol in symbols.values_mut().filter(|it| it.prototype.as_ref().is_some_and(|it| it.result != Class::Pointer))
+    {
+        let own: Vec<u32> = named.iter().filter(|it| *it.0 == symbol.name).map(|it| it.1).collect();
+        unite(&mut symbol.attributes.releases, &own);
+    }
 }
