@@ -12,6 +12,8 @@ pub const SHORTEST_SEARCH: u64 = 20;
 pub const SHORTEST_PROOF: u64 = 110;
 /// How much more a proof may spend than a search.
 pub const PROMISING: u64 = 5;
+/// How often a search that has spent its steps gets an eighth more, while it reaches new code.
+pub const GRANTS: u32 = 8;
 /// The most attempts at one proof.
 pub const ATTEMPTS: usize = 6;
 /// Questions to Z3, for a function and for a closed program.

@@ -85,7 +85,16 @@ fn name_of(program: &Program, holder: Holder) -> Option<&str> {
 fn defaults(program: &Program, origins: &Origins) -> FxHashMap<Holder, SymbolId> {
     let serving = |wanted| {
         let is_wanted = move |&(_, target): &(Holder, SymbolId)| service(program, target, 0) == Some(wanted);
-        origins.stored.iter().copied().filter(is_wanted)
+        let mut found: Vec<_> = origins.stored.iter().copied().filter(is_wanted).collect();
+        // A table of functions may have an allocator among them. A test's replacement that only fails is no such sign.
+        let is_other = |it: &(Holder, SymbolId)| {
+            !is_wanted(it) && program.symbol(it.1).function().is_none_or(|own| calls(own).next().is_some())
+        };
+        found.retain(|own| {
+            let all = origins.stored.iter().filter(|it| it.0 == own.0);
+            2 * all.clone().filter(|it| is_other(it)).count() <= all.count()
+        });
+        found.into_iter()
     };
     // One that is only ever passed in is a default if the program knows no other.
     let passed = origins.sole.iter().copied().filter(|it| service(program, it.1, 0) == Some(Service::Allocates));
@@ -129,13 +138,19 @@ fn service(program: &Program, id: SymbolId, depth: u32) -> Option<Service> {
             matches!(call.callee, Callee::Direct(callee) if service(program, callee, depth + 1) == Some(wanted))
         })
     };
-    let is_raw =
-        |declared: &Type| matches!(declared, Type::Pointer(to) if matches!(**to, Type::Other | Type::Integer { .. }));
+    let is_raw = |declared: &Type| matches!(declared, Type::Pointer(to) if **to == Type::Other);
+    let is_copy = |call: &Call| call.expected().is_some_and(|callee| program.symbol(callee).name.ends_with("dup"));
+    let statements = function.blocks.iter().flat_map(|block| &block.statements);
+    // It may write a header.
+    let is_plain =
+        symbol.is_model || statements.filter(|it| matches!(it.instruction, Instruction::Store { .. })).count() <= 2;
     // A constructor knows its size.
     let is_sized = |call: &Call| call.arguments.iter().any(|argument| matches!(argument.value, Operand::Variable(_)));
     let takes_block = function.parameters.iter().any(|own| is_raw(&function.variables[own.0 as usize].declared));
     let gives_nothing = symbol.prototype.as_ref().is_some_and(|prototype| prototype.result == Class::Void);
-    if is_raw(&function.result_type) && !function.parameters.is_empty() && serving(Service::Allocates).any(is_sized) {
+    let gives_block =
+        |call: &Call| is_sized(call) && (is_raw(&function.result_type) || (is_copy(call) && !gives_nothing));
+    if is_plain && !function.parameters.is_empty() && serving(Service::Allocates).any(gives_block) {
         Some(Service::Allocates)
     } else {
         (gives_nothing && takes_block && serving(Service::Frees).count() == 1).then_some(Service::Frees)

@@ -28,6 +28,7 @@ pub use frame::{Frame, Key, Point};
 pub use harvest::{Harvest, merge_given_up};
 pub use invocation::{Invocation, Site};
 pub use loop_shape::{Loop, TYPE_LIMITS};
+pub use plan::Position;
 pub use primitive::Primitive;
 pub use start::Start;
 pub use walk::{Strategy, Walk};

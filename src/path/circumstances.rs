@@ -46,6 +46,8 @@ pub struct Circumstances {
     pub is_failing: bool,
     /// A callee has given null because of that.
     pub has_null_from_failure: bool,
+    /// The length of the precondition when it last called anything but the library.
+    pub needs_at_call: usize,
     /// The freed blocks that are arguments of the current call.
     pub dangling_arguments: Vec<Base>,
 }

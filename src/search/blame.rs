@@ -5,7 +5,7 @@
 
 use crate::biabduction::{Demand, Purpose, Violation};
 use crate::execute::Walk;
-use crate::logic::{Atom, Base, Object, Status, Storage, Traits};
+use crate::logic::{Atom, Base, Content, Object, Status, Storage, Traits};
 use crate::path::{Failure, Latency, Path};
 use crate::results::FaultKind;
 
@@ -20,6 +20,12 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation) -> Late
         FaultKind::NullDereference => {
             culprits.iter().any(is_small) || circumstances.defensive_nulls.iter().any(is_defensive)
         }
+        // A callee fills a local record or array on most of its paths.
+        FaultKind::UninitializedPointer if violation.extent[0].is_some() && is_in_memory(walk, path, culprits) => path
+            .state
+            .precondition
+            .latest_first()
+            .any(|need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base))),
         FaultKind::UninitializedPointer => !circumstances.defensive_nulls.is_empty(),
         FaultKind::AssertionFailure => is_contract(walk, path, violation.culprit),
         _ => false,
@@ -35,6 +41,13 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation) -> Late
         Latency::Manifest => Latency::Manifest.or_if(missed_a_write(walk, path, violation)),
         latency => latency,
     }
+}
+
+fn is_in_memory(walk: &Walk, path: &Path, unwritten: &[Atom]) -> bool {
+    let is_source = |object: &Object| {
+        unwritten.iter().any(|&it| walk.context.terms.origin(it).map(Content::Unnamed) == Some(object.background))
+    };
+    path.state.heap.objects().any(|(_, object)| is_source(object))
 }
 
 /// Of a callee's failure that the path has reached.

@@ -1,9 +1,11 @@
 //! How a search gets past a call: by the callee's witnesses, by running it in place, or else by its effects.
 
 use super::Limits;
-use crate::contract::{Stuck, Summary};
+use crate::contract::{Applied, Stuck, Summary};
 use crate::execute::{Availability, Invocation, Walk};
+use crate::ir::{BasicBlock, Operand, Terminator};
 use crate::limits;
+use crate::logic::{Term, Traits};
 use crate::path::{Halt, Path, Returned};
 use crate::results::{Misfit, Reason};
 
@@ -60,22 +62,68 @@ fn with_summary<'a>(
     // A sample that only exits for these arguments does not show that no run returns.
     let only_stops = applied.returned.is_empty() && !applied.halts.iter().any(|halt| matches!(halt, Halt::Faults(..)));
     let is_stuck = applied.stuck.is_some() || (only_stops && !summary.is_exact());
-    let returned = walk.accept(summary, applied, &path);
+    let gap = (!is_stuck && (!summary.is_exact() || applied.is_given_up))
+        .then(|| gap(walk, invocation, &path, &applied))
+        .flatten();
+    let is_concrete = is_steered || (is_affordable && has_own_block(walk, invocation, &path));
+    if gap.is_some() && is_concrete && !summary.is_exact() {
+        return walk.enter_or_skip(invocation, path);
+    }
+    let mut returned = walk.accept(summary, applied, &path);
     if !summary.is_exact() {
         match summary.result.obstacles.first().filter(|_| !is_closed && !is_steered && summary.cover.is_some()) {
             Some(obstacle) => walk.machine.splitter.give_up_at(&mut path.clone(), obstacle.clone()),
             None => leave_rest(walk, summary, &path),
         }
     }
-    match is_stuck {
-        false => returned,
-        // The arguments ask for more iterations than the callee's own search ran.
-        true if summary.has_loop && is_steered => walk.enter_or_skip(invocation, path),
-        true => {
-            path.history.is_unproved = true;
-            walk.skip(invocation, path)
+    // The arguments ask for more iterations than the callee's own search ran.
+    if is_stuck && summary.has_loop && is_steered {
+        return walk.enter_or_skip(invocation, path);
+    }
+    if is_stuck || gap.is_some() {
+        path.history.is_unproved = true;
+        for (mut path, result) in walk.skip(invocation, path) {
+            let known = path.state.known(walk.context);
+            let seen = result.zip(gap.and_then(|gap| gap.shown)).map(|(own, shown)| known.equal(own, shown));
+            if seen.is_none_or(|seen| path.state.add_fact(walk.context, seen.negated()).is_ok()) {
+                returned.push((path, result));
+            }
         }
     }
+    returned
+}
+
+/// The witnesses that fit a call lack a kind of outcome, most often success.
+#[derive(Clone, Copy)]
+struct Gap {
+    /// The one result that they do show.
+    shown: Option<Term>,
+}
+
+fn gap(walk: &Walk, invocation: Invocation, before: &Path, applied: &Applied) -> Option<Gap> {
+    let is_certain = |halt: &Halt| matches!(halt, Halt::Faults(path, _) if !path.history.circumstances.is_guarded());
+    if before.history.is_speculative || (applied.returned.is_empty() && applied.halts.iter().any(is_certain)) {
+        return None;
+    }
+    let is_usual = |path: &Path| {
+        !path.history.is_speculative && path.history.circumstances.is_failing <= before.history.circumstances.is_failing
+    };
+    let mut results = applied.returned.iter().filter(|it| is_usual(&it.0)).map(|it| it.1);
+    let Some(first) = results.next() else { return Some(Gap { shown: None }) };
+    let constant =
+        first?.value().filter(|_| invocation.call.target.is_some() && results.all(|other| other == first))?;
+    let (function, _) = walk.environment.code(invocation.callee)?;
+    let is_other = |block: &BasicBlock| match block.terminator {
+        Terminator::Return(Some(Operand::Constant { value, .. })) => value != constant.into(),
+        Terminator::Return(result) => result.is_some(),
+        _ => false,
+    };
+    function.blocks.iter().any(is_other).then_some(Gap { shown: first })
+}
+
+/// Whether the callee gets memory whose contents the caller knows, and for which the witnesses may not be the right ones.
+fn has_own_block(walk: &Walk, invocation: Invocation, path: &Path) -> bool {
+    invocation.arguments(walk.context, path).iter().any(|it| walk.context.terms.traits(it.base).has(Traits::BLOCK))
 }
 
 /// Leaves out the runs of the callee that its witnesses do not show.

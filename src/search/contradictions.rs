@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::biabduction::{Context, Demand, Need};
-use crate::execute::{Frame, Start};
-use crate::ir::{Comparison, Expression, Instruction, Operand, SiteId, Statement, Terminator};
+use crate::execute::{Frame, Site, Start};
+use crate::ir::{Comparison, Expression, Instruction, Operand, SiteId, Terminator};
 use crate::logic::{Atom, Base, Fact, Form, Range, Term, Traits};
 use crate::path::{Leaf, Path};
 use crate::results::{FaultKind, Place};
@@ -35,26 +35,41 @@ fn own_place(need: &Need) -> Option<Place> {
 }
 
 /// Where the path has first used a pointer of the caller's, if it had not tested it by then.
-fn untested_use(path: &Path, pointer: Base) -> Option<Place> {
-    let is_about = |need: &&Need| match need.demand {
+/// It must not lie among the first `skipped` needs.
+fn untested_use(path: &Path, pointer: Base, skipped: usize) -> Option<Place> {
+    let is_about = |(need, _): &(&Need, usize)| match need.demand {
         Demand::Guard(fact) | Demand::Assert(fact, _) => fact.base == pointer,
         demand => demand.location().is_some_and(|at| at.root == pointer),
     };
-    let first = path.state.precondition.latest_first().filter(is_about).last()?;
+    let needs = path.state.precondition.latest_first().zip((0..path.state.precondition.len()).rev());
+    let (first, index) = needs.filter(is_about).last()?;
     let is_access = match first.demand {
         Demand::Range { size, .. } => size.value().is_some_and(|size| size > 0),
         demand => matches!(demand, Demand::Cell { .. } | Demand::Text { .. }),
     };
-    own_place(first).filter(|_| is_access)
+    own_place(first).filter(|_| is_access && index >= skipped)
+}
+
+fn is_reassigned(frame: &Frame, operand: Operand) -> bool {
+    let Operand::Variable(variable) = operand else { return false };
+    let statements = frame.function.blocks.iter().flat_map(|block| &block.statements).map(|it| &it.instruction);
+    let is_declaration = |it: &Instruction| matches!(it, Instruction::Assign { value: Expression::Uninitialized, .. });
+    let assignments = statements.filter(|it| it.targets().contains(&variable) && !is_declaration(it)).count();
+    assignments + usize::from(frame.function.parameters.contains(&variable)) > 1
 }
 
 impl Tests {
-    pub fn note_statement(&mut self, context: &Context, frame: &Frame, statement: &Statement, path: &Path) {
-        let Instruction::Assign { value: Expression::Compare(comparison, left, right), .. } = statement.instruction
+    pub fn note_statement(&mut self, context: &Context, site: Site, path: &Path) {
+        let (frame, statement) = (&**site.frame, site.statement);
+        let Instruction::Assign { target, value: Expression::Compare(comparison, left, right), .. } =
+            statement.instruction
         else {
             return;
         };
+        let terminator = &frame.function.blocks[site.block.0 as usize].terminator;
         match (comparison, left, right) {
+            _ if !matches!(*terminator, Terminator::Branch { condition, .. } if condition == Operand::Variable(target)) =>
+                {}
             (Comparison::Equal | Comparison::NotEqual, own, Operand::Constant { value: 0, .. })
             | (Comparison::Equal | Comparison::NotEqual, Operand::Constant { value: 0, .. }, own) => {
                 self.note_null_test(context, frame, statement.site, own, path)
@@ -94,10 +109,15 @@ impl Tests {
         let value: Term = frame.value(context, &path.state, operand);
         let atom =
             terms.sole(value.base).filter(|_| value.constant == 0 && terms.traits(value.base).has(Traits::ENTRY));
+        // The author may expect a call to have changed the cell.
+        let (circumstances, is_loaded) =
+            (&path.history.circumstances, atom.is_some_and(|it| context.entry_place(it).is_some()));
         let seen = self.nulls.entry(tested).or_insert(atom.map(|_| value.base));
         seen.take_if(|seen| *seen != value.base || atom.is_none());
         if let Some(atom) = atom.filter(|_| seen.is_some() && !self.late.iter().any(|known| known.tested == tested))
-            && let Some(used) = untested_use(path, value.base)
+            && !circumstances.has_looped
+            && let Some(used) = untested_use(path, value.base, if is_loaded { circumstances.needs_at_call } else { 0 })
+            && !is_reassigned(frame, operand)
         {
             self.late.push(Contradiction { entry: (atom, Form::ZERO), kind: FaultKind::NullDereference, used, tested });
         }
@@ -113,7 +133,7 @@ impl Tests {
     ) -> Vec<Contradiction> {
         let mut found: Vec<_> = self.late.iter().copied().filter(|it| self.nulls[&it.tested].is_some()).collect();
         for &atom in nullable.iter().filter_map(|&index| start.parameters.get(index as usize)) {
-            let used = leaves.iter().find_map(|leaf| untested_use(&leaf.path, context.terms.own(atom)));
+            let used = leaves.iter().find_map(|leaf| untested_use(&leaf.path, context.terms.own(atom), 0));
             let tested = Place { function: start.id, site: SiteId(0) };
             let kind = FaultKind::NullDereference;
             found.extend(used.map(|used| Contradiction { entry: (atom, Form::ZERO), kind, used, tested }));
@@ -147,7 +167,7 @@ impl Tests {
         let &(atom, sign) =
             terms.parts(demanded.base).iter().rfind(|part| part.1.abs() == 1 && terms.origin(part.0).is_some())?;
         let form = terms.combine(terms.own(atom).into(), -sign, Form::from(demanded.base).plus(-value));
-        let tested = tests.iter().rfind(|test| test.site <= used.site).or(tests.first()).copied()?;
+        let tested = *tests.iter().rfind(|test| test.site <= used.site)?;
         Some(Contradiction { entry: (atom, form), kind, used, tested })
     }
 }

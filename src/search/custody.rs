@@ -68,6 +68,7 @@ impl Custody {
                     self.replacing.entry(key).or_insert(write);
                 }
             } else if let Some(read) = own_read(path, root)
+                && !is_node(path, root)
                 && path.history.circumstances.latency() == Latency::Manifest
                 && state.known(context).range(root.into()).high > 0
             {
@@ -121,6 +122,16 @@ fn own_read(path: &Path, value: Base) -> Option<Place> {
     let is_read = |demand| matches!(demand, Demand::Cell { value: own, .. } if own.base == value);
     let trail = path.state.precondition.latest_first().find(|need| is_read(need.demand))?.trail.as_ref()?;
     (trail.steps().count() == 1).then(|| trail.first().place)
+}
+
+/// Whether the function itself follows links of the block. Which cell leads to a node is a list's invariant.
+fn is_node(path: &Path, root: Base) -> bool {
+    path.state.precondition.latest_first().any(|need| match need.demand {
+        Demand::Cell { at, value } if at.root == root => {
+            own_read(path, value.base).is_some() && path.state.heap.object(value.base).is_some_and(Object::is_live)
+        }
+        _ => false,
+    })
 }
 
 /// Where the function itself overwrites the cell that held the entry value.

@@ -23,11 +23,13 @@ use self::faults::Faults;
 pub use self::witnesses::witnesses;
 use crate::abstraction::sweep;
 use crate::biabduction::Context;
-use crate::execute::{Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Site, Start, Strategy, Walk};
+use crate::execute::{
+    Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Position, Site, Start, Strategy, Walk,
+};
 use crate::ir::{BlockId, Instruction};
 use crate::limits;
 use crate::logic::{Status, Term};
-use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom};
+use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom, Tester};
 use crate::results::{Doubt, Fault, FaultKind, Reason};
 
 #[derive(Clone, Copy)]
@@ -76,8 +78,10 @@ struct Searcher {
     custody: Custody,
     tests: Tests,
     rounds: BTreeMap<Key, Round>,
-    /// Steps for the paths that wait outside the loops when all others are spent.
-    reserve: Option<u64>,
+    /// How often it has got more steps, and how many blocks it had reached the last time.
+    grants: (u32, usize),
+    /// The steps at which the callee that runs in place has had its share.
+    call_limit: u64,
     result: Search,
 }
 
@@ -96,7 +100,8 @@ pub fn search(
         custody: Custody::default(),
         tests: Tests::default(),
         rounds: BTreeMap::new(),
-        reserve: Some(limits.steps / 8),
+        grants: (0, 0),
+        call_limit: u64::MAX,
         result: Search::default(),
     };
     walk.begin(start);
@@ -119,11 +124,19 @@ fn has_failed(path: &Path) -> bool {
 
 impl<'a> Strategy<'a> for Searcher {
     fn goes_on(&mut self, walk: &mut Walk<'a>, frame: &Frame, point: Point) -> bool {
-        // Paths that wait further on in the function itself get a little more, or one loop or callee would starve them.
-        let is_ahead = frame.depth == 0
-            && !frame.plan.loops.iter().any(|shape| (shape.entry..=shape.latch).contains(&point.position));
-        if let Some(reserve) = self.reserve.take_if(|_| is_ahead && walk.steps_left() == 0) {
-            walk.step_limit = walk.steps_spent() + reserve;
+        if frame.depth > 0 {
+            return walk.steps_left() > 0 && (frame.tester() == Tester::Own || walk.steps_spent() < self.call_limit);
+        }
+        // Paths that wait further on get a little more, for as long as that takes them to new code.
+        let is_new = matches!(frame.plan.positions[point.position as usize], Position::Block(block) if !self.result.reached.contains(block.0 as usize));
+        let is_ahead =
+            is_new || !frame.plan.loops.iter().any(|shape| (shape.entry..=shape.latch).contains(&point.position));
+        if is_ahead && walk.steps_left() == 0 && self.grants.0 < limits::GRANTS {
+            let reached = self.result.reached.count_ones(..);
+            if reached > self.grants.1 || is_new {
+                self.grants = (self.grants.0 + 1, reached);
+                walk.step_limit = walk.steps_spent() + self.limits.steps / 8;
+            }
         }
         walk.steps_left() > 0
     }
@@ -194,11 +207,15 @@ impl<'a> Strategy<'a> for Searcher {
     fn before(&mut self, walk: &mut Walk<'a>, site: Site<'_, 'a>, mut path: Path) -> SmallVec<[Path; 1]> {
         descriptors::note(walk, site, &mut path);
         if site.frame.depth == 0 {
-            self.tests.note_statement(walk.context, site.frame, site.statement, &path);
+            self.tests.note_statement(walk.context, site, &path);
             if let Instruction::Call(call) = &site.statement.instruction {
                 let given = call.arguments.iter().map(|it| site.frame.value(walk.context, &path.state, it.value).base);
                 let is_freed = |root: &_| path.state.heap.object(*root).is_some_and(|it| it.status == Status::Dead);
                 path.history.circumstances.dangling_arguments = given.filter(is_freed).collect();
+                let callee = call.expected().map(|callee| walk.environment.entry(callee));
+                if callee.is_none_or(|it| it.primitive.is_none() && !it.symbol.is_model) {
+                    path.history.circumstances.needs_at_call = path.state.precondition.len();
+                }
             }
         }
         smallvec![path]
@@ -219,6 +236,9 @@ impl<'a> Strategy<'a> for Searcher {
     }
 
     fn call(&mut self, walk: &mut Walk<'a>, invocation: Invocation<'_, 'a>, path: Path) -> Returned {
+        if invocation.site.frame.depth == 0 && !walk.environment.is_closed {
+            self.call_limit = walk.steps_spent() + walk.steps_left() * 2 / 3;
+        }
         calls::call(walk, self.limits, invocation, path)
     }
 

@@ -25,6 +25,8 @@ pub struct Applied {
     pub halts: Vec<Halt>,
     /// Why no path came back, if the callee may well return.
     pub stuck: Option<Stuck>,
+    /// Whether it has reached a place where the callee was given up.
+    pub is_given_up: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -39,6 +39,7 @@ struct Application<'s> {
     endless: Vec<Path>,
     /// The length of the caller's precondition before the call.
     learned: usize,
+    is_given_up: bool,
 }
 
 /// The outcomes of a call, and the steps that it took to work them out. It changes nothing but the cursor.
@@ -51,6 +52,7 @@ pub fn apply(context: &Context, tree: &Tree, call: &Call, path: Path) -> (Result
         returned: Vec::new(),
         endless: Vec::new(),
         learned: path.state.precondition.len(),
+        is_given_up: false,
     };
     let walked = application.bind(&path).and_then(|mapping| application.walk(&tree.root, path.clone(), mapping));
     let steps = application.splitter.steps;
@@ -296,7 +298,10 @@ impl<'s> Application<'s> {
         let context = self.context;
         match exit {
             Exit::Unfit => return Err(Misfit::Overlap.into()),
-            Exit::GivenUp(obstacle) => self.splitter.give_up_at(&mut path, obstacle.clone()),
+            Exit::GivenUp(obstacle) => {
+                self.is_given_up = true;
+                self.splitter.give_up_at(&mut path, obstacle.clone());
+            }
             Exit::Stops(Stop::Unfinished, _) => {}
             Exit::Stops(Stop::Contradicts, _) => self.splitter.contradicted(path.proof_precondition()),
             Exit::Stops(stop, leaks) => {
@@ -401,6 +406,6 @@ impl<'s> Application<'s> {
         let stuck = if is_incomplete { Stuck::Incomplete } else { Stuck::Shut };
         let stuck = (self.returned.is_empty() && !has_ended).then_some(stuck);
         mark_latent(context, &mut self.returned, before);
-        Applied { returned: self.returned, halts: self.splitter.halts, stuck }
+        Applied { returned: self.returned, halts: self.splitter.halts, stuck, is_given_up: self.is_given_up }
     }
 }
