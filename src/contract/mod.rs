@@ -9,7 +9,7 @@ mod shapes;
 mod summary;
 mod tree;
 
-pub use apply::{Applied, Call, Stuck, Unfit, apply};
+pub use apply::{Applied, Call, Stuck, Unfit, Wanted, apply};
 pub use export::export;
 pub use summary::Summary;
 pub use tree::{Coverage, Tree};

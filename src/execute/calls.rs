@@ -32,7 +32,7 @@ pub fn deliver(
         (object.record, object.named_at) = (Some(record), Some(context.place()));
     }
     let circumstances = &mut path.history.circumstances;
-    circumstances.has_null_from_failure |= circumstances.is_failing && result == Some(Term::of(0, terms.pointer_bits));
+    circumstances.has_failed_call |= circumstances.is_failing && result.is_some_and(|it| it.value().is_some());
     match (target, result) {
         (Some(target), _) => {
             let value = result.unwrap_or_else(|| terms.fresh(Origin::Abstract, frame.bits(target)));

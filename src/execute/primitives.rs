@@ -125,7 +125,7 @@ pub fn call<'a>(
                     return Ok(Some(terms.fresh(Origin::Abstract, bits)));
                 };
                 let value = between(context, state, origin, low, high)?;
-                path.history.open_estimates.extend(
+                path.history.estimates.extend(
                     terms.sole(value.base).filter(|_| origin == Origin::Abstract).zip(path.history.reads_unknown),
                 );
                 return number(value);

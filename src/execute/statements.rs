@@ -2,6 +2,7 @@
 
 use super::frame::Frame;
 use super::invocation::Site;
+use super::library::text;
 use super::machine::Machine;
 use crate::biabduction::{Context, Outcome, Purpose, State, Violation};
 use crate::effects::Reach;
@@ -49,6 +50,7 @@ pub fn execute<'a>(machine: &mut Machine<'a>, site: Site<'_, 'a>, mut path: Path
                 }
                 let loaded = path.state.load(context, address, bytes)?;
                 path.history.circumstances.note_load(context, &path.state, loaded);
+                text::note_byte(context, path, address, loaded);
                 Ok(loaded)
             });
         }

@@ -8,7 +8,7 @@ use crate::effects::Reach;
 use crate::ir::{ArgumentKind, Attributes, BinaryOperator, Call, SymbolId};
 use crate::limits;
 use crate::logic::{Content, Family, Form, Origin, Range, Sign, Storage, Term, Variable};
-use crate::path::{Path, Returned, Stop, unseen};
+use crate::path::{Handle, Path, Returned, Stop, unseen};
 use crate::results::{Access, Assumption, Doubt};
 
 pub fn without_body<'a>(
@@ -54,6 +54,15 @@ pub fn without_body<'a>(
             true => give_pointer(machine, attributes, assumption, size, path, &mut returned),
             false => returned.push((path, Some(terms.fresh(Origin::Assumed(assumption), bits)))),
         }
+    }
+    let is_followed = frame.depth == 0 && callee.is_some() && !attributes.is_c_library && bits == terms.pointer_bits;
+    for (path, result) in returned.iter_mut().filter(|it| is_followed && it.0.history.handles.len() < limits::HANDLES) {
+        let atom = result
+            .filter(|_| call.target.is_some_and(|it| frame.plan.pointers.contains(it.0 as usize)))
+            .and_then(|it| terms.sole(it.base));
+        let atom = atom.filter(|&atom| terms.origin(atom) == Some(Origin::Assumed(assumption)));
+        let handle = |atom| Handle { atom, made: context.place(), passed: Vec::new(), released: None };
+        path.history.handles.extend(atom.map(handle));
     }
     if attributes.no_return {
         returned.drain(..).for_each(|(path, _)| machine.splitter.stop(path, Stop::Exits));

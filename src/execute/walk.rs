@@ -19,7 +19,7 @@ use super::plan::Position;
 use super::start::Start;
 use super::{calls, effects, primitives, statements, unseen};
 use crate::biabduction::Context;
-use crate::contract::{self, Applied, Summary, Tree, Unfit};
+use crate::contract::{self, Applied, Summary, Tree, Unfit, Wanted};
 use crate::ir::{BlockId, Call, Callee, Instruction, SiteId, SymbolId};
 use crate::limits;
 use crate::logic::Term;
@@ -496,7 +496,7 @@ impl<'a> Walk<'a> {
         invocation: Invocation<'_, 'a>,
         tree: &Tree,
         mut path: Path,
-        (width, wants_unproved): (usize, bool),
+        (width, wanted): (usize, Wanted),
         prepare: &dyn Fn(&mut Path),
     ) -> Result<Applied, Unfit> {
         let (context, frame) = (self.context, invocation.site.frame);
@@ -515,7 +515,7 @@ impl<'a> Walk<'a> {
             arguments: &arguments,
             tester: frame.tester(),
             width,
-            wants_unproved,
+            wanted,
             fits_format: formats::require_fit,
         };
         let (mut applied, steps) = contract::apply(context, tree, &call, path);

@@ -44,8 +44,8 @@ pub struct Circumstances {
     pub reloaded: Option<Term>,
     /// An allocation has failed in the current call.
     pub is_failing: bool,
-    /// A callee has given null because of that.
-    pub has_null_from_failure: bool,
+    /// A callee has given null or an error number because of that.
+    pub has_failed_call: bool,
     /// The length of the precondition when it last called anything but the library.
     pub needs_at_call: usize,
     /// The freed blocks that are arguments of the current call.

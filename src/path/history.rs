@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 
 use super::circumstances::{Circumstances, Latency};
 use super::descriptors::Descriptors;
-use super::loans::Loan;
+use super::estimates::Estimates;
+use super::loans::{Handle, Loan};
 use crate::biabduction::Violation;
 use crate::ir::SymbolId;
 use crate::limits;
@@ -85,10 +86,7 @@ pub struct History {
     pub is_unproved: bool,
     /// What code without a body may have overwritten: the new value, and the old one.
     pub overwritten: Vec<(Atom, Term)>,
-    /// Estimates of what depends on data that the function does not know, so that either side of a test can happen.
-    /// Each comes with the root of that data.
-    pub open_estimates: Vec<(Atom, Base)>,
-    pub tested_estimates: Vec<(Atom, Base)>,
+    pub estimates: Estimates,
     /// Whether it tested one. A caller that knows the data cannot count on the path.
     pub is_estimated: bool,
     /// The root of such data, if the model that is running has read some.
@@ -99,6 +97,7 @@ pub struct History {
     pub circumstances: Circumstances,
     pub descriptors: Descriptors,
     pub loans: Vec<Loan>,
+    pub handles: Vec<Handle>,
     pub leaks: Vec<Failure>,
     /// What has gone wrong in the current statement without ending the path. Its owner takes these.
     pub symptoms: Vec<Symptom>,

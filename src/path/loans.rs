@@ -1,10 +1,10 @@
-//! Blocks that code without a body has only been shown. A proof takes it to keep them, and a search need not.
+//! Blocks that code without a body has only been shown, or has made. A proof takes it to keep them, and a search need not.
 
 use super::path::Path;
 use crate::biabduction::Context;
 use crate::ir::ArgumentKind;
-use crate::logic::{Base, Object, Origin};
-use crate::results::Assumption;
+use crate::logic::{Atom, Base, Object, Origin};
+use crate::results::{Assumption, Place};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Loan {
@@ -12,6 +12,15 @@ pub struct Loan {
     pub to: Assumption,
     /// Whether it went as a pointer to `const`.
     pub is_constant: bool,
+}
+
+/// A pointer that such code has given to the analyzed function, and that has stayed in its variables.
+#[derive(Clone)]
+pub struct Handle {
+    pub atom: Atom,
+    pub made: Place,
+    pub passed: Vec<(Place, Assumption)>,
+    pub released: Option<Place>,
 }
 
 /// Notes the loans of a call that is about to be made. Returns the blocks that will be no more than lent after it.

@@ -2,6 +2,7 @@
 
 mod circumstances;
 mod descriptors;
+mod estimates;
 mod history;
 pub mod leaks;
 #[expect(clippy::module_inception, reason = "the layer is named after its main type")]
@@ -13,6 +14,6 @@ pub mod unseen;
 pub use circumstances::Latency;
 pub use descriptors::Handling;
 pub use history::{Copied, Failure, Reliance, Symptom};
-pub use loans::Loan;
+pub use loans::{Handle, Loan};
 pub use path::{Ending, Leaf, Path, Returned, Stop, Tester};
 pub use splitter::{Halt, Splitter};

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::history::{Failure, History, Reliance};
 use crate::biabduction::{Context, Precondition, State};
 use crate::limits;
-use crate::logic::{Atom, Base, Fact, Origin, Range, Rewriter, Storage, Term, Traits, Variable};
+use crate::logic::{Atom, Fact, Origin, Range, Rewriter, Storage, Term, Traits, Variable};
 use crate::results::{Doubt, Obstacle, Place};
 use crate::solver::Answer;
 
@@ -123,18 +123,10 @@ impl Path {
     pub fn note_choice(&mut self, context: &Context, fact: Fact, tester: Tester) {
         let (terms, traits) = (context.terms, context.terms.traits(fact.base));
         if traits.has(Traits::ABSTRACT) {
-            let is_lost = |atom: &Atom| {
-                terms.origin(*atom) == Some(Origin::Abstract)
-                    && self.history.open_estimates.iter().all(|estimate| estimate.0 != *atom)
-            };
+            let estimates = &mut self.history.estimates;
+            let is_lost = |&atom: &Atom| terms.origin(atom) == Some(Origin::Abstract) && !estimates.has(atom);
             self.history.is_speculative |= terms.variables(fact.base).iter().any(is_lost);
-            // Two estimates from one string need not agree with each other.
-            let tested = |estimate: &&(Atom, Base)| terms.variables(fact.base).contains(&estimate.0);
-            for &(atom, source) in self.history.open_estimates.iter().filter(tested) {
-                self.history.is_speculative |=
-                    self.history.tested_estimates.iter().any(|other| other.1 == source && other.0 != atom);
-                self.history.tested_estimates.push((atom, source));
-            }
+            self.history.is_speculative |= estimates.answer(terms, fact);
             self.history.is_estimated = true;
         }
         if traits.has(Traits::ASSUMED) {

@@ -7,7 +7,7 @@ use super::recursion::{self, Table};
 use super::settings::Settings;
 use super::{counters, merging};
 use crate::biabduction::{Context, Hypothesis, ListGuess};
-use crate::contract::{Coverage, Stuck, Summary};
+use crate::contract::{Coverage, Stuck, Summary, Wanted};
 use crate::execute::{
     Availability, Environment, Frame, Harvest, Invocation, Jump, Loop, Point, Site, Start, Strategy, Walk,
 };
@@ -117,7 +117,7 @@ impl<'p> Prover<'p> {
                 Halt::Faults(_, Symptom::Failed(..)) => is_closed && tree.coverage == Coverage::Joined,
                 _ => false,
             };
-            match walk.try_contracts(invocation, tree, path.clone(), (settings.width, false), &prepare) {
+            match walk.try_contracts(invocation, tree, path.clone(), (settings.width, Wanted::Proved), &prepare) {
                 Ok(applied) if applied.stuck == Some(Stuck::Shut) => why = Misfit::NoOutcome,
                 Ok(applied) if applied.halts.iter().any(is_avoidable) => why = Misfit::Demand,
                 Ok(applied) => {

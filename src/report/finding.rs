@@ -199,6 +199,7 @@ fn roles(trace: &Trace) -> Vec<Role> {
 fn contrary_label(kind: FaultKind, place: Place) -> &'static str {
     match kind {
         FaultKind::DanglingPointer => "other exits replace it here",
+        FaultKind::MemoryLeak => "other exits release it here",
         FaultKind::OutOfBounds => "this test lets the value through",
         _ if place.site.0 == 0 => "the parameter is declared `_Nullable`",
         _ => "this test allows for null",

@@ -125,6 +125,12 @@ impl<'a> Headline<'a> {
             Doubt::FailedAllocation(place) => {
                 format!("this happens only if the allocation at {} fails", self.context.location(place))
             }
+            Doubt::Contradicts(place) if self.fault.kind == FaultKind::MemoryLeak => {
+                format!(
+                    "{} is taken to release it, because of its name",
+                    quoted_or(self.context.callee_name(place), "a function")
+                )
+            }
             Doubt::Contradicts(_) => {
                 "no caller was seen to bring this about, but the function contradicts itself".to_owned()
             }

@@ -70,9 +70,7 @@ pub fn needs_unlikely_entry(walk: &Walk, path: &Path, violation: &Violation) -> 
     let (terms, culprit) = (walk.context.terms, violation.culprit);
     let outside = Traits::ENTRY.or(Traits::ASSUMED);
     let is_about_value = match violation.kind {
-        FaultKind::NullDereference if culprit == Base::EMPTY && path.history.circumstances.has_null_from_failure => {
-            false
-        }
+        FaultKind::NullDereference if culprit == Base::EMPTY && path.history.circumstances.has_failed_call => false,
         FaultKind::NullDereference => {
             terms.intrinsic_range(culprit.into()).single().is_some() || terms.traits(culprit).has(outside)
         }

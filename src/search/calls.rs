@@ -1,11 +1,12 @@
 //! How a search gets past a call: by the callee's witnesses, by running it in place, or else by its effects.
 
 use super::Limits;
-use crate::contract::{Applied, Stuck, Summary};
+use super::witnesses::result_range;
+use crate::contract::{Applied, Stuck, Summary, Unfit, Wanted};
 use crate::execute::{Availability, Invocation, Walk};
-use crate::ir::{BasicBlock, Operand, Terminator};
+use crate::ir::{BasicBlock, Operand, Terminator, sign_extend};
 use crate::limits;
-use crate::logic::{Term, Traits};
+use crate::logic::{Range, Sign, Traits};
 use crate::path::{Halt, Path, Returned};
 use crate::results::{Misfit, Reason};
 
@@ -43,21 +44,12 @@ fn with_summary<'a>(
     if is_affordable && tells_more {
         return walk.enter_or_skip(invocation, path);
     }
-    let tried = walk.try_contracts(invocation, &summary.witnesses, path.clone(), (own.width, true), &|_| {});
+    let wanted = if is_affordable { Wanted::All } else { Wanted::Any };
+    let tried = walk.try_contracts(invocation, &summary.witnesses, path.clone(), (own.width, wanted), &|_| {});
     let applied = match tried {
-        Ok(applied) if applied.stuck != Some(Stuck::Shut) => applied,
+        Ok(applied) if applied.stuck != Some(Stuck::Shut) && applied.misfit.is_none() => applied,
         _ if is_affordable => return walk.enter_or_skip(invocation, path),
-        // A proof may do better with the callee's joined paths.
-        _ if summary.cover.is_some() && summary.result.obstacles.is_empty() => {
-            leave_rest(walk, summary, &path);
-            path.history.is_unproved = true;
-            return walk.skip(invocation, path);
-        }
-        unfit => {
-            let why = unfit.err().map_or(Misfit::NoOutcome, |unfit| unfit.why);
-            walk.give_up(&mut path, Reason::NoContract(invocation.callee, why));
-            return walk.skip(invocation, path);
-        }
+        unfit => return without_fit(walk, invocation, summary, unfit, path),
     };
     // A sample that only exits for these arguments does not show that no run returns.
     let only_stops = applied.returned.is_empty() && !applied.halts.iter().any(|halt| matches!(halt, Halt::Faults(..)));
@@ -66,7 +58,7 @@ fn with_summary<'a>(
         .then(|| gap(walk, invocation, &path, &applied))
         .flatten();
     let is_concrete = is_steered || (is_affordable && has_own_block(walk, invocation, &path));
-    if gap.is_some() && is_concrete && !summary.is_exact() {
+    if (is_stuck || gap.is_some()) && is_concrete && !summary.is_sharp {
         return walk.enter_or_skip(invocation, path);
     }
     let mut returned = walk.accept(summary, applied, &path);
@@ -83,8 +75,9 @@ fn with_summary<'a>(
     if is_stuck || gap.is_some() {
         path.history.is_unproved = true;
         for (mut path, result) in walk.skip(invocation, path) {
-            let known = path.state.known(walk.context);
-            let seen = result.zip(gap.and_then(|gap| gap.shown)).map(|(own, shown)| known.equal(own, shown));
+            let number = result.map(|own| path.state.known(walk.context).reading(own, Sign::Signed));
+            let seen =
+                number.zip(gap.and_then(|gap| gap.shown)).map(|(own, shown)| walk.context.terms.within(own, shown));
             if seen.is_none_or(|seen| path.state.add_fact(walk.context, seen.negated()).is_ok()) {
                 returned.push((path, result));
             }
@@ -93,11 +86,43 @@ fn with_summary<'a>(
     returned
 }
 
+/// The path proves nothing from here. It goes on by those witnesses that fit, and by the effects.
+fn without_fit<'a>(
+    walk: &mut Walk<'a>,
+    invocation: Invocation<'_, 'a>,
+    summary: &Summary,
+    tried: Result<Applied, Unfit>,
+    mut path: Path,
+) -> Returned {
+    let (why, mut returned) = match tried {
+        Ok(applied) => {
+            for halt in applied.halts {
+                if let Halt::Faults(mut path, symptom) = halt {
+                    path.history.is_unproved = true;
+                    walk.machine.splitter.halts.push(Halt::Faults(path, symptom));
+                }
+            }
+            (applied.misfit.unwrap_or(Misfit::NoOutcome), applied.returned)
+        }
+        Err(unfit) => (unfit.why, Vec::new()),
+    };
+    returned.iter_mut().for_each(|(path, _)| path.history.is_unproved = true);
+    // A proof may do better with the callee's joined paths.
+    if summary.cover.is_some() && summary.result.obstacles.is_empty() {
+        leave_rest(walk, summary, &path);
+        path.history.is_unproved = true;
+    } else {
+        walk.give_up(&mut path, Reason::NoContract(invocation.callee, why));
+    }
+    returned.extend(walk.skip(invocation, path));
+    returned
+}
+
 /// The witnesses that fit a call lack a kind of outcome, most often success.
 #[derive(Clone, Copy)]
 struct Gap {
-    /// The one result that they do show.
-    shown: Option<Term>,
+    /// The results that they do show: one number, or only negative ones.
+    shown: Option<Range>,
 }
 
 fn gap(walk: &Walk, invocation: Invocation, before: &Path, applied: &Applied) -> Option<Gap> {
@@ -108,17 +133,23 @@ fn gap(walk: &Walk, invocation: Invocation, before: &Path, applied: &Applied) ->
     let is_usual = |path: &Path| {
         !path.history.is_speculative && path.history.circumstances.is_failing <= before.history.circumstances.is_failing
     };
-    let mut results = applied.returned.iter().filter(|it| is_usual(&it.0)).map(|it| it.1);
-    let Some(first) = results.next() else { return Some(Gap { shown: None }) };
-    let constant =
-        first?.value().filter(|_| invocation.call.target.is_some() && results.all(|other| other == first))?;
+    let usual: Vec<_> = applied.returned.iter().filter(|it| is_usual(&it.0)).collect();
+    if usual.is_empty() {
+        return Some(Gap { shown: None });
+    }
+    invocation.call.target?;
+    let ranges = usual.iter().map(|(path, result)| Some(result_range(walk.context, path, (*result)?)));
+    let shown = ranges.reduce(|left, right| Some(left?.hull(right?)))??;
+    let shown = if shown.high < 0 { Range::at_most(-1) } else { Range::point(shown.single()?) };
     let (function, _) = walk.environment.code(invocation.callee)?;
     let is_other = |block: &BasicBlock| match block.terminator {
-        Terminator::Return(Some(Operand::Constant { value, .. })) => value != constant.into(),
+        Terminator::Return(Some(Operand::Constant { value, size })) => {
+            !shown.contains(sign_extend(value, u32::from(size) * 8))
+        }
         Terminator::Return(result) => result.is_some(),
         _ => false,
     };
-    function.blocks.iter().any(is_other).then_some(Gap { shown: first })
+    function.blocks.iter().any(is_other).then_some(Gap { shown: Some(shown) })
 }
 
 /// Whether the callee gets memory whose contents the caller knows, and for which the witnesses may not be the right ones.

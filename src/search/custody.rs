@@ -4,23 +4,49 @@
 use std::collections::BTreeMap;
 
 use super::faults::{Faults, describe};
+use super::handles;
 use crate::biabduction::{Context, Demand, Purpose, Slot};
 use crate::execute::Walk;
-use crate::logic::{Base, Object, Range, Status, Storage, Term};
-use crate::path::{Latency, Loan, Path, leaks};
-use crate::results::{Access, Doubt, Event, Fault, FaultKind, Place, Step};
+use crate::logic::{Atom, Base, Fact, Object, Range, Status, Storage, Term};
+use crate::path::{Handle, Latency, Loan, Path, Reliance, leaks};
+use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Place, Step};
 
-/// What a path has found the results of some code without a body to be.
-type Answers = Vec<(Range, bool)>;
+/// A block or a handle that code without a body has seen, on one path.
+struct Showing {
+    made: Place,
+    /// The calls that may have kept it, if they are told apart.
+    passed: Vec<Place>,
+    /// What the path has found their results to be.
+    answers: Vec<(Range, bool)>,
+}
+
+impl Showing {
+    fn new(path: &Path, made: Place, passed: Vec<Place>, keepers: &[Assumption]) -> Self {
+        let is_relevant = |reliance: &&Reliance| keepers.iter().any(|&keeper| Doubt::Assumed(keeper) == reliance.doubt);
+        let facts = path.history.reliances.iter().filter(is_relevant).filter_map(|reliance| reliance.fact);
+        Self { made, passed, answers: facts.map(|fact| (fact.range, fact.inside)).collect() }
+    }
+
+    /// Whether freeing it here shows that nobody has kept it there. In `if (add(p) < 0) free(p);` the answer says who
+    /// owns it, but a call that fails takes over nothing that it leaves alone when it succeeds.
+    fn speaks_for(&self, lost: &Self) -> bool {
+        let is_failure =
+            |&(range, inside): &(Range, bool)| if inside { range.high < 0 } else { range == Range::at_least(0) };
+        self.made == lost.made
+            && lost.passed.iter().all(|call| self.passed.contains(call))
+            && (self.answers.iter().all(|answer| lost.answers.contains(answer))
+                || lost.answers.last().is_some_and(is_failure))
+    }
+}
 
 #[derive(Default)]
 pub struct Custody {
     /// By the pointer and the place of its `free`: the exits that leave it in its cell, and one that replaces it.
     dangling: BTreeMap<(Base, Place), Vec<(Fault, Path)>>,
     replacing: BTreeMap<(Base, Place), Place>,
-    /// By the place of their allocation: the lent blocks that are lost, and the answers under which one is freed.
-    lost: Vec<(Place, Answers, Fault, Latency, Path)>,
-    freed: Vec<(Place, Answers)>,
+    lost: Vec<(Showing, Fault, Latency, Path)>,
+    /// Each with where it is released, if only the name of that function says so.
+    freed: Vec<(Showing, Option<Place>)>,
 }
 
 impl Custody {
@@ -29,6 +55,7 @@ impl Custody {
         if !path.history.is_speculative {
             self.note_dangling(walk.context, path);
             self.note_loans(walk, faults, result, path);
+            self.note_handles(walk, result, path);
             judge_reallocations(walk, faults, result, path);
         }
     }
@@ -41,10 +68,32 @@ impl Custody {
                 faults.confirm(walk, &mut path, fault, Latency::Manifest).is_some()
             });
         }
-        for (born, answers, fault, latency, mut path) in self.lost {
-            // In `if (add(p) < 0) free(p);` the answer says who owns it.
-            if self.freed.iter().any(|freed| freed.0 == born && freed.1.iter().all(|it| answers.contains(it))) {
+        for (lost, mut fault, latency, mut path) in self.lost {
+            if let Some((_, released)) = self.freed.iter().find(|freed| freed.0.speaks_for(&lost)) {
+                fault.doubts.extend(released.map(Doubt::Contradicts));
                 faults.confirm(walk, &mut path, fault, latency);
+            }
+        }
+    }
+
+    fn note_handles(&mut self, walk: &Walk, result: Option<Term>, path: &Path) {
+        let (context, mut own) = (walk.context, path.history.handles.clone());
+        result.into_iter().for_each(|result| handles::keep(walk, &mut own, result));
+        for Handle { atom, made, passed, released } in own {
+            let (calls, keepers): (Vec<_>, Vec<_>) = passed.into_iter().unzip();
+            let showing = Showing::new(path, made, calls, &keepers);
+            let range = path.state.known(context).atom_range(atom);
+            // Linux's error pointers lie at the top, and a pointer that equals another may be someone else's.
+            let is_object = range.high > 0
+                && range.low <= context.terms.addresses().high
+                && path.state.solved.iter().all(|it| it.0 != atom);
+            if released.is_some() {
+                self.freed.push((showing, released));
+            } else if is_object && !is_checked_otherwise(context, path, atom) {
+                let mut fault =
+                    describe(path, FaultKind::MemoryLeak, None, context.trail(Event::Lost).steps().collect());
+                fault.trace.insert(0, Step { place: made, event: Event::Allocated });
+                self.lost.push((showing, fault, path.history.circumstances.latency(), path.clone()));
             }
         }
     }
@@ -96,11 +145,10 @@ impl Custody {
         for (root, object) in lent {
             let Some(born) = object.born.as_ref().map(|born| born.1.first().place) else { continue };
             let may_keep = |loan: &&Loan| !loan.is_constant;
-            let is_relevant = |doubt| loans(root).filter(may_keep).any(|loan| Doubt::Assumed(loan.to) == doubt);
-            let answers = history.reliances.iter().filter(|reliance| is_relevant(reliance.doubt));
-            let answers: Answers = answers.filter_map(|it| it.fact).map(|fact| (fact.range, fact.inside)).collect();
+            let keepers: Vec<_> = loans(root).filter(may_keep).map(|loan| loan.to).collect();
+            let showing = Showing::new(path, born, Vec::new(), &keepers);
             if !object.is_live() {
-                self.freed.push((born, answers));
+                self.freed.push((showing, None));
             } else if lost.contains(&root) {
                 let mut fault =
                     describe(path, FaultKind::MemoryLeak, Some(object), context.trail(Event::Lost).steps().collect());
@@ -109,12 +157,18 @@ impl Custody {
                 fault.doubts.dedup();
                 let latency = history.circumstances.latency().or_if(object.latent_leak);
                 match loans(root).find(may_keep) {
-                    Some(_) => self.lost.push((born, answers, fault, latency, path.clone())),
+                    Some(_) => self.lost.push((showing, fault, latency, path.clone())),
                     None => _ = faults.confirm(walk, &mut path.clone(), fault, latency),
                 }
             }
         }
     }
+}
+
+/// Whether the path has found the pointer to equal something, such as a marker of failure.
+fn is_checked_otherwise(context: &Context, path: &Path, pointer: Atom) -> bool {
+    let is_about = |fact: &Fact| context.terms.variables(fact.base).contains(&pointer);
+    path.state.facts.iter().filter(is_about).any(|fact| fact.inside && fact.range.single().is_some())
 }
 
 /// Where the function itself reads the entry value.

@@ -119,7 +119,7 @@ impl Faults {
         // An earlier comparison may have shown that delivered data has a terminator.
         path.history.is_speculative |= violation.kind == FaultKind::OutOfBounds
             && fault.doubts.iter().any(|doubt| matches!(doubt, Doubt::Input(_)))
-            && path.history.tested_estimates.iter().any(|estimate| Some(estimate.1) == violation.root);
+            && violation.root.is_some_and(|root| path.history.estimates.has_tested(root));
         let is_unlikely = latency == Latency::Manifest && blame::needs_unlikely_entry(walk, path, violation);
         let (count, copy) = (self.confirmations, is_unlikely.then(|| fault.clone()));
         let failure = self.confirm(walk, path, fault, latency.or_if(is_unlikely));

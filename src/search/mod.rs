@@ -8,6 +8,7 @@ mod contradictions;
 mod custody;
 mod descriptors;
 mod faults;
+mod handles;
 mod sampling;
 mod witnesses;
 
@@ -207,6 +208,7 @@ impl<'a> Strategy<'a> for Searcher {
     fn before(&mut self, walk: &mut Walk<'a>, site: Site<'_, 'a>, mut path: Path) -> SmallVec<[Path; 1]> {
         descriptors::note(walk, site, &mut path);
         if site.frame.depth == 0 {
+            handles::note(walk, site, &mut path);
             self.tests.note_statement(walk.context, site, &path);
             if let Instruction::Call(call) = &site.statement.instruction {
                 let given = call.arguments.iter().map(|it| site.frame.value(walk.context, &path.state, it.value).base);

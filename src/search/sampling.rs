@@ -1,5 +1,6 @@
 //! Keeps a varied sample of the paths that meet at one place.
 
+use std::cmp::Reverse;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
@@ -44,7 +45,12 @@ fn drop_settled_doubts(paths: &mut [(u64, Path)]) {
 /// Sorts paths so that each class comes once before any comes twice. Paths that can show a finding come first.
 pub fn by_variety<T>(items: Vec<(u64, T)>, path: impl Fn(&T) -> &Path) -> Vec<T> {
     let mut items = items;
-    items.sort_by_key(|(_, item)| (path(item).history.is_speculative, path(item).history.reliances.len().min(3)));
+    // A path that holds more blocks has more to lose.
+    let rank = |path: &Path| {
+        let blocks = path.state.heap.objects().filter(|(_, object)| object.can_leak()).count();
+        (path.history.is_speculative, path.history.reliances.len().min(3), Reverse(blocks))
+    };
+    items.sort_by_cached_key(|(_, item)| rank(path(item)));
     let mut seen: FxHashMap<u64, usize> = FxHashMap::default();
     let mut ranked: Vec<(usize, T)> = Vec::new();
     for (class, item) in items {

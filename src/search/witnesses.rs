@@ -1,13 +1,14 @@
 //! Which of a search's paths its callers get.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Search, sampling};
+use super::{Search, has_failed, sampling};
 use crate::biabduction::Context;
 use crate::contract::{Coverage, Tree, export};
 use crate::execute::{Start, merge_given_up};
 use crate::limits::WITNESSES;
-use crate::path::{Ending, Leaf, Stop};
+use crate::logic::{Range, Sign, Term};
+use crate::path::{Ending, Leaf, Path, Stop};
 use crate::results::Place;
 
 const NO_LISTS: &str = "a search has no lists";
@@ -31,25 +32,39 @@ pub fn witnesses(context: &Context, start: &Start, search: &Search) -> Tree {
     export(context, &start.parameters, leaves, &search.harvest.coinciding, Coverage::Exact).expect(NO_LISTS)
 }
 
+pub fn result_range(context: &Context, path: &Path, result: Term) -> Range {
+    let known = path.state.known(context);
+    known.range(known.reading(result, Sign::Signed))
+}
+
+/// What a caller is likely to tell apart: the sign of the result, and whether an allocation has failed.
+fn outcome(context: &Context, leaf: &Leaf) -> (bool, i128, i128) {
+    let range = match leaf.ending {
+        Ending::Returns(Some(result)) => result_range(context, &leaf.path, result),
+        _ => Range::ALL,
+    };
+    (has_failed(&leaf.path), range.low.signum(), range.high.signum())
+}
+
 fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {
     let class = |leaf: &Leaf| match &leaf.ending {
-        Ending::Returns(Some(result)) => {
-            let range = leaf.path.state.known(context).range(result.form());
-            sampling::class(context, &leaf.path)
-                .wrapping_add(range.single().map_or(u64::from(range.low > 0), |value| value.signum() as u64 ^ 4))
-        }
         Ending::Fails(failure) => failure.fault.place.site.0.into(),
         _ => sampling::class(context, &leaf.path),
     };
-    let sample = |keep: &dyn Fn(&Leaf) -> bool, count| {
+    let sample = |keep: &dyn Fn(&Leaf) -> bool| {
         let classed = leaves.iter().copied().filter(|leaf| keep(leaf)).map(|leaf| (class(leaf), leaf)).collect();
-        sampling::by_variety(classed, |leaf| &leaf.path).into_iter().take(count)
+        sampling::by_variety(classed, |leaf| &leaf.path).into_iter()
     };
-    let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_)), WITNESSES / 3);
-    sample(&Leaf::returns, WITNESSES * 2 / 3)
-        .chain(fails)
-        .chain(sample(&|leaf| matches!(leaf.ending, Ending::Stops(Stop::Exits)), WITNESSES / 4))
-        .collect()
+    // Each kind of outcome comes once before any comes twice.
+    let mut kinds = BTreeMap::<_, Vec<&Leaf>>::new();
+    sample(&Leaf::returns).for_each(|leaf| kinds.entry(outcome(context, leaf)).or_default().push(leaf));
+    let mut returns: Vec<_> = kinds.into_values().flat_map(|own| own.into_iter().enumerate()).collect();
+    returns.sort_by_key(|(rank, leaf)| {
+        rank * (1 + usize::from(has_failed(&leaf.path))) + 2 * usize::from(leaf.path.history.is_speculative)
+    });
+    let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_))).take(WITNESSES / 3);
+    let exits = sample(&|leaf| matches!(leaf.ending, Ending::Stops(Stop::Exits))).take(WITNESSES / 4);
+    returns.into_iter().map(|entry| entry.1).take(WITNESSES * 3 / 4).chain(fails).chain(exits).collect()
 }
 
 /// Those of the paths that demand something at a place where no known one does, as in a loop that is never left.

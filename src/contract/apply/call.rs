@@ -14,8 +14,7 @@ pub struct Call<'c> {
     pub tester: Tester,
     /// How many paths the caller keeps at one place.
     pub width: usize,
-    /// Whether it has a use for paths that prove nothing.
-    pub wants_unproved: bool,
+    pub wanted: Wanted,
     /// Meets the demand that the arguments fit the format, and that the output is short.
     pub fits_format: fn(&Context, &mut State, Term, Term, bool) -> Outcome<bool>,
 }
@@ -27,6 +26,18 @@ pub struct Applied {
     pub stuck: Option<Stuck>,
     /// Whether it has reached a place where the callee was given up.
     pub is_given_up: bool,
+    /// Why some outcomes are missing, for a caller that takes any.
+    pub misfit: Option<Misfit>,
+}
+
+/// Which outcomes the caller can use.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Proved,
+    /// Also those of paths that went on after being given up.
+    All,
+    /// The same, and it does without those that do not fit.
+    Any,
 }
 
 #[derive(Clone, Copy, PartialEq)]

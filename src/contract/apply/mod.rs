@@ -15,7 +15,7 @@ use std::cell::RefCell;
 
 use smallvec::SmallVec;
 
-pub use self::call::{Applied, Call, Stuck, Unfit};
+pub use self::call::{Applied, Call, Stuck, Unfit, Wanted};
 use self::demands::{Met, meet_demand};
 use self::effects::{mark_latent, take_effect};
 use self::lists::Case;
@@ -40,6 +40,7 @@ struct Application<'s> {
     /// The length of the caller's precondition before the call.
     learned: usize,
     is_given_up: bool,
+    misfit: Option<Misfit>,
 }
 
 /// The outcomes of a call, and the steps that it took to work them out. It changes nothing but the cursor.
@@ -53,6 +54,7 @@ pub fn apply(context: &Context, tree: &Tree, call: &Call, path: Path) -> (Result
         endless: Vec::new(),
         learned: path.state.precondition.len(),
         is_given_up: false,
+        misfit: None,
     };
     let walked = application.bind(&path).and_then(|mapping| application.walk(&tree.root, path.clone(), mapping));
     let steps = application.splitter.steps;
@@ -108,10 +110,14 @@ impl<'s> Application<'s> {
                 self.find_lists(exit, lists, path, mapping)?;
             }
             for (branch, (path, mapping)) in branches.into_iter().zip(copies) {
-                self.walk(branch, path, mapping)?;
+                match self.walk(branch, path, mapping) {
+                    Err(unfit) if self.call.wanted == Wanted::Any => _ = self.misfit.get_or_insert(unfit.why),
+                    walked => walked?,
+                }
             }
             // No exit is open to these arguments, as when they make a loop endless.
             if self.tree.coverage != Coverage::Sample
+                && self.misfit.is_none()
                 && self.outputs() == outputs
                 && demanded.len() > length.max(self.learned)
                 && demanded.demands_after(self.learned)
@@ -168,7 +174,7 @@ impl<'s> Application<'s> {
             return Ok(());
         }
         if let Demand::Unseen { call: name, by, is_unproved } = need.demand {
-            if !is_unproved || call.wants_unproved {
+            if !is_unproved || call.wanted != Wanted::Proved {
                 let mut path = path;
                 path.history.is_unproved |= is_unproved;
                 let fits = outside::repeat(context, &tree.unseen[name as usize], by, &mut path, &mut mapping);
@@ -202,7 +208,7 @@ impl<'s> Application<'s> {
         for ((path, met), mapping) in results.into_iter().zip(mappings) {
             let (path, mut mapping) = followed(path, mapping);
             match met {
-                _ if path.history.is_unproved && !call.wants_unproved => continue,
+                _ if path.history.is_unproved && call.wanted == Wanted::Proved => continue,
                 Met::Nothing => {}
                 Met::Unfit => return Err(Misfit::Knowledge.into()),
                 Met::Used(used, value) => {
@@ -323,7 +329,7 @@ impl<'s> Application<'s> {
                 }
             }
             // The place where it was given up is an exit too.
-            Exit::Returns(post) if post.is_unproved && !self.call.wants_unproved => {}
+            Exit::Returns(post) if post.is_unproved && self.call.wanted == Wanted::Proved => {}
             Exit::Returns(post) => self.come_back(post, path, mapping)?,
         }
         Ok(())
@@ -358,7 +364,7 @@ impl<'s> Application<'s> {
             Err(Interrupt::Infeasible) => return Ok(()),
             Err(_) => return Err(Misfit::Demand.into()),
         };
-        if self.call.wants_unproved {
+        if self.call.wanted != Wanted::Proved {
             self.inherit_descriptors(post, &mut path, &mut mapping);
         }
         if post.is_unproved {
@@ -406,6 +412,12 @@ impl<'s> Application<'s> {
         let stuck = if is_incomplete { Stuck::Incomplete } else { Stuck::Shut };
         let stuck = (self.returned.is_empty() && !has_ended).then_some(stuck);
         mark_latent(context, &mut self.returned, before);
-        Applied { returned: self.returned, halts: self.splitter.halts, stuck, is_given_up: self.is_given_up }
+        Applied {
+            returned: self.returned,
+            halts: self.splitter.halts,
+            stuck,
+            is_given_up: self.is_given_up,
+            misfit: self.misfit,
+        }
     }
 }

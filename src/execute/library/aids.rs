@@ -80,7 +80,7 @@ pub fn run(context: &Context, path: &mut Path, aid: Aid, call: &Call) -> Outcome
             let count = between(context, state, origin, Form::ZERO, most)?;
             state.add_fact(context, terms.at_most(count, Form::of(largest)))?;
             let estimate = terms.sole(count.base).filter(|_| origin == Origin::Abstract);
-            path.history.open_estimates.extend(estimate.zip(path.history.reads_unknown));
+            path.history.estimates.extend(estimate.zip(path.history.reads_unknown));
             return Ok(Some(count));
         }
         Aid::Input => {

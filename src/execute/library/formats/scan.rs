@@ -64,7 +64,7 @@ pub fn count(
     let origin = if text.is_none() && format.is_some() { Origin::Choice } else { Origin::Abstract };
     let count = between(context, state, origin, Form::of(-i128::from(dialect != Dialect::Kernel)), Form::of(most))?;
     let estimate = context.terms.sole(count.base).filter(|_| origin == Origin::Abstract);
-    path.history.open_estimates.extend(estimate.zip(path.history.reads_unknown));
+    path.history.estimates.extend(estimate.zip(path.history.reads_unknown));
     Ok(count)
 }
 

@@ -6,12 +6,12 @@ mod sources;
 mod wide;
 
 use self::compare::Comparison;
-pub use self::sources::{note_copy, unknown_data};
+pub use self::sources::{note_byte, note_copy, unknown_data};
 pub use self::wide::count_elements;
 use super::call::{Call, between};
 use super::formats;
 use crate::biabduction::{Context, Outcome, Purpose};
-use crate::logic::{Form, Origin};
+use crate::logic::{Atom, Form, Origin};
 use crate::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,6 +63,11 @@ pub fn run(context: &Context, path: &mut Path, operation: Operation, call: &Call
         Operation::Length => {
             let length = state.string_length(context, given.pointer(0, call.is_named), given.limit(state, 1))?;
             sources::note_read(context, path, given.values[0]);
+            let is_new =
+                |atom: &Atom| terms.origin(*atom) == Some(Origin::Abstract) && !path.history.estimates.has(*atom);
+            let estimate =
+                terms.sole(length.base).filter(is_new).zip(sources::delivered(context, path, given.values[0]));
+            path.history.estimates.extend(estimate);
             length
         }
         Operation::Elements => {
@@ -89,7 +94,7 @@ pub fn run(context: &Context, path: &mut Path, operation: Operation, call: &Call
             let limit = if how == Comparison::Bytes { Some(given.size(state, 2)) } else { given.limit(state, 2) };
             let order = compare::order(context, state, pointers, limit, how)?;
             let source = pointers.iter().find_map(|&pointer| unknown_data(context, path, pointer));
-            path.history.open_estimates.extend(terms.sole(order.base).zip(source));
+            path.history.estimates.extend(terms.sole(order.base).zip(source));
             order
         }
         Operation::Equal => {
@@ -105,7 +110,7 @@ pub fn run(context: &Context, path: &mut Path, operation: Operation, call: &Call
                 _ => find::search(context, path, start, count, byte)?,
             };
             let place = between(context, &mut path.state, Origin::Abstract, first, last)?;
-            path.history.open_estimates.extend(terms.sole(place.base).zip(path.history.reads_unknown));
+            path.history.estimates.extend(terms.sole(place.base).zip(path.history.reads_unknown));
             place
         }
         Operation::Format(operation) => formats::run(context, path, operation, call)?,
