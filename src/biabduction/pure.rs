@@ -2,7 +2,7 @@
 
 use super::{Context, Demand, Interrupt, Outcome, State, Violation};
 use crate::limits;
-use crate::logic::{Atom, Fact, Form, Parts, Range, Traits};
+use crate::logic::{Atom, Fact, Form, Origin, Parts, Range, Traits};
 use crate::results::{Access, FaultKind, Reason};
 use crate::solver::{Answer, Knowledge, assume};
 
@@ -35,7 +35,9 @@ impl State {
             }
         } else if violation.kind == FaultKind::NullDereference && terms.traits(fact.base).has(Traits::ASSUMED) {
             // A pointer from code without a body is taken to be valid.
-        } else if is_evidence(known, fact) {
+        } else if is_evidence(known, fact)
+            || (violation.kind == FaultKind::OutOfBounds && is_chosen_within_entry(known, fact))
+        {
             return Err(Interrupt::Split(fact));
         } else if !(is_nonlinear(known, fact) && context.solver.proves(known, fact)) {
             self.concede(Reason::PossibleFault(violation.kind));
@@ -86,6 +88,22 @@ fn is_evidence(known: Knowledge, fact: Fact) -> bool {
     let variables: Parts = terms.variables(fact.base).iter().map(|&atom| (atom, 1)).collect();
     let related = known.relations_of(&variables).into_iter().map(|relation| relation.0);
     !related.chain([fact.base]).any(|base| terms.traits(base).has(NO_EVIDENCE))
+}
+
+/// Whether the fact hangs on a free choice that the same entry values bound, and fails for small ones too, as in
+/// `buffer[read(file, buffer, size)]`.
+fn is_chosen_within_entry(known: Knowledge, fact: Fact) -> bool {
+    let terms = known.terms;
+    let (given, chosen): (Vec<Atom>, Vec<Atom>) =
+        terms.variables(fact.base).iter().partition(|&&atom| terms.is_rigid(terms.own(atom)));
+    let [chosen] = chosen[..] else { return false };
+    let relations = known.relations_of(&[(chosen, 1)]);
+    let is_bound = |atom: &Atom| relations.iter().any(|relation| terms.variables(relation.0).contains(atom));
+    let mut facts = known.facts.clone();
+    let small = given.iter().chain([&chosen]).map(|&atom| terms.within(terms.own(atom).into(), Range::new(1, 4096)));
+    terms.origin(chosen).is_some_and(Origin::is_free)
+        && given.iter().all(is_bound)
+        && small.chain([fact.negated()]).all(|fact| assume(terms, &mut facts, fact))
 }
 
 /// A fact over entry values that implies `fact`.

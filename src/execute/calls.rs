@@ -7,8 +7,9 @@ use super::invocation::{Invocation, Site};
 use super::machine::Machine;
 use super::statements::reserve;
 use crate::biabduction::{Context, Outcome};
+use crate::effects::{Depth, Root, Zone};
 use crate::ir::{Function, Operand, Variable};
-use crate::logic::{Content, Form, Origin, Status, Storage, Term, Traits};
+use crate::logic::{Base, Content, Form, Origin, Status, Storage, Term, Traits};
 use crate::path::{Path, leaks};
 
 pub fn deliver(
@@ -57,7 +58,7 @@ pub fn enter<'a>(machine: &mut Machine<'a>, invocation: Invocation<'_, 'a>, path
         private: Rc::default(),
     };
     let is_model = machine.environment.entry(callee).symbol.is_model;
-    let private = if is_model { Rc::default() } else { private_blocks(context, invocation, &path) };
+    let private = if is_model { Rc::default() } else { private_blocks(machine, invocation, &path) };
     let frame = Frame::called(Caller { private, ..caller }, callee, code, is_model);
     site.frame.point_at(context, site.statement.site);
     let operation = |path: &mut Path| bind_parameters(context, &frame, &invocation.arguments(context, path), path);
@@ -73,9 +74,22 @@ pub fn enter<'a>(machine: &mut Machine<'a>, invocation: Invocation<'_, 'a>, path
     (frame, paths)
 }
 
-fn private_blocks(context: &Context, invocation: Invocation, path: &Path) -> Rc<[crate::logic::Base]> {
-    let (terms, heap) = (context.terms, &path.state.heap);
-    let given = invocation.arguments(context, path).into_iter().map(|argument| argument.base);
+fn private_blocks(machine: &Machine, invocation: Invocation, path: &Path) -> Rc<[Base]> {
+    let (context, terms, heap) = (machine.context, machine.context.terms, &path.state.heap);
+    let (effects, arguments) = (machine.environment.effects(invocation.callee), invocation.arguments(context, path));
+    let taken: Vec<Zone> = effects
+        .freed()
+        .chain(effects.keeps.iter().copied())
+        .chain(effects.results.zones.iter().map(|it| it.0))
+        .collect();
+    let is_fixed = machine.environment.code(invocation.callee).is_some_and(|code| code.0.variadic.is_none());
+    let given = (0..).zip(arguments).flat_map(|(index, argument)| {
+        let is_taken = taken.contains(&Zone { root: Root::Parameter(index), depth: Depth::Own });
+        match heap.object(argument.base).filter(|_| is_fixed && !is_taken) {
+            Some(block) => block.values().map(|value| value.base).filter(|&base| base != argument.base).collect(),
+            None => vec![argument.base],
+        }
+    });
     let seen =
         path.state.reach(terms, given.chain(heap.iter().map(|(root, _)| root).filter(|&root| terms.is_rigid(root))));
     heap.objects().filter(|(root, object)| object.can_leak() && !seen.contains(root)).map(|(root, _)| root).collect()
@@ -138,7 +152,7 @@ pub fn bind_parameters(context: &Context, frame: &Frame, arguments: &[Term], pat
 
 pub fn come_back(context: &Context, frame: &Frame, caller: &Caller, mut result: Option<Term>, path: &mut Path) {
     let terms = context.terms;
-    if path.history.circumstances.is_guarded() && !frame.is_model() {
+    if path.history.circumstances.is_guarded() && !path.history.circumstances.is_failing && !frame.is_model() {
         // What the callee did may depend on its own tests of entry values.
         let call = caller.frame.place(caller.site);
         let died_here = |object: &crate::logic::Object| {

@@ -28,7 +28,7 @@ pub struct Caller<'a> {
     pub point: Point,
     pub target: Option<VariableId>,
     pub site: SiteId,
-    /// The caller's blocks that the callee cannot reach.
+    /// The caller's blocks that the callee can neither keep nor free.
     pub private: Rc<[crate::logic::Base]>,
 }
 

@@ -2,6 +2,7 @@
 
 use super::allocation;
 use super::invocation::Site;
+use super::library::known_text;
 use super::machine::Machine;
 use crate::biabduction::{Context, Outcome, Purpose};
 use crate::effects::Reach;
@@ -36,7 +37,8 @@ pub fn without_body<'a>(
             path.state.require_present(context, context.address_of(callee).base)?;
         }
         if !attributes.writes_nothing {
-            unseen::hand_over(context, path, &arguments, Origin::Assumed(assumption), reach);
+            let handed = &arguments[..first_printed(context, attributes, &arguments, path).unwrap_or(arguments.len())];
+            unseen::hand_over(context, path, handed, Origin::Assumed(assumption), reach);
         }
         for (pointer, _) in attributes.releases.iter().filter_map(|&index| arguments.get(index as usize)) {
             path.state.free(context, *pointer, Family::ANY)?;
@@ -68,6 +70,21 @@ pub fn without_body<'a>(
         returned.drain(..).for_each(|(path, _)| machine.splitter.stop(path, Stop::Exits));
     }
     returned
+}
+
+/// From where on the arguments are only printed.
+fn first_printed(
+    context: &Context,
+    attributes: &Attributes,
+    arguments: &[(Term, ArgumentKind)],
+    path: &Path,
+) -> Option<usize> {
+    let (format, first) = attributes.format?;
+    let text = known_text(context, &mut path.state.clone(), arguments.get(format as usize)?.0)?;
+    let conversion =
+        |rest: &[u8]| rest.iter().copied().find(|byte| byte.is_ascii_alphabetic() && !b"hlLqjzt".contains(byte));
+    let only_reads = |rest: &[u8]| conversion(rest).is_none_or(|letter| b"diouxXeEfFgGaAcspm".contains(&letter));
+    text.split(|&byte| byte == b'%').skip(1).all(only_reads).then_some(arguments.len().min(first as usize))
 }
 
 fn check_arguments(

@@ -164,6 +164,12 @@ pub fn of_function(declaration: Cursor<'_>, parameters: &[Type<'_>]) -> Attribut
         deallocators: Vec::new(),
         releases: lists("ownership_takes").iter().flat_map(|list| positions(list)).collect(),
         transfers: Vec::new(),
+        format: lists("format").iter().filter(|list| list.first().is_some_and(|it| it.contains("printf"))).find_map(
+            |list| match positions(list)[..] {
+                [format, first] => Some((format, first)),
+                _ => None,
+            },
+        ),
         writes_nothing: has(&["const", "pure"]),
         runs_at_start: has(&["constructor"]),
         runs_at_end: has(&["destructor"]),

@@ -102,6 +102,8 @@ pub struct Attributes {
     pub releases: Vec<u32>,
     /// `access` with a size.
     pub transfers: Vec<Transfer>,
+    /// `format(printf)`: the format's argument, from 0, and the first that it prints.
+    pub format: Option<(u32, u32)>,
     /// `const` or `pure`.
     pub writes_nothing: bool,
     /// `constructor`: runs before `main`.

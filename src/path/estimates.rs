@@ -3,7 +3,7 @@
 //! Two that come from the same data need not agree with each other. A path that tests both may be infeasible, unless
 //! the answers cannot clash, as in a chain of comparisons that fail.
 
-use crate::logic::{Atom, Base, Fact, Term, Terms};
+use crate::logic::{Atom, Base, Fact, Range, Term, Terms};
 
 #[derive(Clone, Copy)]
 struct Estimate {
@@ -12,12 +12,12 @@ struct Estimate {
     source: Base,
     /// If it is one byte of the data.
     address: Option<Term>,
+    is_comparison: bool,
 }
 
 #[derive(Clone, Copy)]
 struct Answer {
     estimate: Estimate,
-    is_comparison: bool,
     /// It only says that the data is not, or does not hold, one particular thing.
     is_miss: bool,
 }
@@ -34,19 +34,23 @@ impl Answer {
         match own.address.zip(other.address) {
             _ if own.source != other.source || own.atom == other.atom => false,
             Some((own, other)) => own == other || (own.base != other.base && !self.is_miss && !later.is_miss),
-            None => !self.is_miss && !(later.is_miss && later.is_comparison && !self.is_comparison),
+            None => !self.is_miss && !(later.is_miss && other.is_comparison && !own.is_comparison),
         }
     }
 }
 
 impl Estimates {
     pub fn extend(&mut self, estimate: Option<(Atom, Base)>) {
-        self.open.extend(estimate.map(|(atom, source)| Estimate { atom, source, address: None }));
+        self.open.extend(estimate.map(|(atom, source)| Estimate { atom, source, address: None, is_comparison: false }));
+    }
+
+    pub fn add_comparison(&mut self, atom: Atom, source: Base) {
+        self.open.push(Estimate { atom, source, address: None, is_comparison: true });
     }
 
     pub fn add_byte(&mut self, atom: Atom, source: Base, address: Term) {
         if !self.has(atom) {
-            self.open.push(Estimate { atom, source, address: Some(address) });
+            self.open.push(Estimate { atom, source, address: Some(address), is_comparison: false });
         }
     }
 
@@ -62,16 +66,15 @@ impl Estimates {
     pub fn answer(&mut self, terms: &Terms, fact: Fact) -> bool {
         let mut clashes = false;
         for &estimate in self.open.iter().filter(|estimate| terms.variables(fact.base).contains(&estimate.atom)) {
-            let range = terms.intrinsic(estimate.atom);
-            let is_comparison = estimate.address.is_none() && range.low < -1;
+            let is_exact = estimate.is_comparison || estimate.address.is_some();
             let is_miss = match fact.inside {
                 _ if terms.variables(fact.base).len() > 1 => false,
-                false if is_comparison || estimate.address.is_some() => fact.range.single().is_some(),
+                false if is_exact => fact.range.single().is_some(),
                 // A search gives -1.
-                false => fact.range.low == 0 && fact.range.high >= range.high,
-                true => !is_comparison && fact.range.high < 0,
+                false => fact.range == Range::at_least(0),
+                true => !is_exact && fact.range.high < 0,
             };
-            let answer = Answer { estimate, is_comparison, is_miss };
+            let answer = Answer { estimate, is_miss };
             clashes |= self.answers.iter().any(|earlier| earlier.may_clash(&answer));
             self.answers.push(answer);
         }

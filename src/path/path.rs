@@ -111,9 +111,6 @@ impl Path {
             }
             return value;
         }
-        if self.history.circumstances.is_failing {
-            return value;
-        }
         let null = terms.variable(Variable { origin: Origin::LatentNull, range: Range::point(0), alignment: 0 });
         self.history.circumstances.callee_tested.push(null);
         terms.atom_term(null, value.bits)

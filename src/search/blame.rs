@@ -17,6 +17,7 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation) -> Late
     let is_small = |&atom: &Atom| terms.is_pointer(atom) && path.state.known(context).atom_range(atom).low > 0;
     let is_defensive = |tested: &Atom| culprits.is_empty() || culprits.contains(tested);
     let is_latent = match violation.kind {
+        FaultKind::NullDereference if culprits.is_empty() && circumstances.has_failed_call => false,
         FaultKind::NullDereference => {
             culprits.iter().any(is_small) || circumstances.defensive_nulls.iter().any(is_defensive)
         }

@@ -38,7 +38,10 @@ fn with_summary<'a>(
         true => is_closed && summary.may_abort.is_some(),
         false => {
             let is_proved = summary.result.obstacles.is_empty();
-            own.is_precise || (is_proved && (summary.has_lists || summary.total().is_none()))
+            let is_cheap = summary.cost <= walk.steps_left() / 8 && has_own_block(walk, invocation, &path);
+            own.is_precise
+                || (is_cheap && !summary.is_exact())
+                || (is_proved && (summary.has_lists || summary.total().is_none()))
         }
     };
     if is_affordable && tells_more {

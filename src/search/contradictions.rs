@@ -50,11 +50,16 @@ fn untested_use(path: &Path, pointer: Base, skipped: usize) -> Option<Place> {
     own_place(first).filter(|_| is_access && index >= skipped)
 }
 
+/// Whether the test is of something else that happens to have the same value.
 fn is_reassigned(frame: &Frame, operand: Operand) -> bool {
     let Operand::Variable(variable) = operand else { return false };
     let statements = frame.function.blocks.iter().flat_map(|block| &block.statements).map(|it| &it.instruction);
-    let is_declaration = |it: &Instruction| matches!(it, Instruction::Assign { value: Expression::Uninitialized, .. });
-    let assignments = statements.filter(|it| it.targets().contains(&variable) && !is_declaration(it)).count();
+    let weight = |instruction: &Instruction| match instruction {
+        Instruction::Assign { value: Expression::Uninitialized, .. } => 0,
+        Instruction::Call(_) => 2,
+        _ => 1,
+    };
+    let assignments: usize = statements.filter(|it| it.targets().contains(&variable)).map(weight).sum();
     assignments + usize::from(frame.function.parameters.contains(&variable)) > 1
 }
 

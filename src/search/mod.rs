@@ -154,7 +154,9 @@ impl<'a> Strategy<'a> for Searcher {
         }
         // It narrows as its budget runs low, so that it still gets to the end.
         let (width, share) = (self.limits.width, walk.steps_left() as f64 / walk.step_limit as f64);
-        sampling::sample(walk, paths, ((width as f64 * share * share).ceil() as usize).max(width.min(2)))
+        let narrow = ((width as f64 * share * share).ceil() as usize).max(width.min(3));
+        // The outcomes of a call are about to take different branches.
+        sampling::sample(walk, paths, if start.is_some() { narrow } else { narrow.max(width.min(limits::WITNESSES)) })
     }
 
     fn go_round(
@@ -239,7 +241,9 @@ impl<'a> Strategy<'a> for Searcher {
 
     fn call(&mut self, walk: &mut Walk<'a>, invocation: Invocation<'_, 'a>, path: Path) -> Returned {
         if invocation.site.frame.depth == 0 && !walk.environment.is_closed {
-            self.call_limit = walk.steps_spent() + walk.steps_left() * 2 / 3;
+            // It gets more while the search may still be the proof.
+            let thirds = if walk.harvest.is_cut || walk.harvest.has_given_up { 1 } else { 2 };
+            self.call_limit = walk.steps_spent() + walk.steps_left() * thirds / 3;
         }
         calls::call(walk, self.limits, invocation, path)
     }

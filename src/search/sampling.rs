@@ -1,10 +1,12 @@
 //! Keeps a varied sample of the paths that meet at one place.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
+use super::has_failed;
 use crate::biabduction::Context;
 use crate::execute::Walk;
 use crate::logic::{Storage, Traits};
@@ -45,10 +47,16 @@ fn drop_settled_doubts(paths: &mut [(u64, Path)]) {
 /// Sorts paths so that each class comes once before any comes twice. Paths that can show a finding come first.
 pub fn by_variety<T>(items: Vec<(u64, T)>, path: impl Fn(&T) -> &Path) -> Vec<T> {
     let mut items = items;
-    // A path that holds more blocks has more to lose.
+    // A path that holds more kinds of block has more to lose, and one failed allocation is where many faults begin.
     let rank = |path: &Path| {
-        let blocks = path.state.heap.objects().filter(|(_, object)| object.can_leak()).count();
-        (path.history.is_speculative, path.history.reliances.len().min(3), Reverse(blocks))
+        let held = path.state.heap.objects().filter(|(_, object)| object.can_leak());
+        let blocks =
+            held.filter_map(|(_, object)| Some(object.born.as_ref()?.1.first().place)).collect::<BTreeSet<_>>().len();
+        (
+            path.history.is_speculative,
+            path.history.reliances.len().saturating_sub(has_failed(path).into()).min(3),
+            Reverse(blocks),
+        )
     };
     items.sort_by_cached_key(|(_, item)| rank(path(item)));
     let mut seen: FxHashMap<u64, usize> = FxHashMap::default();
@@ -77,6 +85,11 @@ pub fn sample(walk: &mut Walk, mut paths: Vec<Path>, width: usize) -> Vec<Path> 
         return classed.into_iter().map(|entry| entry.1).collect();
     }
     let mut paths = by_variety(classed, |path| path);
+    // The one that has asked least, such as that which skips a loop, is unlike all that have done much.
+    let cost = |&index: &usize| (paths[index].history.is_speculative, paths[index].state.precondition.len());
+    if let Some(least) = (0..paths.len()).min_by_key(cost).filter(|&least| least >= width && width > 1) {
+        paths.swap(width - 1, least);
+    }
     paths.split_off(width).into_iter().for_each(|path| walk.cut(path, Reason::PathLimit));
     paths
 }

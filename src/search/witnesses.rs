@@ -58,13 +58,19 @@ fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {
     // Each kind of outcome comes once before any comes twice.
     let mut kinds = BTreeMap::<_, Vec<&Leaf>>::new();
     sample(&Leaf::returns).for_each(|leaf| kinds.entry(outcome(context, leaf)).or_default().push(leaf));
+    // The one that asks least fits the most callers.
+    for own in kinds.values_mut() {
+        let cost = |&index: &usize| (own[index].path.history.is_speculative, own[index].path.state.precondition.len());
+        let least = (0..own.len()).min_by_key(cost).expect("no kind is empty");
+        own[..=least].rotate_right(1);
+    }
     let mut returns: Vec<_> = kinds.into_values().flat_map(|own| own.into_iter().enumerate()).collect();
     returns.sort_by_key(|(rank, leaf)| {
         rank * (1 + usize::from(has_failed(&leaf.path))) + 2 * usize::from(leaf.path.history.is_speculative)
     });
     let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_))).take(WITNESSES / 3);
     let exits = sample(&|leaf| matches!(leaf.ending, Ending::Stops(Stop::Exits))).take(WITNESSES / 4);
-    returns.into_iter().map(|entry| entry.1).take(WITNESSES * 3 / 4).chain(fails).chain(exits).collect()
+    returns.into_iter().map(|entry| entry.1).take(WITNESSES).chain(fails).chain(exits).collect()
 }
 
 /// Those of the paths that demand something at a place where no known one does, as in a loop that is never left.

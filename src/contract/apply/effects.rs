@@ -133,6 +133,10 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path) {
         (0..returned.len()).filter(|&index| returned[index].0.history.circumstances.is_guarded()).collect::<Vec<_>>()
     {
         let (path, result) = &returned[index];
+        // The failure is what tells this outcome apart.
+        if path.history.circumstances.is_failing {
+            continue;
+        }
         let mut marks = Vec::new();
         for (root, object) in path.state.heap.objects() {
             let is_old = object.born.as_ref().is_none_or(|born| born.0 <= clock);

@@ -171,6 +171,7 @@ fn add_attributes(all: &mut Attributes, more: &Attributes) {
         deallocators,
         releases,
         transfers,
+        format,
         writes_nothing,
         runs_at_start,
         runs_at_end,
@@ -182,6 +183,7 @@ fn add_attributes(all: &mut Attributes, more: &Attributes) {
     all.writes_nothing |= writes_nothing;
     all.runs_at_start |= runs_at_start;
     all.runs_at_end |= runs_at_end;
+    all.format = all.format.or(*format);
     all.never_gives_null |= never_gives_null;
     all.may_give_null |= may_give_null;
     all.gives_ownership |= gives_ownership;

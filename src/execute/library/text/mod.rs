@@ -94,7 +94,11 @@ pub fn run(context: &Context, path: &mut Path, operation: Operation, call: &Call
             let limit = if how == Comparison::Bytes { Some(given.size(state, 2)) } else { given.limit(state, 2) };
             let order = compare::order(context, state, pointers, limit, how)?;
             let source = pointers.iter().find_map(|&pointer| unknown_data(context, path, pointer));
-            path.history.estimates.extend(terms.sole(order.base).zip(source));
+            terms
+                .sole(order.base)
+                .zip(source)
+                .into_iter()
+                .for_each(|it| path.history.estimates.add_comparison(it.0, it.1));
             order
         }
         Operation::Equal => {
