@@ -154,9 +154,14 @@ impl<'a> Strategy<'a> for Searcher {
         }
         // It narrows as its budget runs low, so that it still gets to the end.
         let (width, share) = (self.limits.width, walk.steps_left() as f64 / walk.step_limit as f64);
-        let narrow = ((width as f64 * share * share).ceil() as usize).max(width.min(3));
+        let narrow = ((width as f64 * share * share).ceil() as usize).max(width.min(2));
         // The outcomes of a call are about to take different branches.
-        sampling::sample(walk, paths, if start.is_some() { narrow } else { narrow.max(width.min(limits::WITNESSES)) })
+        sampling::sample(
+            walk,
+            paths,
+            if start.is_some() { narrow } else { narrow.max(width.min(limits::WITNESSES)) },
+            width,
+        )
     }
 
     fn go_round(
@@ -193,7 +198,7 @@ impl<'a> Strategy<'a> for Searcher {
             paths.iter_mut().for_each(|path| sweep(context.terms, &mut path.state));
         }
         let width = if round.iterations > own.iterations + 1 { (own.width / 6).max(2) } else { own.width };
-        sampling::sample(walk, paths, width)
+        sampling::sample(walk, paths, width, width)
     }
 
     fn jumps(&mut self, _: &Walk<'a>, frame: &Frame, (from, to): (u32, u32), jump: Jump, path: &mut Path) {

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Search, has_failed, sampling};
+use super::sampling::{self, Class};
+use super::{Search, has_failed};
 use crate::biabduction::Context;
 use crate::contract::{Coverage, Tree, export};
 use crate::execute::{Start, merge_given_up};
@@ -48,12 +49,12 @@ fn outcome(context: &Context, leaf: &Leaf) -> (bool, i128, i128) {
 
 fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {
     let class = |leaf: &Leaf| match &leaf.ending {
-        Ending::Fails(failure) => failure.fault.place.site.0.into(),
-        _ => sampling::class(context, &leaf.path),
+        Ending::Fails(failure) => Class::of_failure(failure.fault.place),
+        _ => Class::of(context, &leaf.path),
     };
     let sample = |keep: &dyn Fn(&Leaf) -> bool| {
         let classed = leaves.iter().copied().filter(|leaf| keep(leaf)).map(|leaf| (class(leaf), leaf)).collect();
-        sampling::by_variety(classed, |leaf| &leaf.path).into_iter()
+        sampling::by_variety(classed, |leaf| &leaf.path).0.into_iter()
     };
     // Each kind of outcome comes once before any comes twice.
     let mut kinds = BTreeMap::<_, Vec<&Leaf>>::new();
