@@ -101,7 +101,6 @@ impl<'a> Budget<'a> {
             width,
             steps: first.steps.saturating_mul(steps),
             is_precise: true,
-            ..first
         };
         match self.is_closed && !self.is_large(&search.harvest) {
             true if search.is_cut_in_long_loop => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(1, 2, 1000)],

@@ -339,7 +339,8 @@ impl Inspection<'_> {
     fn classify(&self, state: &State, value: Term) -> Values {
         let terms = self.context.terms;
         let is_number = |&atom: &Atom| {
-            !may_point(terms, atom) && !(terms.is_wide(atom) && matches!(terms.origin(atom), Some(Origin::Inner(_))))
+            let is_link = terms.is_wide(atom) && matches!(terms.origin(atom), Some(Origin::Inner(_)));
+            !may_point(terms, atom) && !is_link
         };
         let unread = terms.sole(value.base).filter(|&atom| atom > self.newest && !state.heap.contains(value.base));
         match unread.and_then(|atom| terms.origin(atom)) {

@@ -6,6 +6,8 @@ use crate::biabduction::{Context, Demand, End, Field, Interrupt, Nodes, Region, 
 use crate::logic::{Atom, Base, Heap, Origin, RegionId, Rewriter, Storage, Term, Terms, Thing, Variant};
 use crate::path::{Ending, Leaf};
 
+type Cases = Vec<Result<State, Interrupt>>;
+
 /// A list of the precondition, in the names of the analysis.
 pub struct Opened {
     start: Term,
@@ -59,7 +61,7 @@ pub fn normal_forms(context: &Context, leaf: &Leaf) -> Option<Vec<Leaf>> {
     }
     tidy(context, &mut state);
     let mut states = vec![state];
-    let mut split = |cases: &dyn Fn(&State) -> Option<Vec<Result<State, Interrupt>>>| {
+    let mut split = |cases: &dyn Fn(&State) -> Option<Cases>| {
         let mut pending = std::mem::take(&mut states);
         while let Some(state) = pending.pop() {
             match cases(&state) {

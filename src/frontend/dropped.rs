@@ -14,10 +14,13 @@ const NAMES: [&str; 2] = ["malloc", "access"];
 /// A declaration with all its attributes lies within so many bytes of its name.
 const WINDOW: usize = 2048;
 
+/// Its parameters and its body.
+type Macro = (Vec<String>, Vec<String>);
+
 pub struct Dropped<'u> {
     unit: &'u TranslationUnit,
-    /// The macros that write such an attribute, each with its parameters and its body.
-    macros: OnceCell<FxHashMap<String, (Vec<String>, Vec<String>)>>,
+    /// The macros that write such an attribute.
+    macros: OnceCell<FxHashMap<String, Macro>>,
     texts: RefCell<FxHashMap<PathBuf, &'u [u8]>>,
 }
 
@@ -42,7 +45,7 @@ fn written<'a, 't>(all: &'a [&'t str]) -> Vec<(&'t str, Vec<&'a [&'t str]>)> {
 }
 
 /// The macros of one file.
-fn macros_in(text: &[u8]) -> impl Iterator<Item = (String, (Vec<String>, Vec<String>))> {
+fn macros_in(text: &[u8]) -> impl Iterator<Item = (String, Macro)> {
     let is_relevant = memmem::find(text, b"__attribute__").is_some()
         && NAMES.iter().any(|name| {
             memmem::find_iter(text, name.as_bytes())

@@ -34,7 +34,7 @@ impl Answer {
         match own.address.zip(other.address) {
             _ if own.source != other.source || own.atom == other.atom => false,
             Some((own, other)) => own == other || (own.base != other.base && !self.is_miss && !later.is_miss),
-            None => !self.is_miss && !(later.is_miss && other.is_comparison && !own.is_comparison),
+            None => !(self.is_miss || (later.is_miss && other.is_comparison && !own.is_comparison)),
         }
     }
 }

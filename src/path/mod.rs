@@ -5,8 +5,8 @@ mod descriptors;
 mod estimates;
 mod history;
 pub mod leaks;
-#[expect(clippy::module_inception, reason = "the layer is named after its main type")]
 mod loans;
+#[expect(clippy::module_inception, reason = "the layer is named after its main type")]
 mod path;
 mod splitter;
 pub mod unseen;

@@ -127,7 +127,7 @@ impl<'p> Prover<'p> {
                 }
                 Err(unfit) => {
                     why = unfit.why;
-                    self.proof.lacking.extend(unfit.lacks);
+                    self.proof.lacking.extend(unfit.lacks.map(|list| *list));
                 }
             }
         }

@@ -110,3 +110,27 @@ fn a_library_model_yields_to_the_program() {
     assert_eq!(column(&report, "functions", "name"), ["lose"]);
     assert_eq!(workspace.report("a.c own.c")["verdict"], "safe");
 }
+
+#[test]
+fn an_allocator_may_be_a_pointer_in_a_global_or_a_field() {
+    let code = "extern void *(*take)(unsigned long);\nstruct pool { void (*give)(void *); };\n\
+                void twice(struct pool *pool) { void *block = take(4); pool->give(block); pool->give(block); }\n";
+    let workspace = Workspace::with(&[("a.c", code)]);
+    assert_eq!(column(&workspace.report("a.c"), "findings", "kind"), [""; 0]);
+    workspace.write("besom.toml", "[[allocator]]\nallocate = \"take\"\nfree = \"give\"");
+    assert_eq!(column(&workspace.report("a.c"), "findings", "kind"), ["double-free"]);
+}
+
+#[test]
+fn an_allocator_or_a_model_that_stands_for_nothing_gets_a_warning() {
+    let workspace = Workspace::with(&[
+        ("a.c", "void *take(unsigned long);\nint used(void);\nvoid *get(void) { return take(used()); }\n"),
+        ("model.c", "int used(void) { return 4; }\nint unused(void) { return 0; }\n"),
+        ("besom.toml", "models = [\"model.c\"]\n[[allocator]]\nallocate = \"take\"\nfree = \"giv\""),
+    ]);
+    workspace
+        .besom("check a.c")
+        .exits(0)
+        .complains("names the allocator `giv`")
+        .complains("model.c has a model for `unused`, which");
+}

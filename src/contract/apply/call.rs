@@ -52,7 +52,7 @@ pub enum Stuck {
 pub struct Unfit {
     pub why: Misfit,
     /// A list of the caller's precondition that would have served.
-    pub lacks: Option<(RegionId, ListGuess)>,
+    pub lacks: Option<Box<(RegionId, ListGuess)>>,
 }
 
 impl From<Refusal> for Unfit {
@@ -60,7 +60,7 @@ impl From<Refusal> for Unfit {
         match refusal {
             Refusal::Interrupt(_) => Misfit::Demand.into(),
             Refusal::Misfit(why) => why.into(),
-            Refusal::Lacks(region, guess) => Self { why: Misfit::List, lacks: Some((region, guess)) },
+            Refusal::Lacks(region, guess) => Self { why: Misfit::List, lacks: Some(Box::new((region, guess))) },
         }
     }
 }
