@@ -28,3 +28,11 @@ FILE *wrapped(const char *path)
         close(file);
     return stream;
 }
+
+void detached(void)
+{
+    close(0);
+    close(1);
+    open("/dev/null", O_RDWR);
+    dup(0);
+}

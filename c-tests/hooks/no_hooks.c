@@ -20,3 +20,22 @@ struct call {
 } calls[] = {{(void (*)(void))malloc}, {(void (*)(void))close}, {(void (*)(void))dup}};
 
 int shut(int file) { return ((int (*)(int))calls[1].function)(file); }
+
+struct task {
+    void (*done)(struct task *);
+};
+
+static void finish(struct task *task)
+{
+    if (task->done)
+        task->done(task);
+    else
+        free(task);
+}
+
+void run_here(void (*done)(struct task *))
+{
+    struct task task = {done};
+    if (done)
+        finish(&task);
+}

@@ -28,9 +28,15 @@ size_t lose(void)
 }
 
 struct context {
+    void *(*allocate)(void *owner, size_t size);
     void (*release)(void *owner, void *block);
     void *owner;
 };
+
+void *allocate(struct context *context, size_t size)
+{
+    return context->allocate ? context->allocate(context->owner, size) : malloc(size);
+}
 
 static void release(struct context *context, void *block)
 {

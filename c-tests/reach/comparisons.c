@@ -28,3 +28,10 @@ void no_room_for_the_end(int file, size_t size)
         text[count] = 0; // error: out-of-bounds
     free(text);
 }
+
+void asked_twice(const char *name)
+{
+    char *block = strcmp(name, "-") ? malloc(1) : NULL;
+    if (strcmp(name, "-"))
+        free(block);
+}

@@ -1,5 +1,4 @@
-/* A hook that is set stays set, though calling it may overwrite it. Draining a queue through it frees nothing twice. */
-// verdict: unknown
+/* A hook that is null with a fallback does what that does. Draining a queue through it frees nothing twice. */
 #include <stdlib.h>
 #include <sys/queue.h>
 

@@ -273,7 +273,7 @@ impl Flow<'_> {
                 assembly.outputs.iter().for_each(|&output| self.assign(output, &result));
             }
             Instruction::Call(ref call) => {
-                let call = call.default.as_ref().unwrap_or(call);
+                let call = call.targets.first().unwrap_or(call);
                 let (direct, known) = match &call.callee {
                     Callee::Direct(callee) => (Some(self.program.symbol(*callee)), std::slice::from_ref(callee)),
                     Callee::Indirect(_) => (None, self.targets.at(self.id, statement.site)),

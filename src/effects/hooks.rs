@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::targets::{Holder, Origins};
 use crate::ir::{
-    BlockId, Call, Callee, Class, Expression, Function, Instruction, Operand, Program, Symbol, SymbolId, Type,
-    VariableId,
+    BlockId, Call, Callee, Class, Expression, Function, Instruction, Operand, Program, RecordId, Symbol, SymbolId,
+    Type, VariableId,
 };
 use crate::limits;
 
@@ -27,7 +27,8 @@ type Position = (SymbolId, usize, usize);
 /// a call through a global or a field of such a name always goes to the model. Returns those that it has met.
 pub fn mark(program: &mut Program, configured: &[&str]) -> BTreeSet<String> {
     let origins = Origins::new(program);
-    let defaults = defaults(program, &origins);
+    let fallbacks = fallbacks(program, &origins);
+    let (defaults, allocators) = defaults(program, &origins, &fallbacks);
     let is_model = |(&id, symbol): (&SymbolId, &Symbol)| {
         (symbol.is_override && symbol.function().is_some() && configured.contains(&symbol.name.as_str()))
             .then(|| (symbol.name.clone(), id))
@@ -46,11 +47,14 @@ pub fn mark(program: &mut Program, configured: &[&str]) -> BTreeSet<String> {
                     direct(model)
                 }
                 None => {
-                    let is_tested = || is_tested(function, |own| origins.loaded.get(&(id, own)) == Some(&holder));
-                    let default = defaults.get(&holder).map(|&default| direct(default));
-                    let default = default.or_else(|| fallback(program, function, block, call).filter(|_| is_tested()));
-                    let Some(default) = default else { continue };
-                    Call { default: Some(Box::new(default)), ..call.clone() }
+                    let is_partnered =
+                        |_: &&Call| call.target.is_some() || record(holder).is_none_or(|it| allocators.contains(&it));
+                    let fallback = || fallbacks.get(&(id, block, index)).map(|it| &it.1).filter(is_partnered).cloned();
+                    let Some(default) = defaults.get(&holder).map(|&it| direct(it)).or_else(fallback) else { continue };
+                    let others =
+                        origins.held.get(&holder).into_iter().flatten().filter(|&&it| Some(it) != default.expected());
+                    let others: Vec<Call> = others.map(|&other| direct(other)).collect();
+                    Call { targets: [vec![default], others].concat(), ..call.clone() }
                 }
             };
             marks.push(((id, block, index), marked));
@@ -82,7 +86,33 @@ fn name_of(program: &Program, holder: Holder) -> Option<&str> {
     }
 }
 
-fn defaults(program: &Program, origins: &Origins) -> FxHashMap<Holder, SymbolId> {
+fn record(holder: Holder) -> Option<RecordId> {
+    if let Holder::Field(record, _) = holder { Some(record) } else { None }
+}
+
+/// The calls through a pointer that is tested first, and that have a fallback.
+fn fallbacks(program: &Program, origins: &Origins) -> BTreeMap<Position, (Holder, Call)> {
+    let mut found = BTreeMap::new();
+    for (&id, function) in program.symbols.iter().filter_map(|(id, symbol)| Some((id, symbol.function()?))) {
+        for ((block, index), call) in calls(function) {
+            if let Callee::Indirect(Operand::Variable(pointer)) = call.callee
+                && let Some(&holder) = origins.loaded.get(&(id, pointer))
+                && let Some(fallback) = fallback(program, function, block, call)
+                && is_tested(function, |own| origins.loaded.get(&(id, own)) == Some(&holder))
+            {
+                found.insert((id, block, index), (holder, fallback));
+            }
+        }
+    }
+    found
+}
+
+/// With the records that have a hook that allocates.
+fn defaults(
+    program: &Program,
+    origins: &Origins,
+    fallbacks: &BTreeMap<Position, (Holder, Call)>,
+) -> (FxHashMap<Holder, SymbolId>, BTreeSet<RecordId>) {
     let serving = |wanted| {
         let is_wanted = move |&(_, target): &(Holder, SymbolId)| service(program, target, 0) == Some(wanted);
         let mut found: Vec<_> = origins.stored.iter().copied().filter(is_wanted).collect();
@@ -97,10 +127,12 @@ fn defaults(program: &Program, origins: &Origins) -> FxHashMap<Holder, SymbolId>
         found.into_iter()
     };
     // One that is only ever passed in is a default if the program knows no other.
-    let passed = origins.sole.iter().copied().filter(|it| service(program, it.1, 0) == Some(Service::Allocates));
+    let sole =
+        origins.held.iter().filter(|it| it.1.len() == 1).filter_map(|(&holder, own)| Some((holder, *own.first()?)));
+    let passed = sole.filter(|it| service(program, it.1, 0) == Some(Service::Allocates));
     let allocating: Vec<_> = serving(Service::Allocates).chain(passed).collect();
-    let record = |holder| if let Holder::Field(record, _) = holder { Some(record) } else { None };
-    let allocators: BTreeSet<_> = allocating.iter().filter_map(|it| record(it.0)).collect();
+    let fallen = fallbacks.values().filter(|it| it.1.target.is_some()).map(|it| it.0);
+    let allocators: BTreeSet<_> = allocating.iter().map(|it| it.0).chain(fallen).filter_map(record).collect();
     // A field that frees and has no partner is some object's destructor.
     let freeing = serving(Service::Frees).filter(|it| record(it.0).is_none_or(|own| allocators.contains(&own)));
     let measuring = origins.stored.iter().copied().filter(|&(holder, target)| {
@@ -108,7 +140,7 @@ fn defaults(program: &Program, origins: &Origins) -> FxHashMap<Holder, SymbolId>
     });
     let mut defaults = FxHashMap::default();
     allocating.iter().copied().chain(freeing).chain(measuring).for_each(|it| _ = defaults.entry(it.0).or_insert(it.1));
-    defaults
+    (defaults, allocators)
 }
 
 /// Whether it could be the part of an allocator that gives a block's size, or rounds one.

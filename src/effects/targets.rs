@@ -35,8 +35,8 @@ pub struct Origins {
     pub loaded: FxHashMap<(SymbolId, VariableId), Holder>,
     /// The functions that initializers, and then statements, put in globals and fields by name.
     pub stored: Vec<(Holder, SymbolId)>,
-    /// The globals and fields that get just one function, in whatever way.
-    pub sole: Vec<(Holder, SymbolId)>,
+    /// The functions that each global and field gets, in whatever way.
+    pub held: FxHashMap<Holder, BTreeSet<SymbolId>>,
 }
 
 struct Graph<'p> {
@@ -208,10 +208,8 @@ impl<'p> Graph<'p> {
                 }
             }
         }
-        let places = held
-            .iter()
-            .filter(|(holder, own)| matches!(holder, Holder::Global(_) | Holder::Field(..)) && own.len() == 1);
-        self.origins.sole = places.flat_map(|(&holder, own)| own.iter().map(move |&target| (holder, target))).collect();
+        held.retain(|holder, _| matches!(holder, Holder::Global(_) | Holder::Field(..)));
+        self.origins.held = held;
         (
             Targets(found.into_iter().map(|(site, targets)| (site, targets.into_iter().collect())).collect()),
             self.origins,

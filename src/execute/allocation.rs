@@ -152,6 +152,7 @@ fn grant(machine: &mut Machine, request: Request, family: Family, may_fail: bool
     }
     if let Some(mut path) = failed {
         let null = fails(context, &mut path);
+        path.history.circumstances.failed_size = Some(size).filter(|size| size.value().is_none());
         set_errno(machine, &mut path);
         returned.push((path, Some(null)));
     }

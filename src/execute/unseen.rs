@@ -6,7 +6,7 @@ use super::library::known_text;
 use super::machine::Machine;
 use crate::biabduction::{Context, Outcome, Purpose};
 use crate::effects::Reach;
-use crate::ir::{ArgumentKind, Attributes, BinaryOperator, Call, SymbolId};
+use crate::ir::{ArgumentKind, Attributes, BinaryOperator, Call, Class, SymbolId};
 use crate::limits;
 use crate::logic::{Content, Family, Form, Origin, Range, Sign, Storage, Term, Variable};
 use crate::path::{Handle, Path, Returned, Stop, unseen};
@@ -23,6 +23,9 @@ pub fn without_body<'a>(
     let (context, terms, frame) = (machine.context, machine.context.terms, site.frame);
     let plain = Attributes::default();
     let attributes = callee.map_or(&plain, |callee| &machine.environment.entry(callee).symbol.attributes);
+    // The address for a record that it returns comes first, and attributes do not count it.
+    let prototype = callee.and_then(|callee| machine.environment.entry(callee).symbol.prototype.as_ref());
+    let hidden = usize::from(prototype.is_some_and(|own| own.result == Class::Record) && !call.arguments.is_empty());
     machine.assumptions.insert(assumption);
     let reach = if attributes.is_c_library { Reach::Library } else { Reach::ExposedGlobals };
     let bits = call.target.map_or(terms.pointer_bits, |target| frame.bits(target));
@@ -32,17 +35,22 @@ pub fn without_body<'a>(
             .iter()
             .map(|argument| (frame.value(context, &path.state, argument.value), argument.kind))
             .collect();
-        check_arguments(context, attributes, &arguments, path)?;
+        let declared = arguments.get(hidden..).unwrap_or_default();
+        check_arguments(context, attributes, declared, hidden, path)?;
+        let released = || attributes.releases.iter().filter_map(|&index| Some(declared.get(index as usize)?.0));
+        // Code that has seen the block may have counted another reference.
+        if released().any(|pointer| path.state.heap.object(pointer.base).is_some_and(|block| block.escaped)) {
+            path.rely_on(Doubt::Assumed(assumption), None);
+        }
         if let Some(callee) = callee {
             path.state.require_present(context, context.address_of(callee).base)?;
         }
         if !attributes.writes_nothing {
-            let handed = &arguments[..first_printed(context, attributes, &arguments, path).unwrap_or(arguments.len())];
+            let handed = &arguments
+                [..first_printed(context, attributes, declared, path).map_or(arguments.len(), |first| first + hidden)];
             unseen::hand_over(context, path, handed, Origin::Assumed(assumption), reach);
         }
-        for (pointer, _) in attributes.releases.iter().filter_map(|&index| arguments.get(index as usize)) {
-            path.state.free(context, *pointer, Family::ANY)?;
-        }
+        released().try_for_each(|pointer| path.state.free(context, pointer, Family::ANY))?;
         let factor = |&index: &u32| Some(terms.resized(arguments.get(index as usize)?.0, terms.pointer_bits));
         let factors: Option<Vec<Term>> = attributes.allocation_size.iter().map(factor).collect();
         Ok(factors
@@ -91,11 +99,12 @@ fn check_arguments(
     context: &Context,
     attributes: &Attributes,
     arguments: &[(Term, ArgumentKind)],
+    hidden: usize,
     path: &mut Path,
 ) -> Outcome {
     let (terms, state) = (context.terms, &mut path.state);
     for (index, &(value, _)) in (0..).zip(arguments).filter(|(_, argument)| argument.1 != ArgumentKind::Scalar) {
-        context.cursor.borrow_mut().argument = u8::try_from(index).ok();
+        context.cursor.borrow_mut().argument = u8::try_from(index as usize + hidden).ok();
         if attributes.non_null.contains(&index) {
             state.require_not_null(context, value, Access::Pass)?;
         }

@@ -404,14 +404,26 @@ impl<'a> Walk<'a> {
                 path.state.target(context, pointer, call.expected())
             }),
         };
+        let mut cases = SmallVec::<[_; 1]>::new();
         for (path, target) in targets {
-            let (call, target) = match (&call.default, target.flatten()) {
-                (Some(default), None) => {
-                    self.machine.assumptions.extend(default.expected().map(Assumption::Hook));
-                    (&**default, default.expected())
+            match target.flatten() {
+                None if !call.targets.is_empty() => {
+                    self.machine.assumptions.extend(call.expected().map(Assumption::Hook));
+                    for (index, (mut path, own)) in
+                        std::iter::repeat_n(path, call.targets.len()).zip(&call.targets).enumerate()
+                    {
+                        // Which replacement goes with which other call is not known.
+                        path.history.is_speculative |= index > 0;
+                        cases.push((path, own, own.expected()));
+                    }
                 }
-                (_, known) => (call, known),
-            };
+                known => cases.push((path, call, known)),
+            }
+        }
+        for (path, call, target) in cases {
+            frame.point_at(context, site.statement.site);
+            let is_replaced = |callee: &SymbolId| self.environment.entry(*callee).symbol.attributes.hides_definition;
+            self.machine.assumptions.extend(target.filter(is_replaced).map(Assumption::Function));
             let returned = match target.map(|callee| (callee, self.environment.entry(callee))) {
                 Some((callee, entry)) if entry.symbol.function().is_some() => {
                     strategy.call(self, Invocation { site, call, callee }, path)

@@ -111,8 +111,7 @@ pub fn never_returns(function: clang::Type<'_>) -> bool {
 }
 
 pub fn is_no_return(function: Cursor<'_>) -> bool {
-    never_returns(function.ty())
-        || names(function).iter().any(|name| name.eq_ignore_ascii_case("noreturn") || name == "analyzer_noreturn")
+    never_returns(function.ty()) || names(function).iter().any(|name| name.eq_ignore_ascii_case("noreturn"))
 }
 
 /// Whether the result, and each parameter, is a pointer with this qualifier.
@@ -123,6 +122,10 @@ fn qualified(declaration: Cursor<'_>, qualifier: &str) -> (bool, Vec<u32>) {
     };
     let all = tokens::split(spelling);
     let start = all.iter().position(|&token| token == "(").unwrap_or(0);
+    // A result that is a pointer to a function or an array wraps the parameters.
+    if all.get(start + 1) == Some(&"*") {
+        return (false, Vec::new());
+    }
     let is_marked =
         |part: &[&str]| part.iter().rev().take_while(|&&token| token != "*" && token != ")").any(|&it| it == qualifier);
     let parameters = (0..).zip(tokens::separate(tokens::enclosed(&all[start..]), ","));
@@ -154,6 +157,8 @@ pub fn of_function(declaration: Cursor<'_>, parameters: &[Type<'_>]) -> Attribut
     non_null.dedup();
     Attributes {
         no_return: is_no_return(declaration),
+        is_fatal: has(&["analyzer_noreturn"]),
+        hides_definition: false,
         allocates: has(&["malloc", "ownership_returns"]),
         allocation_size: lists("alloc_size").first().or(owning.first()).map(|list| positions(list)).unwrap_or_default(),
         non_null,

@@ -114,11 +114,17 @@ impl<'u> Dropped<'u> {
             .rposition(is_outside)
             .map_or(0, |directive| directive + 1 + usize::from(lines[directive].trim_end().ends_with('\\')));
         let head = lines.get(start..).unwrap_or_default().join("\n");
-        let is_end = |token: &&str| [";", "{", "}"].contains(token);
-        let head = tokens::split(head.rsplit([';', '}']).next()?);
-        let tail = tokens::split(after.split([';', '{']).next()?);
-        let own = head.into_iter().chain(tail).filter(|token| !is_comment(token) && !is_end(token));
-        Some(own.collect::<Vec<_>>().join(" "))
+        let code = |text| tokens::split(text).into_iter().filter(|token| !is_comment(token)).collect::<Vec<_>>();
+        let (head, tail) = (code(&head), code(&after));
+        let head = head.rsplit(|token| [";", "}"].contains(token)).next()?;
+        let tail = tail.split(|token| [";", "{"].contains(token)).next()?;
+        // Other declarators have their own attributes.
+        Some(
+            [tokens::separate(head, ",").last().copied(), tokens::separate(tail, ",").first().copied()]
+                .map(Option::unwrap_or_default)
+                .concat()
+                .join(" "),
+        )
     }
 
     fn expanded(&self, all: &[&str]) -> Vec<String> {

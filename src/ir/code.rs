@@ -137,9 +137,9 @@ pub struct Call {
     pub callee: Callee,
     /// Variadic ones included. With old-style declarations their number and sizes may not be the callee's.
     pub arguments: Vec<Argument>,
-    /// For a call through an allocator's hook, the direct call that stands for it where the pointer is not known.
-    /// Only a program has it.
-    pub default: Option<Box<Call>>,
+    /// For a call through an allocator's hook, the direct calls that stand for it where the pointer is not known: of its
+    /// default, and of what else the program stores there. Only a program has them.
+    pub targets: Vec<Call>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -159,7 +159,7 @@ pub struct Argument {
 impl Call {
     /// The function that it names, or its hook's default.
     pub fn expected(&self) -> Option<SymbolId> {
-        match self.default.as_deref().unwrap_or(self).callee {
+        match self.targets.first().unwrap_or(self).callee {
             Callee::Direct(callee) => Some(callee),
             Callee::Indirect(_) => None,
         }

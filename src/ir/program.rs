@@ -82,6 +82,8 @@ pub enum Definition {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Attributes {
     pub no_return: bool,
+    /// `analyzer_noreturn`: it may well return, but no finding is to rest on that.
+    pub is_fatal: bool,
     /// `malloc`: the result is null or a new block.
     pub allocates: bool,
     /// `alloc_size`: the arguments, from 0, whose product is the size of the result.
@@ -112,6 +114,8 @@ pub struct Attributes {
     pub runs_at_end: bool,
     /// A header of the C library declares it.
     pub is_c_library: bool,
+    /// It is a model that callers get in place of the program's own definition.
+    pub hides_definition: bool,
 }
 
 /// A function reads or writes as many elements behind one argument as another says.

@@ -29,7 +29,8 @@ OPENS(dup, , int descriptor)
 SYSTEM_CALL(fsync, 0, , int descriptor)
 SYSTEM_CALL(fdatasync, 0, , int descriptor)
 SYSTEM_CALL(fchdir, 0, , int descriptor)
-SYSTEM_CALL(flock, 0, , int descriptor, int operation)
+/* A lock lasts as long as its descriptor, so that may stay open on purpose. */
+SYSTEM_CALL(flock, 0, __besom_replaced(descriptor), int descriptor, int operation)
 SYSTEM_CALL(ftruncate, 0, , int descriptor, off_t length)
 SYSTEM_CALL(ftruncate64, 0, , int descriptor, off_t length)
 SYSTEM_CALL(fchmod, 0, , int descriptor, unsigned mode)
@@ -71,7 +72,7 @@ PAIR(socketpair, int domain, int type, int protocol, int *ends)
         if (!TAKES_NO_POINTER(command)) { \
             void **argument = ARGUMENTS_AFTER(command); \
             if (ONLY_READS(command)) \
-                READ_RECORD(*argument, 32); \
+                READ_RECORD(*argument, 32), __besom_replaced(descriptor); \
             else if (FILLS_LOCK(command)) \
                 WRITE_RECORD(*argument, 32); \
             else \

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::biabduction::{Context, State};
-use crate::logic::{Atom, Base, Cell, Node, Term, Terms, Traits};
+use crate::logic::{Atom, Base, Cell, Form, Node, Term, Terms, Traits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Latency {
@@ -48,6 +48,12 @@ pub struct Circumstances {
     pub has_failed_call: bool,
     /// The length of the precondition when it last called anything but the library.
     pub needs_at_call: usize,
+    /// The same at its latest jumps, the oldest first.
+    pub needs_at_jumps: [usize; 4],
+    /// The size of the latest allocation that has failed, unless that was a constant.
+    pub failed_size: Option<Form>,
+    /// It has closed standard input, output or error.
+    pub has_closed_standard: bool,
     /// The freed blocks that are arguments of the current call.
     pub dangling_arguments: Vec<Base>,
 }

@@ -13,7 +13,7 @@ pub enum Handling {
     Passed,
     /// Stored, or given to code that may keep it. It can no longer leak.
     Kept,
-    /// Its number stands for another file now, or a stream owns it.
+    /// Its number stands for another file now, or a stream or a lock owns it.
     Replaced,
 }
 

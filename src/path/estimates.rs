@@ -5,14 +5,24 @@
 
 use crate::logic::{Atom, Base, Fact, Range, Term, Terms};
 
+/// What an estimate says of the data.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Question {
+    /// How it compares with this constant, if the other side is one.
+    Comparison(Option<Term>),
+    /// Where this byte is, or -1.
+    Search(Term),
+    /// What is at this address.
+    Byte(Term),
+    Other,
+}
+
 #[derive(Clone, Copy)]
 struct Estimate {
     atom: Atom,
     /// The root of the data.
     source: Base,
-    /// If it is one byte of the data.
-    address: Option<Term>,
-    is_comparison: bool,
+    question: Question,
 }
 
 #[derive(Clone, Copy)]
@@ -30,28 +40,28 @@ pub struct Estimates {
 
 impl Answer {
     fn may_clash(&self, later: &Self) -> bool {
+        use Question::{Byte, Comparison, Search};
         let (own, other) = (self.estimate, later.estimate);
-        match own.address.zip(other.address) {
-            _ if own.source != other.source || own.atom == other.atom => false,
-            Some((own, other)) => own == other || (own.base != other.base && !self.is_miss && !later.is_miss),
-            None => !(self.is_miss || (later.is_miss && other.is_comparison && !own.is_comparison)),
-        }
+        let agree = match (own.question, other.question) {
+            _ if own.source != other.source || own.atom == other.atom || (self.is_miss && later.is_miss) => true,
+            (Byte(own), Byte(other)) => own != other && own.base == other.base,
+            (Comparison(Some(own)), Comparison(Some(other))) => own != other && self.is_miss,
+            (Search(own), Search(other)) => own.value().zip(other.value()).is_some() && own != other && self.is_miss,
+            (Search(_) | Byte(_), Comparison(_)) => later.is_miss,
+            _ => false,
+        };
+        !agree
     }
 }
 
 impl Estimates {
+    pub fn add(&mut self, estimate: Option<(Atom, Base)>, question: Question) {
+        let new = estimate.filter(|estimate| !self.has(estimate.0));
+        self.open.extend(new.map(|(atom, source)| Estimate { atom, source, question }));
+    }
+
     pub fn extend(&mut self, estimate: Option<(Atom, Base)>) {
-        self.open.extend(estimate.map(|(atom, source)| Estimate { atom, source, address: None, is_comparison: false }));
-    }
-
-    pub fn add_comparison(&mut self, atom: Atom, source: Base) {
-        self.open.push(Estimate { atom, source, address: None, is_comparison: true });
-    }
-
-    pub fn add_byte(&mut self, atom: Atom, source: Base, address: Term) {
-        if !self.has(atom) {
-            self.open.push(Estimate { atom, source, address: Some(address), is_comparison: false });
-        }
+        self.add(estimate, Question::Other);
     }
 
     pub fn has(&self, atom: Atom) -> bool {
@@ -66,13 +76,12 @@ impl Estimates {
     pub fn answer(&mut self, terms: &Terms, fact: Fact) -> bool {
         let mut clashes = false;
         for &estimate in self.open.iter().filter(|estimate| terms.variables(fact.base).contains(&estimate.atom)) {
-            let is_exact = estimate.is_comparison || estimate.address.is_some();
-            let is_miss = match fact.inside {
+            let is_miss = match estimate.question {
                 _ if terms.variables(fact.base).len() > 1 => false,
-                false if is_exact => fact.range.single().is_some(),
-                // A search gives -1.
-                false => fact.range == Range::at_least(0),
-                true => !is_exact && fact.range.high < 0,
+                Question::Comparison(_) | Question::Byte(_) => !fact.inside && fact.range.single().is_some(),
+                Question::Search(_) if fact.inside => fact.range.high < 0,
+                Question::Search(_) => fact.range == Range::at_least(0),
+                Question::Other => false,
             };
             let answer = Answer { estimate, is_miss };
             clashes |= self.answers.iter().any(|earlier| earlier.may_clash(&answer));

@@ -13,6 +13,7 @@ pub mod unseen;
 
 pub use circumstances::Latency;
 pub use descriptors::Handling;
+pub use estimates::Question;
 pub use history::{Copied, Failure, Reliance, Symptom};
 pub use loans::{Handle, Loan};
 pub use path::{Ending, Leaf, Path, Returned, Stop, Tester};

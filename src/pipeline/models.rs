@@ -42,7 +42,12 @@ pub fn add(
     let symbols = || units.iter().flat_map(|(_, unit)| &unit.symbols);
     let mut missing = declared_names(units);
     symbols().filter(|symbol| symbol.function().is_some()).for_each(|symbol| _ = missing.remove(symbol.name.as_str()));
-    let is_kernel = kernel.flat_map(|(.., names)| names).any(|name| missing.contains(name));
+    let defines = |names: &[&str]| symbols().any(|it| it.function().is_some() && names.contains(&it.name.as_str()));
+    let is_kernel = kernel.flat_map(|(.., names)| names).any(|name| missing.contains(name))
+        || (defines(&["kmalloc", "__kmalloc"])
+            && defines(&["kfree"])
+            && !defines(&["main"])
+            && !missing.contains("malloc"));
     let target: Vec<String> = target.iter().cloned().chain(is_kernel.then(|| "-D__KERNEL__".to_owned())).collect();
     let files = all.iter().filter_map(|(file, _, names)| Some((file.to_str()?, &names[..])));
     let stand_ins = StandIns::new(files, target.iter().any(|flag| flag == "-D__KERNEL__"));

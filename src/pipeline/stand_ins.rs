@@ -3,8 +3,9 @@
 
 use std::collections::BTreeSet;
 
+use super::models::calls_of;
 use super::namesakes::Models;
-use crate::ir::{Definition, Linkage, Role, Symbol, SymbolId, Unit};
+use crate::ir::{Definition, Function, Linkage, Role, Symbol, SymbolId, Unit};
 
 /// The model files whose functions stand in for a definition.
 const FILES: [&str; 9] = [
@@ -33,23 +34,32 @@ impl<'a> StandIns<'a> {
         let mut all = Self { external: C_ALLOCATORS.into(), inline: BTreeSet::new() };
         for (file, names) in files.filter(|(file, _)| FILES.contains(file)) {
             match file {
-                INLINE_FILE if is_kernel => all.inline.extend(names),
-                INLINE_FILE => {}
+                _ if file.starts_with("kernel") && !is_kernel => {}
+                INLINE_FILE => all.inline.extend(names),
                 _ => all.external.extend(names),
             }
         }
         all
     }
 
-    /// The indices of the unit's definitions that have a model. A program that brings its allocator along in the file
-    /// of `main` is a test of that allocator.
+    /// The indices of the unit's definitions that have a model. The code tells more where it only wraps `malloc`, and in the
+    /// file of `main`, which is a test of it.
     pub fn definitions(&self, unit: &Unit) -> Vec<usize> {
-        let has_main = unit.symbols.iter().any(|symbol| symbol.name == "main" && symbol.function().is_some());
+        if unit.symbols.iter().any(|symbol| symbol.name == "main" && symbol.function().is_some()) {
+            return Vec::new();
+        }
+        let is_library = |index: usize| {
+            let symbol = &unit.symbols[index];
+            symbol.definition == Definition::Declared && C_ALLOCATORS.contains(&symbol.name.as_str())
+        };
+        let wraps = |function: &Function| {
+            let mut callers =
+                (0..unit.symbols.len()).filter(|&index| is_library(index)).flat_map(|index| calls_of(unit, index));
+            callers.any(|(caller, _)| std::ptr::eq(caller, function))
+        };
         let is_modelled = |symbol: &Symbol| {
-            let name = symbol.name.as_str();
-            let is_tested = has_main && C_ALLOCATORS.contains(&name);
             let names = if symbol.linkage == Linkage::Internal { &self.inline } else { &self.external };
-            symbol.function().is_some() && names.contains(name) && !is_tested
+            names.contains(symbol.name.as_str()) && symbol.function().is_some_and(|function| !wraps(function))
         };
         (0..unit.symbols.len()).filter(|&index| is_modelled(&unit.symbols[index])).collect()
     }
@@ -63,11 +73,12 @@ impl<'a> StandIns<'a> {
             let first = unit.symbols.len();
             for &index in &hidden {
                 let symbol = &mut unit.symbols[index];
-                let declared =
+                let mut declared =
                     Symbol { definition: Definition::Declared, linkage: Linkage::External, ..symbol.clone() };
                 if std::mem::replace(&mut symbol.linkage, Linkage::Internal) != Linkage::Internal {
                     names.insert(symbol.name.clone());
                 }
+                declared.attributes.hides_definition = true;
                 unit.symbols.push(declared);
             }
             for index in (0..first).filter(|index| !hidden.is_empty() && !hidden.contains(index)) {

@@ -119,7 +119,7 @@ fn symbol_key(catalog: &Catalog, id: SymbolId) -> Key {
     Key::of((
         &symbol.name,
         symbol.linkage,
-        &symbol.attributes,
+        (&symbol.attributes, &symbol.prototype),
         symbol.is_model,
         symbol.is_override,
         properties,

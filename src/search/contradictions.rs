@@ -117,11 +117,13 @@ impl Tests {
         // The author may expect a call to have changed the cell.
         let (circumstances, is_loaded) =
             (&path.history.circumstances, atom.is_some_and(|it| context.entry_place(it).is_some()));
+        // A test that comes much later mostly serves other paths.
+        let skipped = circumstances.needs_at_jumps[0].max(if is_loaded { circumstances.needs_at_call } else { 0 });
         let seen = self.nulls.entry(tested).or_insert(atom.map(|_| value.base));
         seen.take_if(|seen| *seen != value.base || atom.is_none());
         if let Some(atom) = atom.filter(|_| seen.is_some() && !self.late.iter().any(|known| known.tested == tested))
             && !circumstances.has_looped
-            && let Some(used) = untested_use(path, value.base, if is_loaded { circumstances.needs_at_call } else { 0 })
+            && let Some(used) = untested_use(path, value.base, skipped)
             && !is_reassigned(frame, operand)
         {
             self.late.push(Contradiction { entry: (atom, Form::ZERO), kind: FaultKind::NullDereference, used, tested });

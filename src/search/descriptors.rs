@@ -34,6 +34,8 @@ pub fn note(walk: &Walk, site: Site, path: &mut Path) {
     };
     let entry = if let Callee::Direct(callee) = call.callee { Some(walk.environment.entry(callee)) } else { None };
     let handling = match entry.map(|entry| (entry.primitive, entry.symbol)) {
+        // It takes the place of a standard one.
+        Some((Some(Primitive::Opened), _)) if path.history.circumstances.has_closed_standard => return,
         Some((Some(Primitive::Opened), _)) => Handling::Opened(context.trail(Event::Allocated)),
         Some((Some(Primitive::Closed), _)) => Handling::Closed(context.trail(Event::Freed)),
         Some((Some(Primitive::Replaced), _)) => Handling::Replaced,
@@ -45,6 +47,8 @@ pub fn note(walk: &Walk, site: Site, path: &mut Path) {
     };
     for argument in &call.arguments {
         let given = value(path, argument.value);
+        let is_standard = given.value().is_some_and(|number| i128::from(number) <= LAST_STANDARD);
+        path.history.circumstances.has_closed_standard |= is_standard && matches!(handling, Handling::Closed(_));
         match terms.sole(given.base).filter(|_| given.constant == 0 && given.bits == 32) {
             Some(atom) => path.history.descriptors.note(terms, atom, handling.clone()),
             None => keep(walk, path, given, &Handling::Kept),
@@ -54,7 +58,7 @@ pub fn note(walk: &Walk, site: Site, path: &mut Path) {
 
 /// Of the functions of the C library that have no model.
 fn may_take_over(name: &str) -> bool {
-    ["close", "open", "syscall", "spawn"].iter().any(|stem| name.contains(stem))
+    ["close", "lock", "open", "syscall", "spawn"].iter().any(|stem| name.contains(stem))
 }
 
 /// Judges the log of a path that returns from a frame.

@@ -202,6 +202,11 @@ impl<'a> Strategy<'a> for Searcher {
     }
 
     fn jumps(&mut self, _: &Walk<'a>, frame: &Frame, (from, to): (u32, u32), jump: Jump, path: &mut Path) {
+        if frame.depth == 0 {
+            let lengths = &mut path.history.circumstances.needs_at_jumps;
+            lengths[0] = path.state.precondition.len();
+            lengths.rotate_left(1);
+        }
         for shape in frame.plan.loops.iter().filter(|shape| shape.is_left_by(from, to)) {
             if let Some(round) = self.rounds.get_mut(&frame.loop_key(shape.entry)) {
                 // A loop that only failing allocations leave still has to be seen to its end.
@@ -214,6 +219,10 @@ impl<'a> Strategy<'a> for Searcher {
 
     fn before(&mut self, walk: &mut Walk<'a>, site: Site<'_, 'a>, mut path: Path) -> SmallVec<[Path; 1]> {
         descriptors::note(walk, site, &mut path);
+        if let Instruction::Call(call) = &site.statement.instruction {
+            let callee = call.expected().map(|callee| walk.environment.entry(callee).symbol);
+            path.history.is_speculative |= callee.is_some_and(|it| it.attributes.is_fatal && it.function().is_some());
+        }
         if site.frame.depth == 0 {
             handles::note(walk, site, &mut path);
             self.tests.note_statement(walk.context, site, &path);
@@ -238,6 +247,10 @@ impl<'a> Strategy<'a> for Searcher {
     }
 
     fn returns(&mut self, walk: &mut Walk<'a>, frame: &Frame, result: Option<Term>, path: &mut Path) {
+        // A wrapper that gives null only for a size of 0 means never to fail.
+        if let Some(size) = path.history.circumstances.failed_size.take_if(|_| !frame.is_model()) {
+            path.history.is_speculative |= path.state.known(walk.context).range(size).high == 0;
+        }
         descriptors::judge(walk, &mut self.faults, frame, result, path);
         if frame.depth == 0 {
             self.custody.note(walk, &mut self.faults, result, path);

@@ -83,7 +83,7 @@ fn graphviz_draws_the_contracts() {
 fn each_wrong_example_has_its_finding_and_each_right_one_is_proved() {
     let workspace = Workspace::with(&[]);
     let kinds = workspace.besom("explain").stdout;
-    assert_eq!(kinds.lines().count(), 13);
+    assert_eq!(kinds.lines().count(), 15);
     for kind in kinds.lines() {
         let text = workspace.besom(&format!("explain {kind}")).stdout;
         let (wrong, right) = text.split_once("Wrong:").unwrap().1.split_once("Right:").unwrap();

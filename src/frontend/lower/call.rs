@@ -59,7 +59,7 @@ pub fn emit<'u>(
     let target = node.ty.is_scalar().then(|| cx.code.temporary(size(node.ty)));
     cx.code.origins.note_conversion(node, node.ty);
     let site = cx.code.site(node, Role::Call);
-    cx.code.emit(Instruction::Call(Box::new(Call { target, callee, arguments, default: None })), site);
+    cx.code.emit(Instruction::Call(Box::new(Call { target, callee, arguments, targets: Vec::new() })), site);
     // A record that is passed by value ends with the call.
     copies.into_iter().for_each(|address| cx.code.emit(Instruction::Release { address }, site));
     target.map_or(NOTHING, Operand::Variable)

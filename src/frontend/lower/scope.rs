@@ -110,7 +110,7 @@ fn run_cleanup<'u>(cx: &mut Lowering<'u>, resident: Resident<'u>, node: Tree<'u>
                 target: None,
                 callee: Callee::Direct(function),
                 arguments,
-                default: None,
+                targets: Vec::new(),
             })),
             site,
         );

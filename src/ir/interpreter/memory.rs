@@ -80,7 +80,7 @@ impl Memory {
         alignment: u32,
         garbage: Option<u8>,
     ) -> Result<Value, Halt> {
-        let free = self.blocks.last().map_or(FIRST_ADDRESS, |last| last.base + last.size + self.gap);
+        let free = self.blocks.last().map_or(FIRST_ADDRESS, |last| last.base + last.size) + self.gap;
         let base = free.next_multiple_of(alignment.max(1).into());
         if size > LARGEST_BLOCK || u128::from(base + size) >> (8 * self.pointer_size - 1) != 0 {
             return Err(Halt::Unsupported(format!("room for {size} more bytes")));

@@ -77,6 +77,7 @@ pub fn link(units: Vec<(Role, Unit)>) -> Linked {
             if let Some(declared) = attributes.get(&node) {
                 add_attributes(&mut symbol.attributes, declared);
             }
+            symbol.attributes.no_return |= symbol.attributes.is_fatal && symbol.function().is_none();
             (ids[&node], symbol)
         })
         .collect();
@@ -161,6 +162,8 @@ fn ambiguities(graph: &Graph, resolution: &Resolution, classes: &Classes) -> Vec
 fn add_attributes(all: &mut Attributes, more: &Attributes) {
     let Attributes {
         no_return,
+        is_fatal,
+        hides_definition,
         allocates,
         allocation_size,
         non_null,
@@ -178,6 +181,8 @@ fn add_attributes(all: &mut Attributes, more: &Attributes) {
         is_c_library,
     } = more;
     all.no_return |= no_return;
+    all.is_fatal |= is_fatal;
+    all.hides_definition |= hides_definition;
     all.is_c_library |= is_c_library;
     all.allocates |= allocates;
     all.writes_nothing |= writes_nothing;

@@ -9,8 +9,8 @@ use crate::ir::interpreter::{Machine, Picture, Settings};
 use crate::ir::{Program, SymbolId};
 use crate::results::Formula;
 
-/// How far from a drawn block a pointer to it may lie.
-const MARGIN: u64 = 1 << 12;
+/// How far from a drawn block a pointer to it may lie. Round addresses would look like small numbers, shifted.
+const MARGIN: u64 = 0x1238;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Deed {

@@ -12,7 +12,7 @@ use super::call::{Call, between};
 use super::formats;
 use crate::biabduction::{Context, Outcome, Purpose};
 use crate::logic::{Atom, Form, Origin};
-use crate::path::Path;
+use crate::path::{Path, Question};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
@@ -94,11 +94,8 @@ pub fn run(context: &Context, path: &mut Path, operation: Operation, call: &Call
             let limit = if how == Comparison::Bytes { Some(given.size(state, 2)) } else { given.limit(state, 2) };
             let order = compare::order(context, state, pointers, limit, how)?;
             let source = pointers.iter().find_map(|&pointer| unknown_data(context, path, pointer));
-            terms
-                .sole(order.base)
-                .zip(source)
-                .into_iter()
-                .for_each(|it| path.history.estimates.add_comparison(it.0, it.1));
+            let constant = pointers.into_iter().find(|&pointer| context.literal_length(pointer).is_some());
+            path.history.estimates.add(terms.sole(order.base).zip(source), Question::Comparison(constant));
             order
         }
         Operation::Equal => {
@@ -114,7 +111,7 @@ pub fn run(context: &Context, path: &mut Path, operation: Operation, call: &Call
                 _ => find::search(context, path, start, count, byte)?,
             };
             let place = between(context, &mut path.state, Origin::Abstract, first, last)?;
-            path.history.estimates.extend(terms.sole(place.base).zip(path.history.reads_unknown));
+            path.history.estimates.add(terms.sole(place.base).zip(path.history.reads_unknown), Question::Search(byte));
             place
         }
         Operation::Format(operation) => formats::run(context, path, operation, call)?,

@@ -2,7 +2,7 @@
 
 use crate::biabduction::Context;
 use crate::logic::{Base, Cell, Content, Origin, Term};
-use crate::path::{Copied, Path};
+use crate::path::{Copied, Path, Question};
 use crate::results::Access;
 
 /// The root of the data that the bytes at the pointer come from, if that lies outside the function.
@@ -39,7 +39,7 @@ pub fn note_byte(context: &Context, path: &mut Path, address: Term, byte: Term) 
         (state.object(root), |cell: &Cell| known.holds(terms.same(cell.offset, at.offset).negated()));
     let is_end = |cell: &Cell| object.text.is_some_and(|text| text.end == cell.offset);
     if object.cells().all(|cell| cell.content.is_free() || is_end(cell) || is_apart(cell)) {
-        path.history.estimates.add_byte(atom, root, address);
+        path.history.estimates.add(Some((atom, root)), Question::Byte(address));
     }
 }
 
