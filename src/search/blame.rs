@@ -5,7 +5,7 @@
 
 use crate::biabduction::{Demand, Purpose, Violation};
 use crate::execute::Walk;
-use crate::logic::{Atom, Base, Content, Object, Status, Storage, Traits};
+use crate::logic::{Atom, Base, Content, Object, Status, Storage, Term, Traits};
 use crate::path::{Failure, Latency, Path};
 use crate::results::FaultKind;
 
@@ -39,6 +39,7 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation) -> Late
     // Handing a freed block on is the fault, whatever the callee then tests.
     let is_handed = violation.root.is_some_and(|root| circumstances.dangling_arguments.contains(&root));
     match own.max(if is_handed { circumstances.lasting() } else { circumstances.latency() }).or_if(is_latent) {
+        _ if broke_unseen_list(walk, path, violation) => Latency::Unseen,
         Latency::Manifest => Latency::Manifest.or_if(missed_a_write(walk, path, violation)),
         latency => latency,
     }
@@ -110,12 +111,6 @@ fn is_contract(walk: &Walk, path: &Path, culprit: Base) -> bool {
 fn missed_a_write(walk: &mut Walk, path: &Path, violation: &Violation) -> bool {
     let (context, terms, state) = (walk.context, walk.context.terms, &path.state);
     let reloaded = path.history.circumstances.reloaded.filter(|pointer| Some(pointer.base) == violation.root);
-    if reloaded.is_some_and(|pointer| terms.traits(pointer.base).has(Traits::ASSUMED)) {
-        let holds_link = |object: &Object| {
-            object.fixed.iter().any(|cell| cell.written && cell.size.constant == terms.pointer_bytes())
-        };
-        return state.heap.objects().any(|(_, object)| object.storage == Storage::Assumed && holds_link(object));
-    }
     let Some(holder) = reloaded.and_then(|pointer| context.entry_place(terms.sole(pointer.base)?)) else {
         return false;
     };
@@ -132,4 +127,15 @@ fn missed_a_write(walk: &mut Walk, path: &Path, violation: &Violation) -> bool {
         found = true;
     }
     found
+}
+
+/// The same where unseen code has left the list. No caller can bring that about.
+fn broke_unseen_list(walk: &Walk, path: &Path, violation: &Violation) -> bool {
+    let (terms, reloaded) = (walk.context.terms, path.history.circumstances.reloaded);
+    let is_unseen =
+        |pointer: Term| Some(pointer.base) == violation.root && terms.traits(pointer.base).has(Traits::ASSUMED);
+    let holds_link =
+        |object: &Object| object.fixed.iter().any(|cell| cell.written && cell.size.constant == terms.pointer_bytes());
+    reloaded.is_some_and(is_unseen)
+        && path.state.heap.objects().any(|(_, object)| object.storage == Storage::Assumed && holds_link(object))
 }
