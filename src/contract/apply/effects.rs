@@ -1,5 +1,7 @@
 //! A callee's postcondition, made true of the caller's state.
 
+use rustc_hash::FxHashMap;
+
 use super::mapping::Mapping;
 use super::outside;
 use crate::biabduction::{Context, Location, Outcome};
@@ -129,6 +131,8 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path) {
             .objects()
             .any(|(_, object)| !object.is_live() && object.born.as_ref().is_some_and(|born| born.0 > clock))
     };
+    let all_dangle = returned.iter().all(|other| dangles(&other.0));
+    let mut survivors = FxHashMap::<Base, bool>::default();
     for index in
         (0..returned.len()).filter(|&index| returned[index].0.history.circumstances.is_guarded()).collect::<Vec<_>>()
     {
@@ -159,10 +163,11 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path) {
             };
             let varies = match is_old {
                 true => {
-                    (just_died && returned.iter().any(|other| survives(&other.0)))
+                    (just_died
+                        && *survivors.entry(root).or_insert_with(|| returned.iter().any(|other| survives(&other.0))))
                         || (is_loose(path, root) && (!is_loose(before, root) || returned.iter().any(is_taken)))
                 }
-                false if !object.is_live() => !returned.iter().all(|other| dangles(&other.0)),
+                false if !object.is_live() => !all_dangle,
                 false => is_result && returned.iter().any(is_callers),
             };
             if varies {
