@@ -58,6 +58,14 @@ pub fn of_inherited(walk: &Walk, path: &Path, failure: &Failure) -> Latency {
     match failure.latency {
         Latency::Manifest => Latency::Manifest,
         Latency::Unseen if !is_closed => Latency::Unseen,
+        // It needs an ill-formed list, and the caller's is whatever unseen code has left.
+        Latency::Latent
+            if matches!(failure.fault.kind, FaultKind::UseAfterFree | FaultKind::DoubleFree)
+                && !is_closed
+                && path.state.heap.objects().any(|(_, object)| object.storage == Storage::Assumed) =>
+        {
+            Latency::Unseen
+        }
         _ => circumstances.latency().or_if(match failure.fault.kind {
             FaultKind::NullDereference | FaultKind::UninitializedPointer => !circumstances.defensive_nulls.is_empty(),
             FaultKind::AssertionFailure => !is_closed || is_contract(walk, path, Base::EMPTY),

@@ -48,6 +48,12 @@ void *oracle_memmove(void *to, const void *from, size_t size)
     return memmove(to, from, size);
 }
 
+/* AddressSanitizer does not watch `stpcpy`. */
+char *oracle_stpcpy(char *to, const char *from)
+{
+    return strcpy(to, from) + strlen(from);
+}
+
 void oracle_use_result(const char *text)
 {
     if (text && !oracle_is_alive(text, 1))

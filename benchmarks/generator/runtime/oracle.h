@@ -31,6 +31,7 @@ void *oracle_mmap(void *address, size_t size, int protection, int flags, int des
 int oracle_munmap(void *start, size_t size);
 
 void *oracle_memset(void *to, int byte, size_t size);
+char *oracle_stpcpy(char *to, const char *from);
 void *oracle_memcpy(void *to, const void *from, size_t size), *oracle_memmove(void *to, const void *from, size_t size);
 
 /* A `va_list` that knows whether a callee has used it up. */

@@ -33,6 +33,7 @@
 #define sscanf oracle_sscanf
 #undef stdin
 #define stdin oracle_stdin()
+#define stpcpy oracle_stpcpy
 #define strdup oracle_strdup
 #define strndup oracle_strndup
 #define vasprintf oracle_vasprintf
