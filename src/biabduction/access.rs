@@ -11,7 +11,7 @@ use super::{
 };
 use crate::ir::SymbolId;
 use crate::logic::{Atom, Base, Content, Form, Object, Origin, Range, Sign, Storage, Term, Terms, Thing, Traits};
-use crate::results::{Access, FaultKind, PointerLoss, Reason};
+use crate::results::{Access, Detail, FaultKind, PointerLoss, Reason};
 use crate::solver::Answer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -47,7 +47,7 @@ fn unwritten_part(terms: &Terms, number: Form) -> Option<Base> {
 pub fn require_written(terms: &Terms, number: Form, access: Access) -> Outcome {
     let Some(culprit) = unwritten_part(terms, number) else { return Ok(()) };
     let violation = Violation::new(FaultKind::UninitializedPointer, access, None);
-    Err(Violation { culprit, extent: [Some(0), None, None], ..violation }.into())
+    Err(Violation { culprit, detail: Detail::UnwrittenNumber, ..violation }.into())
 }
 
 impl Location {
@@ -298,8 +298,8 @@ impl State {
             return Ok(at);
         }
         let constant = |form| self.known(context).simplify(form).value().and_then(|value| i64::try_from(value).ok());
-        let extent = [constant(at.offset), constant(size), constant(block_size)];
-        let violation = || Violation { extent, ..Violation::new(FaultKind::OutOfBounds, access, Some(at.root)) };
+        let detail = Detail::Extent([constant(at.offset), constant(size), constant(block_size)]);
+        let violation = || Violation { detail, ..Violation::new(FaultKind::OutOfBounds, access, Some(at.root)) };
         self.require(context, terms.at_most(Form::ZERO, at.offset), violation)?;
         self.require(context, terms.at_most(end, block_size), violation)?;
         let offset = self.known(context).simplify(at.offset);

@@ -2,7 +2,7 @@
 
 use super::{Context, Demand, Interrupt, Location, Outcome, Part, Purpose, State, Violation};
 use crate::logic::{Base, Cell, Content, Family, Form, Object, Origin, Range, Status, Storage, Term, Terms, Variable};
-use crate::results::{Access, Event, FaultKind, Reason};
+use crate::results::{Access, Detail, Event, FaultKind, Reason};
 use crate::solver::Answer;
 
 impl State {
@@ -57,7 +57,7 @@ impl State {
                 let is_stranger = !object.family.meets(family);
                 self.require(context, terms.same(at.offset, Form::ZERO), violation)?;
                 if is_stranger {
-                    return Err(Violation { extent: [Some(0), None, None], ..violation() }.into());
+                    return Err(Violation { detail: Detail::OtherFamily, ..violation() }.into());
                 }
             }
             // What a library's own memory merely points at may be the program's to free.

@@ -129,6 +129,13 @@ impl<'a> Context<'a> {
         cursor.calls.iter().rev().fold(own, |trail, &call| trail.behind(call))
     }
 
+    /// A trail of the function that is called at the cursor, as the analyzed function sees it.
+    pub fn trail_into(&self, callee: SymbolId, trail: &Trail) -> Trail {
+        let cursor = self.cursor.borrow();
+        let own = trail.behind(Step { place: cursor.place, event: Event::Call(callee) });
+        cursor.calls.iter().rev().fold(own, |trail, &call| trail.behind(call))
+    }
+
     pub fn access_trail(&self, access: Access) -> Trail {
         let argument = self.cursor.borrow().argument;
         self.trail(Event::Faulted { access, argument })

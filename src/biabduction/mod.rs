@@ -44,7 +44,7 @@ pub use state::{Slot, State, holds_reference, may_point};
 pub use write::{anchored, replace_fixed};
 
 use crate::logic::{Atom, Base, Fact, Form, Term};
-use crate::results::{Access, FaultKind, PointerLoss, Reason};
+use crate::results::{Access, Detail, FaultKind, PointerLoss, Reason};
 
 /// Why a rule did not finish.
 #[derive(Clone, Debug)]
@@ -70,14 +70,14 @@ pub struct Violation {
     pub root: Option<Base>,
     /// The pointer, or the numbers, that it depends on.
     pub culprit: Base,
-    pub extent: [Option<i64>; 3],
+    pub detail: Detail,
 }
 
 pub type Outcome<T = ()> = Result<T, Interrupt>;
 
 impl Violation {
     pub fn new(kind: FaultKind, access: Access, root: Option<Base>) -> Self {
-        Self { kind, access, root, culprit: root.unwrap_or(Base::EMPTY), extent: [None; 3] }
+        Self { kind, access, root, culprit: root.unwrap_or(Base::EMPTY), detail: Detail::None }
     }
 
     fn of_pointer(kind: FaultKind, access: Access, pointer: Term) -> Interrupt {

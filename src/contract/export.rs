@@ -1,6 +1,7 @@
 //! From finished paths to a tree, in an arena of its own.
 
 use super::export_lists::{Exporter, normal_forms};
+use super::idle::idle_values;
 use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
 use crate::biabduction::{Context, Demand, Need, State, UnseenCall};
@@ -43,7 +44,8 @@ pub fn export<'l>(
         UnseenCall { roots: roots.into_iter().map(|root| rewriter.root(root)).collect(), lent, reach }
     };
     let unseen = unseen.into_iter().map(exported).collect();
-    Some(Tree { terms: Frozen::of(&target), parameters, root, coverage, layouts, unseen })
+    let idle = (coverage == Coverage::Joined).then(|| idle_values(&target, &root)).flatten();
+    Some(Tree { terms: Frozen::of(&target), parameters, root, coverage, layouts, unseen, idle })
 }
 
 /// `unseen` has the names of the calls of code without a body that the tree has so far.

@@ -5,6 +5,7 @@ pub mod cases;
 pub mod display;
 mod export;
 mod export_lists;
+mod idle;
 mod shapes;
 mod summary;
 mod tree;

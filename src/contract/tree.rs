@@ -29,6 +29,8 @@ pub struct Tree {
     pub layouts: Vec<(RegionId, Layout)>,
     /// By their names in the needs.
     pub unseen: Vec<UnseenCall>,
+    /// Of joined paths without lists: the loaded values that no outcome depends on, sorted.
+    pub idle: Option<Vec<Atom>>,
 }
 
 /// The ways on from a point that some paths share.

@@ -3,6 +3,7 @@
 mod allocation;
 mod calls;
 mod catalog;
+mod contracts;
 mod control;
 mod effects;
 mod environment;
@@ -17,11 +18,13 @@ mod primitive;
 mod primitives;
 mod start;
 mod statements;
+mod targets;
 mod unseen;
 mod walk;
 
 pub use calls::{bind_parameters, release_arguments};
 pub use catalog::Catalog;
+pub use contracts::try_contracts;
 pub use control::Jump;
 pub use environment::{Availability, Environment};
 pub use frame::{Frame, Key, Point};

@@ -12,19 +12,18 @@ use super::environment::Environment;
 use super::frame::{Frame, Key, Point};
 use super::harvest::Harvest;
 use super::invocation::{Invocation, Site};
-use super::library::formats;
 use super::loop_shape::Loop;
 use super::machine::Machine;
 use super::plan::Position;
 use super::start::Start;
-use super::{calls, effects, primitives, statements, unseen};
+use super::{calls, effects, primitives, statements, targets, unseen};
 use crate::biabduction::Context;
-use crate::contract::{self, Applied, Summary, Tree, Unfit, Wanted};
-use crate::ir::{BlockId, Call, Callee, Instruction, SiteId, SymbolId};
+use crate::contract::{Applied, Summary};
+use crate::ir::{BlockId, Call, Instruction, SiteId, SymbolId};
 use crate::limits;
 use crate::logic::Term;
 use crate::path::{Ending, Failure, Halt, Leaf, Path, Returned, Stop, Symptom, Tester, leaks};
-use crate::results::{Assumption, Event, FaultKind, Misfit, Obstacle, Place, Reason};
+use crate::results::{Assumption, FaultKind, Obstacle, Place, Reason};
 
 /// What a pass decides.
 pub trait Strategy<'a> {
@@ -397,30 +396,7 @@ impl<'a> Walk<'a> {
         next: &mut Vec<Path>,
     ) {
         let (context, frame) = (self.context, site.frame);
-        let targets = match call.callee {
-            Callee::Direct(callee) => smallvec![(path, Some(Some(callee)))],
-            Callee::Indirect(pointer) => self.machine.splitter.attempt(path, &|path| {
-                let pointer = frame.value(context, &path.state, pointer);
-                path.state.target(context, pointer, call.expected())
-            }),
-        };
-        let mut cases = SmallVec::<[_; 1]>::new();
-        for (path, target) in targets {
-            match target.flatten() {
-                None if !call.targets.is_empty() => {
-                    self.machine.assumptions.extend(call.expected().map(Assumption::Hook));
-                    for (index, (mut path, own)) in
-                        std::iter::repeat_n(path, call.targets.len()).zip(&call.targets).enumerate()
-                    {
-                        // Which replacement goes with which other call is not known.
-                        path.history.is_speculative |= index > 0;
-                        cases.push((path, own, own.expected()));
-                    }
-                }
-                known => cases.push((path, call, known)),
-            }
-        }
-        for (path, call, target) in cases {
+        for (path, call, target) in targets::resolve(&mut self.machine, frame, call, path) {
             frame.point_at(context, site.statement.site);
             let is_replaced = |callee: &SymbolId| self.environment.entry(*callee).symbol.attributes.hides_definition;
             self.machine.assumptions.extend(target.filter(is_replaced).map(Assumption::Function));
@@ -500,43 +476,6 @@ impl<'a> Walk<'a> {
             }
         }
         true
-    }
-
-    /// What the callee's contracts make of the path. Nothing comes of it until it is accepted.
-    pub fn try_contracts(
-        &mut self,
-        invocation: Invocation<'_, 'a>,
-        tree: &Tree,
-        mut path: Path,
-        (width, wanted): (usize, Wanted),
-        prepare: &dyn Fn(&mut Path),
-    ) -> Result<Applied, Unfit> {
-        let (context, frame) = (self.context, invocation.site.frame);
-        let mut arguments = invocation.arguments(context, &path);
-        let mut packed = None;
-        if self.environment.code(invocation.callee).is_some_and(|code| code.0.variadic.is_some()) {
-            let fixed = tree.parameters.len().checked_sub(1).filter(|&fixed| fixed <= arguments.len());
-            let extra = arguments.split_off(fixed.ok_or(Misfit::Arguments)?);
-            let block = calls::pack(context, frame, &extra, &mut path).map_err(|_| Misfit::Arguments)?;
-            calls::lay_out(invocation, block, &mut path);
-            arguments.push(*packed.insert(block));
-        }
-        prepare(&mut path);
-        let call = contract::Call {
-            callee: invocation.callee,
-            arguments: &arguments,
-            tester: frame.tester(),
-            width,
-            wanted,
-            fits_format: formats::require_fit,
-        };
-        let (mut applied, steps) = contract::apply(context, tree, &call, path);
-        self.spend(steps);
-        frame.point_at(context, invocation.site.statement.site);
-        for (path, _) in applied.iter_mut().flat_map(|applied| &mut applied.returned) {
-            packed.into_iter().for_each(|block| path.state.end_life(context, block.base, Event::ScopeEnded));
-        }
-        applied
     }
 
     pub fn accept(&mut self, summary: &Summary, applied: Applied, path: &Path) -> Returned {

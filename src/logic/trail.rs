@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::results::Step;
+use crate::results::{Place, Step};
 
 /// Calls, outermost first, and then the event. Callers share their callees' trails.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -37,6 +37,11 @@ impl Trail {
 
     pub fn first(&self) -> Step {
         self.0.step
+    }
+
+    /// The place of an event that lies in no callee.
+    pub fn own_place(&self) -> Option<Place> {
+        self.0.rest.is_none().then_some(self.0.step.place)
     }
 
     pub fn last(&self) -> Step {

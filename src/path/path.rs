@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::history::{Failure, History, Reliance};
 use crate::biabduction::{Context, Precondition, State};
 use crate::limits;
-use crate::logic::{Atom, Fact, Origin, Range, Rewriter, Storage, Term, Traits, Variable};
+use crate::logic::{Atom, Fact, Origin, Range, Rewriter, Storage, Term, Terms, Traits, Variable};
 use crate::results::{Doubt, Obstacle, Place};
 use crate::solver::Answer;
 
@@ -91,6 +91,17 @@ impl Path {
         path.history.leaks.clone_from(&self.history.leaks);
         path.history.reliances.clone_from(&self.history.reliances);
         path
+    }
+
+    /// Whether it has found the variable to equal something, such as a marker of failure.
+    pub fn has_matched(&self, terms: &Terms, variable: Atom) -> bool {
+        let is_about = |fact: &Fact| terms.variables(fact.base).contains(&variable);
+        self.state.facts.iter().filter(is_about).any(|fact| fact.inside && fact.range.single().is_some())
+    }
+
+    /// The path with the least of this fits the most callers.
+    pub fn burden(&self) -> (bool, usize) {
+        (self.history.is_speculative, self.state.precondition.len())
     }
 
     pub fn rely_on(&mut self, doubt: Doubt, fact: Option<Fact>) {

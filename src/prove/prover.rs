@@ -10,6 +10,7 @@ use crate::biabduction::{Context, Hypothesis, ListGuess};
 use crate::contract::{Coverage, Stuck, Summary, Wanted};
 use crate::execute::{
     Availability, Environment, Frame, Harvest, Invocation, Jump, Loop, Point, Site, Start, Strategy, Walk,
+    try_contracts,
 };
 use crate::ir::{BlockId, Instruction};
 use crate::limits;
@@ -58,7 +59,8 @@ impl Attempt {
         let (mut walk, mut prover) =
             (Walk::new(&context, environment, self.settings.steps), Prover::new(self.settings, confirmed));
         walk.begin(start);
-        Proof { harvest: prover.run(walk), ..prover.proof }
+        let harvest = prover.run(walk);
+        Proof { harvest, ..prover.proof }
     }
 }
 
@@ -117,7 +119,14 @@ impl<'p> Prover<'p> {
                 Halt::Faults(_, Symptom::Failed(..)) => is_closed && tree.coverage == Coverage::Joined,
                 _ => false,
             };
-            match walk.try_contracts(invocation, tree, path.clone(), (settings.width, Wanted::Proved), &prepare) {
+            match try_contracts(
+                &mut walk.machine,
+                invocation,
+                tree,
+                path.clone(),
+                (settings.width, Wanted::Proved),
+                &prepare,
+            ) {
                 Ok(applied) if applied.stuck == Some(Stuck::Shut) => why = Misfit::NoOutcome,
                 Ok(applied) if applied.halts.iter().any(is_avoidable) => why = Misfit::Demand,
                 Ok(applied) => {

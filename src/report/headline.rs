@@ -5,7 +5,7 @@ use super::english::{bytes, listed};
 use super::reason::assumed;
 use super::trace::Trace;
 use crate::ir::{Callee, Expression, Instruction};
-use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Place};
+use crate::results::{Access, Assumption, Detail, Doubt, Event, Fault, FaultKind, Place};
 
 /// The faulting operation, with names in backticks.
 struct Operation<'a> {
@@ -75,7 +75,7 @@ impl<'a> Headline<'a> {
             },
             FaultKind::InvalidFree => match self.trace.variable() {
                 Some(variable) => format!("{action}, but it points to `{variable}`, which is not on the heap"),
-                None if self.fault.extent[0] == Some(0) => {
+                None if self.fault.detail == Detail::OtherFamily => {
                     let allocation = self.trace.find(Event::Allocated).map(|index| self.trace.steps[index].place);
                     let releaser = quoted_or(*callee, "this function");
                     format!("{action}, but {releaser} cannot release what {} gave", self.allocator(allocation))
@@ -89,7 +89,7 @@ impl<'a> Headline<'a> {
             FaultKind::UninitializedPointer if operation.access == Access::Allocate => {
                 format!("{} gets a size that was never initialized{within}", quoted_or(*callee, "an allocation"))
             }
-            FaultKind::UninitializedPointer if self.fault.extent[0] == Some(0) => {
+            FaultKind::UninitializedPointer if self.fault.detail == Detail::UnwrittenNumber => {
                 format!("{action}, but {} was never initialized", quoted_or(self.trace.variable(), "its index or size"))
             }
             FaultKind::UninitializedPointer => format!("{action}, but {pointer} was never initialized"),
@@ -247,17 +247,16 @@ impl<'a> Headline<'a> {
 
     fn overrun(&self) -> String {
         let block = quoted_or(self.trace.variable(), "the block");
-        match self.fault.extent {
-            [Some(offset), _, _] if offset < 0 => format!("before the start of {block}"),
-            [Some(_), _, _] => format!("past the end of {block}"),
+        match self.fault.detail {
+            Detail::Extent([Some(offset), _, _]) if offset < 0 => format!("before the start of {block}"),
+            Detail::Extent([Some(_), _, _]) => format!("past the end of {block}"),
             _ => format!("outside {block}"),
         }
     }
 
     fn extent(&self) -> Option<String> {
-        let [offset, size, block_size] = self.fault.extent;
+        let Detail::Extent([offset, size, block_size]) = self.fault.detail else { return None };
         let access = match (offset, size) {
-            _ if self.fault.kind != FaultKind::OutOfBounds => return None,
             (Some(offset), Some(size)) => Some(format!("the access covers {} at offset {offset}", bytes(size))),
             (Some(offset), None) => Some(format!("the access starts at offset {offset}")),
             (None, Some(size)) => Some(format!("the access covers {}", bytes(size))),

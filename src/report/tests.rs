@@ -1,6 +1,6 @@
 use super::testing::{Fixture, written};
 use super::{Color, FailOn, FileOutcome, FileStatus, Format, Input, Report, Verdict};
-use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Obstacle, Reason, Status, Step};
+use crate::results::{Access, Assumption, Detail, Doubt, Event, Fault, FaultKind, Obstacle, Reason, Status, Step};
 
 const QUEUE: &str = "\
 #include <stdlib.h>
@@ -29,7 +29,7 @@ fn faulty(source: &str) -> Fixture {
         Step { place, event: Event::Call(fixture.symbol("after")) },
         Step { place: fixture.place("after", "entry->next"), event: read },
     ];
-    let fault = Fault { kind: FaultKind::UseAfterFree, place, trace, doubts: Vec::new(), extent: [None; 3] };
+    let fault = Fault { kind: FaultKind::UseAfterFree, place, trace, doubts: Vec::new(), detail: Detail::None };
     fixture.results.faults.push(fault);
     fixture
 }

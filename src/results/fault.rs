@@ -34,9 +34,19 @@ pub struct Fault {
     pub trace: Vec<Step>,
     /// What the path rests on. With any of these, the finding is a warning.
     pub doubts: Vec<Doubt>,
+    pub detail: Detail,
+}
+
+/// What the kind and the trace do not tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Detail {
+    None,
     /// For an access out of bounds, whichever of these are constants: its offset, its size, the block's size.
-    /// An offset of 0 also marks a free of the wrong family, and an index or a size that was never written.
-    pub extent: [Option<i64>; 3],
+    Extent([Option<i64>; 3]),
+    /// The block comes from an allocator of another family.
+    OtherFamily,
+    /// What was never written is an index or a size.
+    UnwrittenNumber,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

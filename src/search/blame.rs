@@ -7,7 +7,7 @@ use crate::biabduction::{Demand, Purpose, Violation};
 use crate::execute::Walk;
 use crate::logic::{Atom, Base, Content, Object, Status, Storage, Term, Traits};
 use crate::path::{Failure, Latency, Path};
-use crate::results::FaultKind;
+use crate::results::{Detail, FaultKind};
 
 pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation) -> Latency {
     let (context, terms, circumstances) = (walk.context, walk.context.terms, &path.history.circumstances);
@@ -22,11 +22,14 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation) -> Late
             culprits.iter().any(is_small) || circumstances.defensive_nulls.iter().any(is_defensive)
         }
         // A callee fills a local record or array on most of its paths.
-        FaultKind::UninitializedPointer if violation.extent[0].is_some() && is_in_memory(walk, path, culprits) => path
-            .state
-            .precondition
-            .latest_first()
-            .any(|need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base))),
+        FaultKind::UninitializedPointer
+            if violation.detail == Detail::UnwrittenNumber && is_in_memory(walk, path, culprits) =>
+        {
+            path.state
+                .precondition
+                .latest_first()
+                .any(|need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base)))
+        }
         FaultKind::UninitializedPointer => !circumstances.defensive_nulls.is_empty(),
         FaultKind::AssertionFailure => is_contract(walk, path, violation.culprit),
         _ => false,

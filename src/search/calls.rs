@@ -3,7 +3,7 @@
 use super::Limits;
 use super::witnesses::result_range;
 use crate::contract::{Applied, Stuck, Summary, Unfit, Wanted};
-use crate::execute::{Availability, Invocation, Walk};
+use crate::execute::{Availability, Invocation, Walk, try_contracts};
 use crate::ir::{BasicBlock, Operand, Terminator, sign_extend};
 use crate::limits;
 use crate::logic::{Range, Sign, Traits};
@@ -48,7 +48,8 @@ fn with_summary<'a>(
         return walk.enter_or_skip(invocation, path);
     }
     let wanted = if is_affordable { Wanted::All } else { Wanted::Any };
-    let tried = walk.try_contracts(invocation, &summary.witnesses, path.clone(), (own.width, wanted), &|_| {});
+    let tried =
+        try_contracts(&mut walk.machine, invocation, &summary.witnesses, path.clone(), (own.width, wanted), &|_| {});
     let applied = match tried {
         Ok(applied) if applied.stuck != Some(Stuck::Shut) && applied.misfit.is_none() => applied,
         _ if is_affordable => return walk.enter_or_skip(invocation, path),
@@ -70,10 +71,6 @@ fn with_summary<'a>(
             Some(obstacle) => walk.machine.splitter.give_up_at(&mut path.clone(), obstacle.clone()),
             None => leave_rest(walk, summary, &path),
         }
-    }
-    // The arguments ask for more iterations than the callee's own search ran.
-    if is_stuck && summary.has_loop && is_steered {
-        return walk.enter_or_skip(invocation, path);
     }
     if is_stuck || gap.is_some() {
         path.history.is_unproved = true;

@@ -30,8 +30,7 @@ pub struct Tests {
 
 /// The place of a demand that a statement of the function makes, or a library function that it calls.
 fn own_place(need: &Need) -> Option<Place> {
-    let trail = need.trail.as_ref().filter(|_| need.exact && need.gate.is_none())?;
-    (trail.steps().count() == 1).then(|| trail.first().place)
+    need.trail.as_ref().filter(|_| need.exact && need.gate.is_none())?.own_place()
 }
 
 /// Where the path has first used a pointer of the caller's, if it had not tested it by then.

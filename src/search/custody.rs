@@ -7,7 +7,7 @@ use super::faults::{Faults, describe};
 use super::handles;
 use crate::biabduction::{Context, Demand, Purpose, Slot};
 use crate::execute::Walk;
-use crate::logic::{Atom, Base, Fact, Object, Range, Status, Storage, Term};
+use crate::logic::{Base, Object, Range, Status, Storage, Term};
 use crate::path::{Handle, Latency, Loan, Path, Reliance, leaks};
 use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Place, Step};
 
@@ -89,7 +89,7 @@ impl Custody {
                 && path.state.solved.iter().all(|it| it.0 != atom);
             if released.is_some() {
                 self.freed.push((showing, released));
-            } else if is_object && !is_checked_otherwise(context, path, atom) {
+            } else if is_object && !path.has_matched(context.terms, atom) {
                 let mut fault =
                     describe(path, FaultKind::MemoryLeak, None, context.trail(Event::Lost).steps().collect());
                 fault.trace.insert(0, Step { place: made, event: Event::Allocated });
@@ -165,17 +165,10 @@ impl Custody {
     }
 }
 
-/// Whether the path has found the pointer to equal something, such as a marker of failure.
-fn is_checked_otherwise(context: &Context, path: &Path, pointer: Atom) -> bool {
-    let is_about = |fact: &Fact| context.terms.variables(fact.base).contains(&pointer);
-    path.state.facts.iter().filter(is_about).any(|fact| fact.inside && fact.range.single().is_some())
-}
-
 /// Where the function itself reads the entry value.
 fn own_read(path: &Path, value: Base) -> Option<Place> {
     let is_read = |demand| matches!(demand, Demand::Cell { value: own, .. } if own.base == value);
-    let trail = path.state.precondition.latest_first().find(|need| is_read(need.demand))?.trail.as_ref()?;
-    (trail.steps().count() == 1).then(|| trail.first().place)
+    path.state.precondition.latest_first().find(|need| is_read(need.demand))?.trail.as_ref()?.own_place()
 }
 
 /// Whether the function itself follows links of the block. Which cell leads to a node is a list's invariant.
@@ -192,8 +185,7 @@ fn is_node(path: &Path, root: Base) -> bool {
 fn last_write(path: &Path, value: Base, context: &Context) -> Option<Place> {
     let cell = context.entry_place(context.terms.sole(value)?)?;
     let is_write = |demand| matches!(demand, Demand::Range { at, purpose: Purpose::Write, .. } if at == cell);
-    let trail = path.state.precondition.latest_first().find(|need| is_write(need.demand))?.trail.as_ref()?;
-    (trail.steps().count() == 1).then(|| trail.first().place)
+    path.state.precondition.latest_first().find(|need| is_write(need.demand))?.trail.as_ref()?.own_place()
 }
 
 /// A block of the caller's that the function gives to `realloc` belongs to the cell that held it. It is the only kind

@@ -89,12 +89,7 @@ fn judge_lost(walk: &mut Walk, faults: &mut Faults, result: Option<Term>, path: 
         let is_callees = history.descriptors.has(atom, &Handling::Passed)
             && (history.is_unproved || !history.circumstances.callee_tested.is_empty());
         // Code that moves a descriptor to a certain number leaves it open if it has that number already.
-        let has_twin = path
-            .state
-            .facts
-            .iter()
-            .any(|fact| fact.inside && fact.range.single().is_some() && terms.variables(fact.base).contains(&atom));
-        if !is_callees && !has_twin && range.high > LAST_STANDARD {
+        if !is_callees && !path.has_matched(terms, atom) && range.high > LAST_STANDARD {
             let mut fault = describe(path, FaultKind::ResourceLeak, None, lost.clone());
             fault.trace.splice(0..0, opened.steps());
             let latency = path.history.circumstances.latency();
@@ -127,7 +122,7 @@ fn judge_closes(walk: &mut Walk, faults: &mut Faults, path: &Path) {
         let mut fault = describe(path, FaultKind::DoubleFree, None, ending);
         fault.trace.splice(0..0, first.steps());
         let circumstances = &path.history.circumstances;
-        let is_indirect = [first, second].iter().any(|trail| trail.steps().count() > 1);
+        let is_indirect = [first, second].iter().any(|trail| trail.own_place().is_none());
         let is_tested = circumstances.callee_tested.iter().any(|tested| tested != atom);
         faults.confirm(walk, &mut path.clone(), fault, circumstances.latency().or_if(is_indirect && is_tested));
     }

@@ -8,7 +8,7 @@ use crate::execute::Walk;
 use crate::limits;
 use crate::logic::{Object, Origin, Trail, Traits};
 use crate::path::{Failure, Latency, Path, Symptom};
-use crate::results::{Assumption, Doubt, Event, Fault, FaultKind, Step};
+use crate::results::{Assumption, Detail, Doubt, Event, Fault, FaultKind, Step};
 use crate::solver::{Answer, Effort};
 
 /// A fault of this path that ends with `ending`, which is the way from the analyzed function to the faulting statement.
@@ -35,7 +35,7 @@ pub fn describe(path: &Path, kind: FaultKind, object: Option<&Object>, ending: V
         trace.extend_from_slice(&steps[common..]);
         inside = steps;
     }
-    Fault { kind, place, trace, doubts: path.history.doubts(), extent: [None; 3] }
+    Fault { kind, place, trace, doubts: path.history.doubts(), detail: Detail::None }
 }
 
 /// Whether the fault hangs on a number or a pointer, rather than on what happened to a block.
@@ -101,7 +101,7 @@ impl Faults {
         let terms = walk.context.terms;
         let object = violation.root.and_then(|root| path.state.heap.object(root));
         let mut fault = describe(path, violation.kind, object, trail.steps().collect());
-        fault.extent = violation.extent;
+        fault.detail = violation.detail;
         for origin in terms.variables(violation.culprit).iter().filter_map(|&atom| terms.origin(atom)) {
             match origin {
                 Origin::Unwritten(Some(place)) => fault.trace.insert(0, Step { place, event: Event::Declared }),
@@ -176,7 +176,7 @@ fn inherited(path: &Path, call: &Trail, failure: &Failure) -> Fault {
     let ending: Vec<Step> = call.steps().chain(failure.fault.trace.iter().copied()).collect();
     let ending = if ending.len() > 48 { [&ending[..16], &ending[ending.len() - 32..]].concat() } else { ending };
     let mut fault = describe(path, failure.fault.kind, None, ending);
-    fault.extent = failure.fault.extent;
+    fault.detail = failure.fault.detail;
     fault.doubts.extend(failure.fault.doubts.iter().filter(|doubt| !path.history.doubts().contains(doubt)));
     fault
 }

@@ -27,7 +27,7 @@ use crate::biabduction::Context;
 use crate::execute::{
     Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Position, Site, Start, Strategy, Walk,
 };
-use crate::ir::{BlockId, Instruction};
+use crate::ir::{BlockId, Call, Instruction};
 use crate::limits;
 use crate::logic::{Status, Term};
 use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom, Tester};
@@ -121,6 +121,21 @@ pub fn search(
 
 fn has_failed(path: &Path) -> bool {
     path.history.reliances.iter().any(|reliance| matches!(reliance.doubt, Doubt::FailedAllocation(_)))
+}
+
+fn note_call(walk: &Walk, site: Site, call: &Call, path: &mut Path) {
+    let callee = call.expected().map(|callee| walk.environment.entry(callee));
+    path.history.is_speculative |=
+        callee.is_some_and(|it| it.symbol.attributes.is_fatal && it.symbol.function().is_some());
+    if site.frame.depth > 0 {
+        return;
+    }
+    let given = call.arguments.iter().map(|it| site.frame.value(walk.context, &path.state, it.value).base);
+    let is_freed = |root: &_| path.state.heap.object(*root).is_some_and(|it| it.status == Status::Dead);
+    path.history.circumstances.dangling_arguments = given.filter(is_freed).collect();
+    if callee.is_none_or(|it| it.primitive.is_none() && !it.symbol.is_model) {
+        path.history.circumstances.needs_at_call = path.state.precondition.len();
+    }
 }
 
 impl<'a> Strategy<'a> for Searcher {
@@ -219,22 +234,12 @@ impl<'a> Strategy<'a> for Searcher {
 
     fn before(&mut self, walk: &mut Walk<'a>, site: Site<'_, 'a>, mut path: Path) -> SmallVec<[Path; 1]> {
         descriptors::note(walk, site, &mut path);
-        if let Instruction::Call(call) = &site.statement.instruction {
-            let callee = call.expected().map(|callee| walk.environment.entry(callee).symbol);
-            path.history.is_speculative |= callee.is_some_and(|it| it.attributes.is_fatal && it.function().is_some());
-        }
         if site.frame.depth == 0 {
             handles::note(walk, site, &mut path);
             self.tests.note_statement(walk.context, site, &path);
-            if let Instruction::Call(call) = &site.statement.instruction {
-                let given = call.arguments.iter().map(|it| site.frame.value(walk.context, &path.state, it.value).base);
-                let is_freed = |root: &_| path.state.heap.object(*root).is_some_and(|it| it.status == Status::Dead);
-                path.history.circumstances.dangling_arguments = given.filter(is_freed).collect();
-                let callee = call.expected().map(|callee| walk.environment.entry(callee));
-                if callee.is_none_or(|it| it.primitive.is_none() && !it.symbol.is_model) {
-                    path.history.circumstances.needs_at_call = path.state.precondition.len();
-                }
-            }
+        }
+        if let Instruction::Call(call) = &site.statement.instruction {
+            note_call(walk, site, call, &mut path);
         }
         smallvec![path]
     }

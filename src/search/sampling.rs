@@ -103,8 +103,7 @@ pub fn sample(walk: &mut Walk, mut paths: Vec<Path>, usual: usize, most: usize) 
     let (mut paths, ways) = by_variety(classed, |path| path);
     let mut width = usual.max(ways.min(most));
     // The one that has asked least, such as that which skips a loop, is unlike all that have done much.
-    let cost = |&index: &usize| (paths[index].history.is_speculative, paths[index].state.precondition.len());
-    if let Some(least) = (0..paths.len()).min_by_key(cost).filter(|&least| least >= width) {
+    if let Some(least) = (0..paths.len()).min_by_key(|&index| paths[index].burden()).filter(|&least| least >= width) {
         width += usize::from(ways >= width);
         paths.swap(width - 1, least);
     }

@@ -59,10 +59,8 @@ fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {
     // Each kind of outcome comes once before any comes twice.
     let mut kinds = BTreeMap::<_, Vec<&Leaf>>::new();
     sample(&Leaf::returns).for_each(|leaf| kinds.entry(outcome(context, leaf)).or_default().push(leaf));
-    // The one that asks least fits the most callers.
     for own in kinds.values_mut() {
-        let cost = |&index: &usize| (own[index].path.history.is_speculative, own[index].path.state.precondition.len());
-        let least = (0..own.len()).min_by_key(cost).expect("no kind is empty");
+        let least = (0..own.len()).min_by_key(|&index| own[index].path.burden()).expect("no kind is empty");
         own[..=least].rotate_right(1);
     }
     let mut returns: Vec<_> = kinds.into_values().flat_map(|own| own.into_iter().enumerate()).collect();

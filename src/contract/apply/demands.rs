@@ -24,7 +24,14 @@ pub fn meet_demand(
     mapping: &mut Mapping,
 ) -> Outcome<Met> {
     let (terms, state) = (context.terms, &mut path.state);
-    let used = |at: Location, found, size, changes| Use { root: at.root, at: found, size, changes, is_exact: true };
+    let used = |at: Location, found, size, changes| Use {
+        root: at.root,
+        at: found,
+        size,
+        changes,
+        is_exact: true,
+        is_optional: false,
+    };
     Ok(match need.demand {
         Demand::Assert(fact, kind) => {
             let access = need.trail.as_ref().map(|trail| trail.last().event);

@@ -7,7 +7,7 @@ use super::outside;
 use crate::biabduction::{Context, Location, Outcome};
 use crate::contract::tree::Post;
 use crate::ir::SymbolId;
-use crate::logic::{Base, Cell, Object, Origin, Status, Storage, Term, Text, Traits};
+use crate::logic::{Base, Cell, Content, Object, Origin, Status, Storage, Term, Text, Traits};
 use crate::path::{Path, Returned, unseen};
 use crate::results::{Access, Event, Misfit};
 
@@ -21,7 +21,7 @@ pub fn take_effect(
 ) -> Outcome<Result<Option<Term>, Misfit>> {
     let terms = context.terms;
     let kept: Vec<Base> = post.kept.iter().map(|&root| mapping.pointer(context, root.into()).base).collect();
-    path.state.outside.has_lost_pointer |= post.has_lost_pointer;
+    let mut has_lost_pointer = post.has_lost_pointer;
     // The postcondition does not say whether a link was cut before or after its holder was kept.
     if !kept.is_empty()
         && !post.is_unproved
@@ -33,10 +33,7 @@ pub fn take_effect(
     let behind = |path: &mut Path, event: &Option<(u32, crate::logic::Trail)>, start: u32| {
         let (clock, trail) = event.as_ref()?;
         path.state.clock = path.state.clock.max(start + clock.min(&1000));
-        context.cursor.borrow_mut().replayed = Some((callee, trail.clone()));
-        let trail = context.trail(trail.last().event);
-        context.cursor.borrow_mut().replayed = None;
-        Some((start + clock.min(&1000), trail))
+        Some((start + clock.min(&1000), context.trail_into(callee, trail)))
     };
     let start = path.state.clock;
     let is_new = |object: &Object| {
@@ -68,7 +65,7 @@ pub fn take_effect(
             (own.died, own.status) = (died, object.status);
             continue;
         }
-        if !mapping.footprint.iter().any(|used| used.root == *root) {
+        if !mapping.footprint.iter().any(|used| used.root == *root && !used.is_optional) {
             continue;
         }
         let at = path.state.reach_live(context, pointer, Access::Write)?;
@@ -88,7 +85,16 @@ pub fn take_effect(
                 && path.state.holds_references(context, Location { offset: cell.offset, ..at }, cell.size)
         };
         if may_stay && !post.is_unproved && cells.iter().any(loses_pointer) {
-            return Ok(Err(Misfit::Knowledge));
+            // A cursor in a local, such as a `va_list`, keeps nothing from leaking.
+            let own = path.state.object(at.root);
+            let is_cursor = |value: Term| {
+                terms.is_rigid(value.base)
+                    || path.state.heap.object(value.base).is_some_and(|it| it.background == Content::PACKED)
+            };
+            if own.storage != Storage::Stack || !own.values().all(is_cursor) {
+                return Ok(Err(Misfit::Knowledge));
+            }
+            has_lost_pointer = true;
         }
         let text = object.text.map(|text| Text { start: moved(text.start), end: moved(text.end) });
         cells
@@ -103,6 +109,7 @@ pub fn take_effect(
             path.state.object_mut(at.root).doubt = object.doubt;
         }
     }
+    path.state.outside.has_lost_pointer |= has_lost_pointer;
     path.state.escape(terms, kept);
     path.state.tick();
     Ok(Ok(post.result.map(|result| mapping.rewriter.term(result))))

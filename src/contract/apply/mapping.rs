@@ -18,6 +18,8 @@ pub struct Use {
     pub changes: bool,
     /// False for a field that the callee may leave as it is.
     pub is_exact: bool,
+    /// The callee looks at it only if a pointer is not null, and the path has left that open.
+    pub is_optional: bool,
 }
 
 /// How the callee's names map to the caller's, on one path.

@@ -6,6 +6,7 @@ mod demands;
 mod effects;
 mod fates;
 mod graft;
+mod idle;
 mod lists;
 mod mapping;
 mod outside;
@@ -24,7 +25,7 @@ use super::shapes::List;
 use super::tree::{Coverage, Exit, Fork, Post, Tree};
 use crate::biabduction::{Context, Demand, Interrupt, Need, Purpose};
 use crate::effects::Reach;
-use crate::logic::{Base, Fact, Form, Node, Rewriter, Trail, Traits};
+use crate::logic::{Base, Fact, Form, Node, Rewriter, Traits};
 use crate::path::{Failure, Halt, Handling, Latency, Path, Returned, Splitter, Stop, Symptom, Tester, leaks};
 use crate::results::{Event, Misfit};
 use crate::solver::Answer;
@@ -146,6 +147,22 @@ impl<'s> Application<'s> {
         mut mapping: Mapping<'s>,
         next: &mut Vec<(Path, Mapping<'s>)>,
     ) -> Result<(), Unfit> {
+        if self.tree.is_idle(need)
+            && let Some(path) = self.meet_idle(need, &path, &mut mapping)?
+        {
+            next.push((path, mapping));
+            return Ok(());
+        }
+        self.meet_in_full(need, path, mapping, next)
+    }
+
+    fn meet_in_full(
+        &mut self,
+        need: &Need,
+        path: Path,
+        mut mapping: Mapping<'s>,
+        next: &mut Vec<(Path, Mapping<'s>)>,
+    ) -> Result<(), Unfit> {
         let (context, tree, call) = (self.context, self.tree, self.call);
         self.splitter.steps += 1;
         let followed = |path: Path, mut mapping: Mapping<'s>| {
@@ -243,12 +260,7 @@ impl<'s> Application<'s> {
 
     fn inherit_descriptors(&self, post: &Post, path: &mut Path, mapping: &mut Mapping) {
         let (context, terms) = (self.context, self.context.terms);
-        let behind = |trail: &Trail| {
-            context.cursor.borrow_mut().replayed = Some((self.call.callee, trail.clone()));
-            let own = context.trail(trail.last().event);
-            context.cursor.borrow_mut().replayed = None;
-            own
-        };
+        let behind = |trail| context.trail_into(self.call.callee, trail);
         for (descriptor, handling) in &post.descriptors {
             let value = mapping.rewriter.term(*descriptor);
             let Some(atom) = terms.sole(value.base).filter(|_| value.constant == 0) else { continue };

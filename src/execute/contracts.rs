@@ -1,0 +1,46 @@
+//! A call by the callee's contracts.
+
+use super::calls;
+use super::invocation::Invocation;
+use super::library::formats;
+use super::machine::Machine;
+use crate::contract::{self, Applied, Tree, Unfit, Wanted};
+use crate::path::Path;
+use crate::results::{Event, Misfit};
+
+/// What the callee's contracts make of the path. Nothing comes of it until it is accepted.
+pub fn try_contracts<'a>(
+    machine: &mut Machine<'a>,
+    invocation: Invocation<'_, 'a>,
+    tree: &Tree,
+    mut path: Path,
+    (width, wanted): (usize, Wanted),
+    prepare: &dyn Fn(&mut Path),
+) -> Result<Applied, Unfit> {
+    let (context, frame) = (machine.context, invocation.site.frame);
+    let mut arguments = invocation.arguments(context, &path);
+    let mut packed = None;
+    if machine.environment.code(invocation.callee).is_some_and(|code| code.0.variadic.is_some()) {
+        let fixed = tree.parameters.len().checked_sub(1).filter(|&fixed| fixed <= arguments.len());
+        let extra = arguments.split_off(fixed.ok_or(Misfit::Arguments)?);
+        let block = calls::pack(context, frame, &extra, &mut path).map_err(|_| Misfit::Arguments)?;
+        calls::lay_out(invocation, block, &mut path);
+        arguments.push(*packed.insert(block));
+    }
+    prepare(&mut path);
+    let call = contract::Call {
+        callee: invocation.callee,
+        arguments: &arguments,
+        tester: frame.tester(),
+        width,
+        wanted,
+        fits_format: formats::require_fit,
+    };
+    let (mut applied, steps) = contract::apply(context, tree, &call, path);
+    machine.splitter.steps += steps;
+    frame.point_at(context, invocation.site.statement.site);
+    for (path, _) in applied.iter_mut().flat_map(|applied| &mut applied.returned) {
+        packed.into_iter().for_each(|block| path.state.end_life(context, block.base, Event::ScopeEnded));
+    }
+    applied
+}
