@@ -80,10 +80,16 @@ impl State {
 
     /// Whether the range may hold a pointer that must not be lost.
     pub fn holds_references(&self, context: &Context, at: Location, size: Form) -> bool {
-        self.near(context, at, size).iter().any(|cell| {
-            cell.content.term().is_some_and(|value| holds_reference(context.terms, value))
-                && overlap(self.known(context), cell, at.offset, size) != Overlap::Apart
-        })
+        self.values_within(context, at, size).into_iter().any(|value| holds_reference(context.terms, value))
+    }
+
+    /// Those that the range may hold, other than constants.
+    pub fn values_within(&self, context: &Context, at: Location, size: Form) -> Vec<Term> {
+        let value = |cell: &Cell| {
+            let is_met = || overlap(self.known(context), cell, at.offset, size) != Overlap::Apart;
+            cell.content.term().filter(|value| value.value().is_none() && is_met())
+        };
+        self.near(context, at, size).iter().filter_map(value).collect()
     }
 
     /// For a range that is read as a value too wide to keep.

@@ -40,7 +40,7 @@ pub use outside::{Clobber, Outside, UnseenCall};
 pub use precondition::{Demand, Need, Precondition, Purpose, SHORT_OUTPUT};
 pub use read::{clipped, repeated};
 pub use regions::{End, Field, ListGuess, Part, Region};
-pub use state::{Slot, State, holds_reference, may_point};
+pub use state::{Slot, State, holds_reference, may_point, names_global};
 pub use write::{anchored, replace_fixed};
 
 use crate::logic::{Atom, Base, Fact, Form, Term};

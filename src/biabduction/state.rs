@@ -139,10 +139,9 @@ impl State {
 
     /// For pointers that go where the state cannot follow them. No leak is reported for them, and nothing proved.
     pub fn lose_track(&mut self, terms: &Terms, values: impl IntoIterator<Item = Term>) {
-        let is_global = |&atom: &Atom| matches!(terms.origin(atom), Some(Origin::Symbol(_)));
         let mut lost = Vec::new();
         for value in values {
-            self.outside.has_lost_pointer |= terms.variables(value.base).iter().any(is_global);
+            self.outside.has_lost_pointer |= names_global(terms, value);
             lost.extend(holds_reference(terms, value).then_some(value.base));
         }
         if !lost.is_empty() {
@@ -166,4 +165,8 @@ pub fn holds_reference(terms: &Terms, value: Term) -> bool {
             && matches!(terms.origin(atom), Some(Origin::Block | Origin::Parameter(_) | Origin::Entry));
     });
     holds
+}
+
+pub fn names_global(terms: &Terms, value: Term) -> bool {
+    terms.variables(value.base).iter().any(|&atom| matches!(terms.origin(atom), Some(Origin::Symbol(_))))
 }

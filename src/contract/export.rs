@@ -43,8 +43,8 @@ pub fn export<'l>(
         let lent = lent.into_iter().map(|(value, kind)| (rewriter.root(value), kind)).collect();
         UnseenCall { roots: roots.into_iter().map(|root| rewriter.root(root)).collect(), lent, reach }
     };
-    let unseen = unseen.into_iter().map(exported).collect();
-    let idle = (coverage == Coverage::Joined).then(|| idle_values(&target, &root)).flatten();
+    let unseen: Vec<_> = unseen.into_iter().map(exported).collect();
+    let idle = (coverage == Coverage::Joined).then(|| idle_values(&target, &root, &unseen)).flatten();
     Some(Tree { terms: Frozen::of(&target), parameters, root, coverage, layouts, unseen, idle })
 }
 

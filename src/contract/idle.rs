@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use super::tree::{Exit, Fork, Tree};
-use crate::biabduction::{Demand, Need, Purpose};
+use crate::biabduction::{Demand, Need, Purpose, UnseenCall};
 use crate::logic::{Atom, Base, Range, Terms};
 use crate::results::FaultKind;
 
@@ -24,6 +24,23 @@ fn look(demand: Demand) -> Option<(Base, Option<Base>)> {
     }
 }
 
+/// All that the demand depends on.
+fn operands(demand: Demand, unseen: &[UnseenCall]) -> Vec<Base> {
+    let others = match demand {
+        Demand::List { end, previous, .. } => previous.into_iter().chain([end]).map(|link| link.base).collect(),
+        Demand::Format { arguments, .. } => vec![arguments.base],
+        Demand::SameBlock(_, other) => vec![other],
+        Demand::Inside { from, to } => vec![from.offset.base, to.root, to.offset.base],
+        // What a call surely overwrites is taken on trust from then on, so it matters what that is.
+        Demand::Unseen { call, by, .. } if by.is_sure => {
+            let UnseenCall { roots, lent, .. } = &unseen[call as usize];
+            roots.iter().copied().chain(lent.iter().map(|it| it.0)).collect()
+        }
+        _ => Vec::new(),
+    };
+    demand.bases().chain(others).collect()
+}
+
 /// Returns false if an exit speaks of lists.
 fn gather<'f>(fork: &'f Fork, needs: &mut Vec<&'f Need>, used: &mut Vec<Base>) -> bool {
     needs.extend(&fork.needs);
@@ -33,6 +50,7 @@ fn gather<'f>(fork: &'f Fork, needs: &mut Vec<&'f Need>, used: &mut Vec<Base>) -
             Exit::Returns(post) if !post.shapes.things.is_empty() => return false,
             Exit::Returns(post) => {
                 used.extend(post.conditions.iter().map(|fact| fact.base).chain(post.result.map(|it| it.base)));
+                used.extend(&post.kept);
                 for (root, object) in &post.objects {
                     used.push(*root);
                     object.for_each_base(&mut |base| used.push(base));
@@ -46,7 +64,7 @@ fn gather<'f>(fork: &'f Fork, needs: &mut Vec<&'f Need>, used: &mut Vec<Base>) -
 }
 
 /// Sorted. `None` if the tree speaks of lists.
-pub fn idle_values(terms: &Terms, root: &Fork) -> Option<Vec<Atom>> {
+pub fn idle_values(terms: &Terms, root: &Fork, unseen: &[UnseenCall]) -> Option<Vec<Atom>> {
     let (mut needs, mut used, mut observed) = (Vec::new(), Vec::new(), BTreeSet::<Atom>::new());
     gather(root, &mut needs, &mut used).then_some(())?;
     loop {
@@ -57,19 +75,7 @@ pub fn idle_values(terms: &Terms, root: &Fork) -> Option<Vec<Atom>> {
                 .is_some_and(|(pointer, value)| terms.sole(pointer).is_some() && value.is_none_or(is_idle))
         };
         for need in needs.extract_if(.., is_active) {
-            used.extend(need.demand.bases().chain(need.gate.map(|gate| gate.base)));
-            if let Demand::List { end, previous, .. } = need.demand {
-                used.extend(previous.into_iter().chain([end]).map(|link| link.base));
-            }
-            if let Demand::Format { arguments: other, .. } = need.demand {
-                used.push(other.base);
-            }
-            if let Demand::SameBlock(_, other) = need.demand {
-                used.push(other);
-            }
-            if let Demand::Inside { from, to } = need.demand {
-                used.extend([from.offset.base, to.root, to.offset.base]);
-            }
+            used.extend(operands(need.demand, unseen).into_iter().chain(need.gate.map(|gate| gate.base)));
         }
         if used.is_empty() {
             let values = needs.iter().filter_map(|need| terms.sole(look(need.demand)?.1?));

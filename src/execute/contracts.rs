@@ -5,6 +5,7 @@ use super::invocation::Invocation;
 use super::library::formats;
 use super::machine::Machine;
 use crate::contract::{self, Applied, Tree, Unfit, Wanted};
+use crate::logic::{Base, Origin};
 use crate::path::Path;
 use crate::results::{Event, Misfit};
 
@@ -19,7 +20,12 @@ pub fn try_contracts<'a>(
 ) -> Result<Applied, Unfit> {
     let (context, frame) = (machine.context, invocation.site.frame);
     let mut arguments = invocation.arguments(context, &path);
-    let mut packed = None;
+    let own = frame.function.variadic.filter(|_| frame.depth == 0).map(|_| frame.function.parameters.len() as u32);
+    let is_variadic = |base: &Base| {
+        own.is_some() && context.terms.sole(*base).and_then(|it| context.terms.origin(it)) == own.map(Origin::Parameter)
+    };
+    let held = || path.state.heap.objects().flat_map(|(_, object)| object.values()).map(|value| value.base);
+    let (variadic, mut packed) = (own.and_then(|_| held().find(is_variadic)), None);
     if machine.environment.code(invocation.callee).is_some_and(|code| code.0.variadic.is_some()) {
         let fixed = tree.parameters.len().checked_sub(1).filter(|&fixed| fixed <= arguments.len());
         let extra = arguments.split_off(fixed.ok_or(Misfit::Arguments)?);
@@ -31,6 +37,7 @@ pub fn try_contracts<'a>(
     let call = contract::Call {
         callee: invocation.callee,
         arguments: &arguments,
+        variadic,
         tester: frame.tester(),
         width,
         wanted,

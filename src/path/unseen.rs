@@ -170,11 +170,13 @@ pub fn call(
     if !functions.is_empty() && reach == Reach::Library {
         reach = Reach::ExposedGlobals;
     }
-    if state.outside.has_lost_pointer && meets_forgotten(context, state, &values, &handed) {
-        state.concede(Reason::Pointer(PointerLoss::Handed));
-    }
     let constants =
         arguments.iter().filter(|argument| argument.1 == ArgumentKind::PointerToConstant).map(|argument| argument.0);
+    let given: Vec<Base> = values.iter().copied().chain(constants.clone()).collect();
+    let seen = || handed.iter().copied().chain(constants.clone()).collect::<Vec<_>>();
+    if state.outside.has_lost_pointer && meets_forgotten(context, state, &given, &seen()) {
+        state.concede(Reason::Pointer(PointerLoss::Handed));
+    }
     for region in
         constants.clone().filter_map(|value| state.region_of(terms, state.root_of(terms, value)?)).collect::<Vec<_>>()
     {

@@ -2,7 +2,7 @@
 
 use crate::biabduction::{Context, ListGuess, Outcome, Refusal, State};
 use crate::ir::SymbolId;
-use crate::logic::{RegionId, Term};
+use crate::logic::{Base, RegionId, Term};
 use crate::path::{Halt, Returned, Tester};
 use crate::results::Misfit;
 
@@ -10,6 +10,8 @@ pub struct Call<'c> {
     pub callee: SymbolId,
     /// The variadic ones are packed into one.
     pub arguments: &'c [Term],
+    /// The caller's own variadic arguments, if it has any.
+    pub variadic: Option<Base>,
     /// Whose frame makes the call.
     pub tester: Tester,
     /// How many paths the caller keeps at one place.

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::call::Call;
 use super::mapping::Mapping;
 use super::outside;
-use crate::biabduction::{Context, Location, Outcome};
+use crate::biabduction::{Context, Location, Outcome, holds_reference, names_global};
 use crate::contract::tree::Post;
-use crate::ir::SymbolId;
 use crate::logic::{Base, Cell, Content, Object, Origin, Status, Storage, Term, Text, Traits};
 use crate::path::{Path, Returned, unseen};
 use crate::results::{Access, Event, Misfit};
@@ -14,7 +14,7 @@ use crate::results::{Access, Event, Misfit};
 /// Makes the postcondition true of the caller's state. What the callee does not mention is the frame, and stays.
 pub fn take_effect(
     context: &Context,
-    callee: SymbolId,
+    call: &Call,
     post: &Post,
     path: &mut Path,
     mapping: &mut Mapping,
@@ -33,7 +33,7 @@ pub fn take_effect(
     let behind = |path: &mut Path, event: &Option<(u32, crate::logic::Trail)>, start: u32| {
         let (clock, trail) = event.as_ref()?;
         path.state.clock = path.state.clock.max(start + clock.min(&1000));
-        Some((start + clock.min(&1000), context.trail_into(callee, trail)))
+        Some((start + clock.min(&1000), context.trail_into(call.callee, trail)))
     };
     let start = path.state.clock;
     let is_new = |object: &Object| {
@@ -80,21 +80,19 @@ pub fn take_effect(
             })
             .collect();
         let may_stay = mapping.footprint.iter().any(|used| used.root == *root && !used.is_exact);
-        let loses_pointer = |cell: &Cell| {
-            cell.content.term().is_none_or(|value| terms.traits(value.base).has(Traits::ABSTRACT))
-                && path.state.holds_references(context, Location { offset: cell.offset, ..at }, cell.size)
-        };
-        if may_stay && !post.is_unproved && cells.iter().any(loses_pointer) {
-            // A cursor in a local, such as a `va_list`, keeps nothing from leaking.
-            let own = path.state.object(at.root);
-            let is_cursor = |value: Term| {
-                terms.is_rigid(value.base)
-                    || path.state.heap.object(value.base).is_some_and(|it| it.background == Content::PACKED)
-            };
-            if own.storage != Storage::Stack || !own.values().all(is_cursor) {
-                return Ok(Err(Misfit::Knowledge));
+        let is_vague =
+            |cell: &&Cell| cell.content.term().is_none_or(|value| terms.traits(value.base).has(Traits::ABSTRACT));
+        for cell in cells.iter().filter(is_vague).filter(|_| may_stay && !post.is_unproved) {
+            for value in path.state.values_within(context, Location { offset: cell.offset, ..at }, cell.size) {
+                // The cursor of a `va_list` keeps nothing from leaking.
+                let is_cursor = Some(value.base) == call.variadic
+                    || path.state.heap.object(value.base).is_some_and(|it| it.background == Content::PACKED);
+                if holds_reference(terms, value) && !(is_cursor && path.state.object(at.root).storage == Storage::Stack)
+                {
+                    return Ok(Err(Misfit::Knowledge));
+                }
+                has_lost_pointer |= is_cursor || names_global(terms, value);
             }
-            has_lost_pointer = true;
         }
         let text = object.text.map(|text| Text { start: moved(text.start), end: moved(text.end) });
         cells

@@ -173,7 +173,9 @@ impl<'s> Application<'s> {
             let is_null = path.state.known(context).is_zero(mapping.rewriter.term(gate));
             for path in self.given(path.clone(), is_null) {
                 let (path, mut mapping) = followed(path, mapping.clone());
-                if let Demand::Cell { value, .. } = need.demand {
+                if let Demand::Cell { value, .. } = need.demand
+                    && !mapping.rewriter.is_bound(value.base)
+                {
                     mapping.rewriter.bind(tree.terms.parts(value.base)[0].0, Form::ZERO);
                 }
                 next.push((path, mapping));
@@ -371,7 +373,7 @@ impl<'s> Application<'s> {
         post.doubts.iter().for_each(|&doubt| path.rely_on(doubt, None));
         self.inherit_leaks(&post.leaks, &mut path);
         let clock = path.state.clock;
-        let result = match take_effect(context, self.call.callee, post, &mut path, &mut mapping) {
+        let result = match take_effect(context, self.call, post, &mut path, &mut mapping) {
             Ok(result) => result?,
             Err(Interrupt::Infeasible) => return Ok(()),
             Err(_) => return Err(Misfit::Demand.into()),
