@@ -46,10 +46,13 @@ pub const EVENTS: usize = 256;
 pub const CARRIED_LEAKS: usize = 6;
 pub const RELIANCES: usize = 12;
 pub const OVERWRITTEN_VALUES: usize = 24;
+pub const NULL_TESTS: usize = 12;
 pub const HANDLES: usize = 8;
 pub const DESCRIPTOR_EVENTS: usize = 32;
 /// How many entry values that a function's own tests suggest get a search.
 pub const CONTRADICTIONS: usize = 3;
+/// How many paths to one finding its callers are asked about.
+pub const ALARMS: usize = 6;
 
 // Proofs
 

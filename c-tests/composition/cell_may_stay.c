@@ -15,26 +15,22 @@ void maybe_move(struct cursor *cursor, OPTIONAL)
     MANY_PATHS;
 }
 
-void show_freed(char *text, int is_wanted)
+void show_freed(char *text)
 {
-    if (!is_wanted)
-        return;
     struct cursor cursor = { text };
     *text = 0;
     maybe_move(&cursor, NONE);
     free(text);
-    if (HIDDEN)
-        show(cursor.at);
+    LATE show(cursor.at);
 }
 
-int index_by_global(int is_wanted)
+int index_by_global(void)
 {
-    if (!is_wanted)
-        return 0;
     int table[2] = {0};
     struct cursor cursor = { &position };
     maybe_move(&cursor, NONE);
     position = 0;
     change(cursor.at);
-    return HIDDEN ? table[position] : 0;
+    LATE return table[position];
+    return 0;
 }

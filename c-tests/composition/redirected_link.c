@@ -27,5 +27,6 @@ int read_first(void)
     maybe_redirect(&holder, NONE);
     first.value = NULL;
     fill_current(&holder, NONE);
-    return HIDDEN ? *first.value : 0;
+    LATE return *first.value;
+    return 0;
 }

@@ -220,6 +220,8 @@ impl Member<'_> {
             is_safe: result.checked > 0,
             result,
             findings: self.first.findings.clone(),
+            alarms: self.first.alarms.clone(),
+            cleared: self.first.cleared.clone(),
             witnesses: self.first.witnesses.as_sample(),
             is_sharp: false,
             cover: cover.tree(context, &self.start),

@@ -12,7 +12,7 @@ use crate::logic::Terms;
 use crate::path::{Leaf, Path};
 use crate::prove::{self, Attempt, Proof};
 use crate::results::{Doubt, Fault, Obstacle, Place, Reason, Statistics, Status};
-use crate::search::{self, Contradiction, Limits, Search};
+use crate::search::{self, Contradiction, Inquiry, Limits, Search};
 use crate::solver::Solver;
 
 struct Analysis<'a> {
@@ -77,8 +77,8 @@ impl Analysis<'_> {
     /// Searches again with wider limits. Returns whether that found a fault, or left no path out.
     fn search_deeper(&mut self) -> bool {
         self.budget.deeper(&self.search).into_iter().any(|limits| {
-            let Search { harvest, findings, confirmed, .. } = self.search(limits, Hypothesis::default());
-            (self.search.findings, self.search.confirmed) = (findings, confirmed);
+            let Search { harvest, findings, alarms, confirmed, .. } = self.search(limits, Hypothesis::default());
+            (self.search.findings, self.search.alarms, self.search.confirmed) = (findings, alarms, confirmed);
             if !harvest.is_cut {
                 let Harvest { assumptions, callbacks, .. } = std::mem::take(&mut self.search.harvest);
                 self.search.harvest = harvest;
@@ -103,6 +103,9 @@ impl Analysis<'_> {
                 let mut fault = Fault::clone(&failure.fault);
                 fault.doubts.push(Doubt::Contradicts(tested));
                 self.search.findings.push(fault);
+                self.search
+                    .alarms
+                    .extend(found.alarms.into_iter().filter(|leaf| leaf.identity() == Some((kind, used))));
             }
         }
     }
@@ -197,14 +200,27 @@ impl Analysis<'_> {
         let result =
             cover.conclude((context, self.environment), self.start.id, &aliased, &self.search.harvest, wants_contracts);
         let (findings, is_complete) = (std::mem::take(&mut self.search.findings), result.status == Status::Complete);
+        let Inquiry { cleared, mut alarms, steps } =
+            search::inquire(context, self.environment, &self.start, self.budget.search());
+        self.statistics.steps += steps;
         if self.environment.is_closed {
             let is_safe =
                 result.callbacks.is_empty() && cover.obstacles.is_empty() && cover.leaves.iter().all(is_clean);
-            return Summary { result, findings, is_safe, ..Summary::given_up(self.start.id, Reason::Recursion) };
+            return Summary {
+                result,
+                findings,
+                cleared,
+                is_safe,
+                ..Summary::given_up(self.start.id, Reason::Recursion)
+            };
         }
         let witnesses = search::witnesses(context, &self.start, &self.search);
         let is_exact = witnesses.coverage == Coverage::Exact;
+        alarms.append(&mut self.search.alarms);
+        let is_private = self.environment.entry(self.start.id).exposure.is_private;
         Summary {
+            alarms: is_private.then(|| search::alarms(context, &self.start, alarms)).flatten(),
+            cleared,
             // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
             is_safe: is_complete && result.checked > 0,
             result,

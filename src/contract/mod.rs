@@ -12,5 +12,5 @@ mod tree;
 
 pub use apply::{Applied, Call, Stuck, Unfit, Wanted, apply};
 pub use export::export;
-pub use summary::Summary;
+pub use summary::{Alarms, Summary};
 pub use tree::{Coverage, Tree};

@@ -4,12 +4,17 @@ use serde::{Deserialize, Serialize};
 
 use super::tree::{Coverage, Exit, Tree};
 use crate::ir::{SiteId, SymbolId};
-use crate::results::{Fault, FunctionResult, Obstacle, Place, Reason, Status};
+use crate::path::Failure;
+use crate::results::{Fault, FunctionResult, Identity, Obstacle, Place, Reason, Status};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub result: FunctionResult,
     pub findings: Vec<Fault>,
+    /// If only its own file can call it: what those callers are asked about.
+    pub alarms: Option<Alarms>,
+    /// Each such callee, with a finding that all its calls here rule out.
+    pub cleared: Vec<(SymbolId, Identity)>,
     /// Every path is finished. At the start of a program none meets a fault, and elsewhere a caller can avoid those that do.
     pub is_safe: bool,
     /// Exact paths: all, or a sample.
@@ -26,6 +31,21 @@ pub struct Summary {
     pub has_loop: bool,
     /// The steps that running the function in place is likely to take.
     pub cost: u64,
+}
+
+/// Findings, of a function or its callees, that need some entry state.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Alarms {
+    /// Some paths to each.
+    pub tree: Tree,
+    /// Each with whether all of its paths rest on an estimate of some text.
+    pub failures: Vec<(Failure, bool)>,
+}
+
+impl Alarms {
+    pub fn identities(&self) -> impl Iterator<Item = Identity> {
+        self.failures.iter().map(|failure| failure.0.fault.identity())
+    }
 }
 
 impl Summary {
@@ -45,6 +65,8 @@ impl Summary {
         Self {
             result,
             findings: Vec::new(),
+            alarms: None,
+            cleared: Vec::new(),
             is_safe: false,
             witnesses,
             is_sharp: false,

@@ -22,12 +22,17 @@ pub enum Reach {
 pub struct Exposure {
     /// Nothing can write it.
     pub is_unchanged: bool,
+    /// It is a function that only its own file can call, and only by name.
+    pub is_private: bool,
     /// What code without a body must be able to reach to get at it, by its name or through a callback.
     pub reach: Reach,
 }
 
 pub fn exposures(program: &Program, uses: &FxHashMap<SymbolId, Uses>) -> FxHashMap<SymbolId, Exposure> {
     let exposed: FxHashSet<SymbolId> = uses.values().flat_map(|own| &own.exposed).copied().collect();
+    let only_reads = |(callee, index): (SymbolId, usize)| uses[&callee].read_parameters.contains(&index);
+    let lent = uses.values().flat_map(|own| &own.lent).filter(|it| !only_reads((it.0, it.1))).map(|it| it.2);
+    let changed: FxHashSet<SymbolId> = uses.values().flat_map(|own| &own.handled).copied().chain(lent).collect();
     // Outside code can name what is external, and call back whatever has its address taken.
     let by_anyone = reached_from(program, uses, |id, symbol| match symbol.global() {
         Some(_) => symbol.linkage != Linkage::Internal,
@@ -47,7 +52,14 @@ pub fn exposures(program: &Program, uses: &FxHashMap<SymbolId, Uses>) -> FxHashM
             (_, true) => Reach::ExposedGlobals,
             _ => Reach::AllGlobals,
         };
-        (*id, Exposure { is_unchanged: symbol.linkage == Linkage::Internal && !exposed.contains(id), reach })
+        let is_internal = symbol.linkage == Linkage::Internal;
+        // Files that are not in view may include a header.
+        let is_in_header = || {
+            program.files.get(symbol.span.file.0 as usize).is_none_or(|it| it.extension().is_none_or(|it| it != "c"))
+        };
+        let is_private =
+            is_internal && !exposed.contains(id) && symbol.function().is_some() && !symbol.is_model && !is_in_header();
+        (*id, Exposure { is_unchanged: is_internal && !changed.contains(id), is_private, reach })
     };
     program.symbols.iter().map(exposure).collect()
 }

@@ -9,7 +9,7 @@ use super::statements::reserve;
 use crate::biabduction::{Context, Outcome};
 use crate::effects::{Depth, Root, Zone};
 use crate::ir::{Function, Operand, Variable};
-use crate::logic::{Base, Content, Form, Origin, Status, Storage, Term, Traits};
+use crate::logic::{Base, Content, Form, Object, Origin, Status, Storage, Term, Traits};
 use crate::path::{Path, leaks};
 
 pub fn deliver(
@@ -155,10 +155,14 @@ pub fn come_back(context: &Context, frame: &Frame, caller: &Caller, mut result: 
     if path.history.circumstances.is_guarded() && !path.history.circumstances.is_failing && !frame.is_model() {
         // What the callee did may depend on its own tests of entry values.
         let call = caller.frame.place(caller.site);
-        let died_here = |object: &crate::logic::Object| {
-            object.died.as_ref().is_some_and(|died| died.1.steps().any(|step| step.place == call))
+        let died_here =
+            |object: &Object| object.died.as_ref().is_some_and(|died| died.1.steps().any(|step| step.place == call));
+        let is_held = |root: Base| {
+            let holds =
+                |object: &Object| object.values().any(|value| terms.variables(value.base) == terms.variables(root));
+            path.state.heap.objects().any(|(holder, object)| holder != root && holds(object))
         };
-        let is_exposed = |root| !caller.private.contains(&root);
+        let is_exposed = |root| !caller.private.contains(&root) && !is_held(root);
         let affected: Vec<_> = path
             .state
             .heap

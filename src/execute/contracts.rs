@@ -38,6 +38,7 @@ pub fn try_contracts<'a>(
         callee: invocation.callee,
         arguments: &arguments,
         variadic,
+        is_result_used: invocation.call.target.is_some(),
         tester: frame.tester(),
         width,
         wanted,

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::machine::Machine;
 use crate::biabduction::Violation;
-use crate::ir::{BlockId, Case, Operand, Terminator, Type};
+use crate::ir::{BasicBlock, BlockId, Case, Expression, Instruction, Operand, Terminator, Type};
 use crate::logic::{Fact, Object, Range, Sign, Storage, Term, Traits};
 use crate::path::{Path, Stop, Symptom, leaks};
 use crate::results::{Access, Event, FaultKind, Reason};
@@ -33,10 +33,11 @@ pub fn terminate(machine: &mut Machine, frame: &Frame, block: BlockId, mut path:
                 let (terms, tested) = (context.terms, frame.value(context, &path.state, condition).base);
                 if frame.depth == 0 {
                     path.history.circumstances.note_own_test(terms, tested);
+                    path.history.renew_reliances(terms, tested);
                 }
                 path.history.circumstances.defensive_nulls.retain(|atom| !terms.variables(tested).contains(atom));
             }
-            branch(machine, frame, condition, [nonzero, zero], is_defensive, path)
+            branch(machine, frame, condition, [nonzero, zero], is_defensive || is_roundabout(code, condition), path)
         }
         Terminator::Switch { value, .. } if frame.size(context.terms, value) > 8 => {
             machine.splitter.give_up(&mut path, Reason::Unsupported("a switch on a 128-bit value".into()));
@@ -68,6 +69,25 @@ pub fn terminate(machine: &mut Machine, frame: &Frame, block: BlockId, mut path:
     jumps.into_iter().map(arrive).collect()
 }
 
+/// Whether a condition finds a pointer to be null without saying so: it compares two variables, or is a callee's answer.
+fn is_roundabout(block: &BasicBlock, mut condition: Operand) -> bool {
+    for statement in block.statements.iter().rev() {
+        if !statement.instruction.targets().iter().any(|&target| Operand::Variable(target) == condition) {
+            continue;
+        }
+        match statement.instruction {
+            Instruction::Assign {
+                value: Expression::Compare(_, Operand::Variable(_), Operand::Variable(_)), ..
+            } => {
+                return true;
+            }
+            Instruction::Assign { value: Expression::Convert(_, source), .. } => condition = source,
+            _ => return matches!(statement.instruction, Instruction::Call(_)),
+        }
+    }
+    false
+}
+
 /// `targets` are for a true and a false condition. A defensive test lies in a macro or in a library function.
 fn branch(
     machine: &mut Machine,
@@ -97,7 +117,9 @@ fn branch(
         if finds_null && is_defensive {
             path.history.circumstances.defensive_nulls.extend(terms.sole(fact.base));
         }
-        if !frame.is_model() {
+        if frame.is_model() {
+            path.history.circumstances.note_case(terms, fact.base);
+        } else {
             path.history.record(path.state.tick(), context.trail(Event::Branch(side)));
         }
     });

@@ -5,8 +5,9 @@ use super::invocation::Invocation;
 use super::machine::Machine;
 use crate::biabduction::{Clobber, Context, State, UnseenCall};
 use crate::effects::{Depth, Effects, Extent, Reach, Root, Zone};
+use crate::ir::ArgumentKind;
 use crate::logic::{Base, Cell, Content, Form, Object, Origin, Storage, Term};
-use crate::path::{Path, Returned, unseen};
+use crate::path::{Path, Returned, loans, unseen};
 use crate::results::{Assumption, Doubt};
 
 struct Call<'c> {
@@ -30,7 +31,15 @@ pub fn call<'a>(machine: &mut Machine<'a>, invocation: Invocation<'_, 'a>, mut p
     if effects.may_stop {
         path.rely_on(Doubt::Assumed(assumption), None);
     }
+    let given: Vec<_> = call.arguments.iter().map(|argument| (argument.base, ArgumentKind::Pointer)).collect();
+    let (handed, known_loans) =
+        (path.state.reach(context.terms, given.iter().map(|it| it.0)), path.history.loans.len());
+    let mut lent = loans::note(context, &mut path, &given, &handed, by.origin);
     call.take_effect(effects, &mut path);
+    // The effects say only that it may keep them.
+    lent.retain(|&root| path.state.heap.object(root).is_some_and(|block| block.escaped && !block.is_lent));
+    lent.iter().for_each(|&root| path.state.object_mut(root).is_lent = true);
+    path.history.loans.extract_if(known_loans.., |loan| !lent.contains(&loan.root)).for_each(drop);
     path.state.conceded = None;
     call.results(effects, assumption, invocation.result_bits(context), path)
 }

@@ -31,11 +31,11 @@ pub fn execute<'a>(machine: &mut Machine<'a>, site: Site<'_, 'a>, mut path: Path
             let is_wide = expression.operands().chain([Operand::Variable(target)]).any(is_wide);
             if let Expression::Compare(_, left, right) = *expression
                 && frame.depth == 0
-                && !path.history.circumstances.callee_tested.is_empty()
                 && !frame.function.sites[site.statement.site.0 as usize].is_macro
             {
                 let difference = terms.subtract(value(&path, left).form(), value(&path, right).form());
                 path.history.circumstances.note_own_test(terms, difference.base);
+                path.history.renew_reliances(terms, difference.base);
             }
             return define(machine, path, target, &|path| match is_wide {
                 true => Ok(not_kept(context, frame, &mut path.state, expression, target)),

@@ -49,7 +49,7 @@ pub trait Strategy<'a> {
         smallvec![path]
     }
     /// A path is about to take the block's terminator.
-    fn ends_block(&mut self, _walk: &Walk<'a>, _frame: &Frame, _block: BlockId, _path: &Path) {}
+    fn ends_block(&mut self, _walk: &Walk<'a>, _frame: &Frame, _block: BlockId, _path: &mut Path) {}
     /// A path has taken a frame down.
     fn returns(&mut self, _walk: &mut Walk<'a>, _frame: &Frame, _result: Option<Term>, _path: &mut Path) {}
     /// Calls a function that has a body.
@@ -266,7 +266,7 @@ impl<'a> Walk<'a> {
         frame: &Rc<Frame<'a>>,
         block: BlockId,
         from: u32,
-        path: Path,
+        mut path: Path,
     ) {
         frame.point_at(self.context, frame.function.blocks[block.0 as usize].site);
         self.machine.splitter.tester = frame.tester();
@@ -275,7 +275,7 @@ impl<'a> Walk<'a> {
             return self.cut(path, Reason::PathLimit);
         }
         let (before, demanded) = (self.outputs, path.proof_precondition());
-        strategy.ends_block(self, frame, block, &path);
+        strategy.ends_block(self, frame, block, &mut path);
         for (mut path, flow) in control::terminate(&mut self.machine, frame, block, path) {
             if let Flow::Return(result) = flow {
                 frame.point_at(self.context, frame.function.blocks[block.0 as usize].site);

@@ -1,8 +1,9 @@
-//! The one record of what a later fault would depend on. `search/blame.rs` decides from it, and no proof rests on it.
+//! The one record of what a later fault would depend on. `search/grounds.rs` reads it, and no proof rests on it.
 
 use serde::{Deserialize, Serialize};
 
 use crate::biabduction::{Context, State};
+use crate::ir::BlockId;
 use crate::logic::{Atom, Base, Cell, Form, Node, Term, Terms, Traits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -22,6 +23,17 @@ impl Latency {
     }
 }
 
+/// A test of the analyzed function's, of a pointer that may be null.
+#[derive(Clone, Copy)]
+pub struct NullTest {
+    pub pointer: Base,
+    pub block: BlockId,
+    /// Where it goes if the pointer is not null.
+    pub otherwise: BlockId,
+    /// The path has since called a function that is not meant to come back.
+    pub is_handled: bool,
+}
+
 /// What a path has needed that the function does not ask for itself.
 #[derive(Clone, Default)]
 pub struct Circumstances {
@@ -32,6 +44,13 @@ pub struct Circumstances {
     /// The pointers that macros and library functions found to be null. They test defensively, so that is no sign
     /// that it can be.
     pub defensive_nulls: Vec<Atom>,
+    /// The entry values whose cases only a library function or an access has told apart.
+    pub told_apart: Vec<Atom>,
+    pub null_tests: Vec<NullTest>,
+    /// An entry value has kept it in a loop.
+    pub has_chosen_round: bool,
+    /// All that is left of `main` is the end of its scopes.
+    pub is_ending: bool,
     /// Because of an entry value, it left a loop at once or matched no case of a `switch`.
     pub has_skipped: bool,
     /// It has been round a loop.
@@ -69,12 +88,7 @@ impl Circumstances {
         self.guard != Latency::Manifest
     }
 
-    /// Of any fault at this point.
-    pub fn latency(&self) -> Latency {
-        self.guard.max(self.lasting())
-    }
-
-    /// The same without the tests of the current call.
+    /// Who has to break an invariant for the path to come this far.
     pub fn lasting(&self) -> Latency {
         self.emptied.or_if(self.has_missed_write)
     }
@@ -99,6 +113,14 @@ impl Circumstances {
         }
     }
 
+    pub fn note_case(&mut self, terms: &Terms, tested: Base) {
+        for &atom in terms.variables(tested) {
+            if terms.traits(terms.own(atom)).has(Traits::ENTRY) && !self.told_apart.contains(&atom) {
+                self.told_apart.push(atom);
+            }
+        }
+    }
+
     /// What an earlier callee settled is still a callee's test.
     pub fn note_repeated_test(&mut self, terms: &Terms, tested: Base) {
         self.guard = self.guard.max(self.of_values(terms, terms.variables(tested)));
@@ -119,7 +141,9 @@ impl Circumstances {
                 Node::Test(fact) => self.note_own_test(terms, fact.base),
                 // Comparing some bits with another value says nothing of the bits that a callee tested.
                 _ if terms.traits(tested).has(Traits::COMPOUND) && terms.variables(tested) != variables => {}
-                _ => self.callee_tested.retain(|atom| !variables.contains(atom)),
+                _ => [&mut self.callee_tested, &mut self.told_apart]
+                    .into_iter()
+                    .for_each(|list| list.retain(|atom| !variables.contains(atom))),
             }
         }
     }

@@ -13,7 +13,7 @@ use super::loans::{Handle, Loan};
 use crate::biabduction::Violation;
 use crate::ir::SymbolId;
 use crate::limits;
-use crate::logic::{Atom, Base, Fact, Object, Term, Text, Trail};
+use crate::logic::{Atom, Base, Fact, Object, Term, Terms, Text, Trail};
 use crate::results::{Doubt, Fault, FaultKind, Place};
 
 /// A fault that a path ends in or carries.
@@ -74,6 +74,8 @@ pub struct Reliance {
     pub position: usize,
     /// The condition that was taken, if it was a branch.
     pub fact: Option<Fact>,
+    /// The path's clock at the end of the last statement that it bore on.
+    pub until: u32,
 }
 
 #[derive(Clone, Default)]
@@ -128,10 +130,27 @@ impl History {
     }
 
     pub fn doubts(&self) -> Vec<Doubt> {
-        let mut doubts: Vec<Doubt> = self.reliances.iter().map(|reliance| reliance.doubt).collect();
+        self.doubts_since(0)
+    }
+
+    /// Without the answers of unseen code that have not mattered since then.
+    pub fn doubts_since(&self, clock: u32) -> Vec<Doubt> {
+        let matters = |it: &&Reliance| it.until >= clock || !matches!(it.doubt, Doubt::Assumed(_));
+        let mut doubts: Vec<Doubt> = self.reliances.iter().filter(matters).map(|reliance| reliance.doubt).collect();
         doubts.sort_unstable();
         doubts.dedup();
         doubts
+    }
+
+    /// Before each statement of the analyzed function.
+    pub fn close_reliances(&mut self, clock: u32) {
+        self.reliances.iter_mut().for_each(|reliance| reliance.until = reliance.until.min(clock));
+    }
+
+    /// A value that is tested again brings back what the path has taken it to be.
+    pub fn renew_reliances(&mut self, terms: &Terms, tested: Base) {
+        let is_tested = |fact: Fact| terms.variables(fact.base).iter().any(|it| terms.variables(tested).contains(it));
+        self.reliances.iter_mut().filter(|it| it.fact.is_some_and(is_tested)).for_each(|it| it.until = u32::MAX);
     }
 
     pub fn add_leak(&mut self, leak: &Failure) {

@@ -3,13 +3,14 @@
 use super::path::Path;
 use crate::biabduction::Context;
 use crate::ir::ArgumentKind;
-use crate::logic::{Atom, Base, Object, Origin};
+use crate::logic::{Atom, Base, Object, Origin, Storage};
 use crate::results::{Assumption, Place};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Loan {
     pub root: Base,
     pub to: Assumption,
+    pub at: Place,
     /// Whether it went as a pointer to `const`.
     pub is_constant: bool,
 }
@@ -35,23 +36,29 @@ pub fn note(
     let (terms, state) = (context.terms, &path.state);
     let is_ours =
         |root: &Base| state.heap.object(*root).is_some_and(|it| it.can_leak() || (it.is_lent && it.is_live()));
-    let direct: Vec<_> = arguments
+    let mut direct: Vec<_> = arguments
         .iter()
         .filter_map(|&(value, kind)| Some((state.root_of(terms, value).filter(is_ours)?, kind)))
         .collect();
+    // A local record only carries arguments.
+    let is_local = |root: &Base| state.heap.object(*root).is_some_and(|it| it.storage == Storage::Stack);
+    let seen = state.reach(terms, handed.iter().copied().chain(arguments.iter().map(|it| it.0)));
+    let carried = seen.iter().copied().filter(is_local).flat_map(|holder| state.object(holder).values());
+    let carried = carried.filter_map(|value| state.root_of(terms, value.base).filter(is_ours));
+    direct.extend(carried.map(|root| (root, ArgumentKind::Pointer)));
     let earlier = handed.iter().copied().filter(|&root| state.heap.object(root).is_some_and(|it| it.is_lent));
     let mut lent: Vec<Base> = direct.iter().map(|it| it.0).chain(earlier).collect();
     let Origin::Assumed(to) = origin else { return Vec::new() };
     if lent.is_empty() {
         return lent;
     }
-    for holder in state.reach(terms, handed.iter().copied().chain(arguments.iter().map(|it| it.0))) {
+    for holder in seen.into_iter().filter(|holder| !is_local(holder)) {
         for value in state.heap.object(holder).into_iter().flat_map(Object::values) {
             lent.retain(|&root| root == holder || state.root_of(terms, value.base) != Some(root));
         }
     }
     for (root, kind) in direct {
-        let loan = Loan { root, to, is_constant: kind == ArgumentKind::PointerToConstant };
+        let loan = Loan { root, to, at: context.place(), is_constant: kind == ArgumentKind::PointerToConstant };
         if !path.history.loans.contains(&loan) {
             path.history.loans.push(loan);
         }

@@ -5,13 +5,13 @@ mod descriptors;
 mod estimates;
 mod history;
 pub mod leaks;
-mod loans;
+pub mod loans;
 #[expect(clippy::module_inception, reason = "the layer is named after its main type")]
 mod path;
 mod splitter;
 pub mod unseen;
 
-pub use circumstances::Latency;
+pub use circumstances::{Latency, NullTest};
 pub use descriptors::Handling;
 pub use estimates::Question;
 pub use history::{Copied, Failure, Reliance, Symptom};

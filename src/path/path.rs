@@ -6,7 +6,7 @@ use super::history::{Failure, History, Reliance};
 use crate::biabduction::{Context, Precondition, State};
 use crate::limits;
 use crate::logic::{Atom, Fact, Origin, Range, Rewriter, Storage, Term, Terms, Traits, Variable};
-use crate::results::{Doubt, Obstacle, Place};
+use crate::results::{Doubt, Identity, Obstacle, Place};
 use crate::solver::Answer;
 
 #[derive(Clone, Default)]
@@ -69,6 +69,11 @@ impl Leaf {
         matches!(self.ending, Ending::Stops(Stop::Contradicts))
     }
 
+    /// That of the fault that it ends in.
+    pub fn identity(&self) -> Option<Identity> {
+        if let Ending::Fails(failure) = &self.ending { Some(failure.fault.identity()) } else { None }
+    }
+
     pub fn obstacle(&self) -> Option<&Obstacle> {
         if let Ending::GivenUp(obstacle) = &self.ending { Some(obstacle) } else { None }
     }
@@ -109,7 +114,12 @@ impl Path {
         if self.history.reliances.len() < limits::RELIANCES
             || self.history.reliances.iter().all(|known| known.doubt != doubt)
         {
-            self.history.reliances.push(Reliance { doubt, position: self.state.precondition.len(), fact });
+            self.history.reliances.push(Reliance {
+                doubt,
+                position: self.state.precondition.len(),
+                fact,
+                until: u32::MAX,
+            });
         }
     }
 

@@ -98,6 +98,7 @@ impl<'a> Splitter<'a> {
                 }
                 Err(Interrupt::Split(fact)) => {
                     splits += 1;
+                    path.history.circumstances.note_case(self.context.terms, fact.base);
                     let holding = self.branch(path.clone(), fact);
                     pending.extend(self.branch(path, fact.negated()).into_iter().chain(holding));
                 }

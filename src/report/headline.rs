@@ -140,6 +140,7 @@ impl<'a> Headline<'a> {
                     assumed(self.context, assumption)
                 )
             }
+            Doubt::AtExit => "the program ends here, and the system takes it back".to_owned(),
             Doubt::Input(id) => format!("this rests on the data that `{}` delivers", self.context.name(id)),
             Doubt::Assumed(assumption) => {
                 let unseen = assumed(self.context, assumption);
@@ -158,7 +159,7 @@ impl<'a> Headline<'a> {
             match *doubt {
                 Doubt::FailedAllocation(_) if self.fault.kind == FaultKind::UncheckedAllocation => {}
                 Doubt::FailedAllocation(place) => allocators.push(self.allocator(Some(place))),
-                Doubt::Contradicts(_) | Doubt::NotKept(_) => {}
+                Doubt::Contradicts(_) | Doubt::NotKept(_) | Doubt::AtExit => {}
                 Doubt::Assumed(Assumption::Function(id) | Assumption::Hook(id)) | Doubt::Input(id) => {
                     unseen.push(format!("`{}`", self.context.name(id)))
                 }

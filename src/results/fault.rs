@@ -60,6 +60,8 @@ pub enum Doubt {
     NotKept(Assumption),
     /// The only sign that callers can bring it about is what the function itself does at this place.
     Contradicts(Place),
+    /// The block is lost as the program ends.
+    AtExit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -114,9 +116,11 @@ impl FaultKind {
     }
 }
 
+/// What tells one fault from another: the faulting statement, or for a leak the allocation.
+pub type Identity = (FaultKind, Place);
+
 impl Fault {
-    /// What tells one fault from another: the faulting statement, or for a leak the allocation.
-    pub fn identity(&self) -> (FaultKind, Place) {
+    pub fn identity(&self) -> Identity {
         let allocation = self.trace.iter().find(|step| step.event == Event::Allocated).filter(|_| self.kind.is_leak());
         (self.kind, allocation.or(self.trace.last()).map_or(self.place, |step| step.place))
     }

@@ -9,7 +9,7 @@ use std::ops::AddAssign;
 use serde::{Deserialize, Serialize};
 
 pub use contract::{Block, BlockState, Cell, Content, Contract, Fact, Formula, Outcome, Segment, Value};
-pub use fault::{Access, Detail, Doubt, Event, Fault, FaultKind, Step};
+pub use fault::{Access, Detail, Doubt, Event, Fault, FaultKind, Identity, Step};
 
 use crate::ir::{SiteId, SymbolId};
 

@@ -1,5 +1,6 @@
 //! Runs the analysis over a whole program. Each function starts as soon as its callees are done.
 
+mod callers;
 mod findings;
 mod graph;
 mod memo;
@@ -12,6 +13,7 @@ use std::collections::BinaryHeap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
+use self::callers::Callers;
 use self::graph::Graph;
 use self::memo::{Job, Memo};
 pub use self::store::{Key, Store};
@@ -63,8 +65,15 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
     };
     memo.iter().for_each(|memo| memo.save(fresh));
 
-    let summary = |id: SymbolId| table.summary(graph.index[&id]).0;
-    let findings = |ids: &[SymbolId]| ids.iter().flat_map(|&id| &summary(id).findings).collect::<Vec<_>>().into_iter();
+    let summary = |id: SymbolId| &**table.summary(graph.index[&id]).0;
+    let callers = Callers::new(&catalog, graph.nodes.iter().map(|node| node.id), &starts, &summary);
+    let findings = |ids: &[SymbolId]| {
+        let all = ids.iter().flat_map(|&id| summary(id).findings.iter().map(move |fault| (id, fault)));
+        all.filter(|(id, fault)| !callers.rule_out(*id, fault.identity()))
+            .map(|it| it.1)
+            .collect::<Vec<_>>()
+            .into_iter()
+    };
     let reported = if request.options.entry.is_some() { &starts } else { &program.listed };
     let proved = match starts.is_empty() {
         true => request.options.entry.is_none() && program.listed.iter().all(|&id| summary(id).is_safe),

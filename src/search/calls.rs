@@ -40,7 +40,7 @@ fn with_summary<'a>(
             let is_proved = summary.result.obstacles.is_empty();
             let is_cheap = summary.cost <= walk.steps_left() / 8 && has_own_block(walk, invocation, &path);
             own.is_precise
-                || (is_cheap && !summary.is_exact())
+                || (is_cheap && !(summary.is_exact() && is_proved))
                 || (is_proved && (summary.has_lists || summary.total().is_none()))
         }
     };

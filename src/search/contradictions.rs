@@ -71,14 +71,10 @@ impl Tests {
             return;
         };
         let terminator = &frame.function.blocks[site.block.0 as usize].terminator;
-        match (comparison, left, right) {
+        match comparison {
             _ if !matches!(*terminator, Terminator::Branch { condition, .. } if condition == Operand::Variable(target)) =>
                 {}
-            (Comparison::Equal | Comparison::NotEqual, own, Operand::Constant { value: 0, .. })
-            | (Comparison::Equal | Comparison::NotEqual, Operand::Constant { value: 0, .. }, own) => {
-                self.note_null_test(context, frame, statement.site, own, path)
-            }
-            (Comparison::Equal | Comparison::NotEqual, ..) => {}
+            Comparison::Equal | Comparison::NotEqual => {}
             _ => {
                 let [left, right] = [left, right].map(|operand| frame.value(context, &path.state, operand).form());
                 let difference = context.terms.subtract(left, right).base;
@@ -92,20 +88,7 @@ impl Tests {
         }
     }
 
-    pub fn note_terminator(
-        &mut self,
-        context: &Context,
-        frame: &Frame,
-        site: SiteId,
-        terminator: &Terminator,
-        path: &Path,
-    ) {
-        if let Terminator::Branch { condition, .. } = *terminator {
-            self.note_null_test(context, frame, site, condition, path);
-        }
-    }
-
-    fn note_null_test(&mut self, context: &Context, frame: &Frame, site: SiteId, operand: Operand, path: &Path) {
+    pub fn note_null_test(&mut self, context: &Context, frame: &Frame, site: SiteId, operand: Operand, path: &Path) {
         let (terms, tested) = (context.terms, frame.place(site));
         if frame.size(terms, operand) != terms.pointer_bits / 8 || frame.function.sites[site.0 as usize].is_macro {
             return;

@@ -3,18 +3,19 @@
 
 use std::collections::BTreeMap;
 
+use super::blame::{Blame, Grounds};
 use super::faults::{Faults, describe};
-use super::handles;
+use super::{grounds, handles};
 use crate::biabduction::{Context, Demand, Purpose, Slot};
 use crate::execute::Walk;
 use crate::logic::{Base, Object, Range, Status, Storage, Term};
-use crate::path::{Handle, Latency, Loan, Path, Reliance, leaks};
+use crate::path::{Handle, Loan, Path, Reliance, leaks};
 use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Place, Step};
 
 /// A block or a handle that code without a body has seen, on one path.
 struct Showing {
     made: Place,
-    /// The calls that may have kept it, if they are told apart.
+    /// The calls that may have kept it.
     passed: Vec<Place>,
     /// What the path has found their results to be.
     answers: Vec<(Range, bool)>,
@@ -44,7 +45,7 @@ pub struct Custody {
     /// By the pointer and the place of its `free`: the exits that leave it in its cell, and one that replaces it.
     dangling: BTreeMap<(Base, Place), Vec<(Fault, Path)>>,
     replacing: BTreeMap<(Base, Place), Place>,
-    lost: Vec<(Showing, Fault, Latency, Path)>,
+    lost: Vec<(Showing, Fault, Grounds, Path)>,
     /// Each with where it is released, if only the name of that function says so.
     freed: Vec<(Showing, Option<Place>)>,
 }
@@ -63,15 +64,14 @@ impl Custody {
     pub fn conclude(self, walk: &mut Walk, faults: &mut Faults) {
         for (key, exits) in self.dangling {
             let Some(&other) = self.replacing.get(&key) else { continue };
-            exits.into_iter().any(|(mut fault, mut path)| {
-                fault.doubts.push(Doubt::Contradicts(other));
-                faults.confirm(walk, &mut path, fault, Latency::Manifest).is_some()
+            exits.into_iter().any(|(fault, mut path)| {
+                let grounds = Grounds { contradiction: Some(other), ..grounds::of_path(&path) };
+                faults.confirm(walk, &mut path, fault, grounds).is_some()
             });
         }
-        for (lost, mut fault, latency, mut path) in self.lost {
+        for (lost, fault, grounds, mut path) in self.lost {
             if let Some((_, released)) = self.freed.iter().find(|freed| freed.0.speaks_for(&lost)) {
-                fault.doubts.extend(released.map(Doubt::Contradicts));
-                faults.confirm(walk, &mut path, fault, latency);
+                faults.confirm(walk, &mut path, fault, Grounds { contradiction: *released, ..grounds });
             }
         }
     }
@@ -93,7 +93,7 @@ impl Custody {
                 let mut fault =
                     describe(path, FaultKind::MemoryLeak, None, context.trail(Event::Lost).steps().collect());
                 fault.trace.insert(0, Step { place: made, event: Event::Allocated });
-                self.lost.push((showing, fault, path.history.circumstances.latency(), path.clone()));
+                self.lost.push((showing, fault, grounds::of_path(path), path.clone()));
             }
         }
     }
@@ -118,7 +118,7 @@ impl Custody {
                 }
             } else if let Some(read) = own_read(path, root)
                 && !is_node(path, root)
-                && path.history.circumstances.latency() == Latency::Manifest
+                && !matches!(grounds::of_path(path).blame(), Blame::Latent(..))
                 && state.known(context).range(root.into()).high > 0
             {
                 let exit =
@@ -145,20 +145,19 @@ impl Custody {
         for (root, object) in lent {
             let Some(born) = object.born.as_ref().map(|born| born.1.first().place) else { continue };
             let may_keep = |loan: &&Loan| !loan.is_constant;
-            let keepers: Vec<_> = loans(root).filter(may_keep).map(|loan| loan.to).collect();
-            let showing = Showing::new(path, born, Vec::new(), &keepers);
+            let (calls, keepers): (Vec<_>, Vec<_>) =
+                loans(root).filter(may_keep).map(|loan| (loan.at, loan.to)).unzip();
+            let showing = Showing::new(path, born, calls, &keepers);
             if !object.is_live() {
                 self.freed.push((showing, None));
             } else if lost.contains(&root) {
-                let mut fault =
+                let fault =
                     describe(path, FaultKind::MemoryLeak, Some(object), context.trail(Event::Lost).steps().collect());
-                fault.doubts.extend(loans(root).map(|loan| Doubt::NotKept(loan.to)));
-                fault.doubts.sort_unstable();
-                fault.doubts.dedup();
-                let latency = history.circumstances.latency().or_if(object.latent_leak);
+                let mut grounds = grounds::of_block(path, object);
+                grounds.doubts.extend(loans(root).map(|loan| Doubt::NotKept(loan.to)));
                 match loans(root).find(may_keep) {
-                    Some(_) => self.lost.push((showing, fault, latency, path.clone())),
-                    None => _ = faults.confirm(walk, &mut path.clone(), fault, latency),
+                    Some(_) => self.lost.push((showing, fault, grounds, path.clone())),
+                    None => _ = faults.confirm(walk, &mut path.clone(), fault, grounds),
                 }
             }
         }
@@ -208,7 +207,7 @@ fn judge_reallocations(walk: &mut Walk, faults: &mut Faults, result: Option<Term
             && let Some(place) = last_write(path, at.root, context)
         {
             let fault = describe(path, FaultKind::MemoryLeak, None, vec![Step { place, event: Event::Lost }]);
-            faults.confirm(walk, &mut path.clone(), fault, path.history.circumstances.latency());
+            faults.confirm(walk, &mut path.clone(), fault, grounds::of_path(path));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Descriptors that are lost, or closed twice. One is followed while it stays in variables.
 
 use super::faults::{Faults, describe};
+use super::grounds;
 use crate::execute::{Frame, Primitive, Site, Walk};
 use crate::ir::{Callee, Instruction};
 use crate::logic::{Atom, Term, Trail};
@@ -92,8 +93,8 @@ fn judge_lost(walk: &mut Walk, faults: &mut Faults, result: Option<Term>, path: 
         if !is_callees && !path.has_matched(terms, atom) && range.high > LAST_STANDARD {
             let mut fault = describe(path, FaultKind::ResourceLeak, None, lost.clone());
             fault.trace.splice(0..0, opened.steps());
-            let latency = path.history.circumstances.latency();
-            faults.confirm(walk, &mut path.clone(), fault, latency).iter().for_each(|it| path.history.add_leak(it));
+            let grounds = grounds::of_path(path);
+            faults.confirm(walk, &mut path.clone(), fault, grounds).iter().for_each(|it| path.history.add_leak(it));
         }
         path.history.descriptors.note(terms, atom, Handling::Kept);
     }
@@ -124,6 +125,8 @@ fn judge_closes(walk: &mut Walk, faults: &mut Faults, path: &Path) {
         let circumstances = &path.history.circumstances;
         let is_indirect = [first, second].iter().any(|trail| trail.own_place().is_none());
         let is_tested = circumstances.callee_tested.iter().any(|tested| tested != atom);
-        faults.confirm(walk, &mut path.clone(), fault, circumstances.latency().or_if(is_indirect && is_tested));
+        let mut grounds = grounds::of_path(path);
+        grounds.callee_test = grounds.callee_test.or_if(is_indirect && is_tested);
+        faults.confirm(walk, &mut path.clone(), fault, grounds);
     }
 }

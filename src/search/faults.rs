@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::blame;
+use super::blame::{Blame, Coincidence, Grounds};
+use super::grounds;
 use crate::biabduction::Violation;
 use crate::execute::Walk;
 use crate::limits;
 use crate::logic::{Object, Origin, Trail, Traits};
-use crate::path::{Failure, Latency, Path, Symptom};
+use crate::path::{Ending, Failure, Latency, Leaf, Path, Symptom};
 use crate::results::{Assumption, Detail, Doubt, Event, Fault, FaultKind, Step};
 use crate::solver::{Answer, Effort};
 
@@ -35,7 +36,7 @@ pub fn describe(path: &Path, kind: FaultKind, object: Option<&Object>, ending: V
         trace.extend_from_slice(&steps[common..]);
         inside = steps;
     }
-    Fault { kind, place, trace, doubts: path.history.doubts(), detail: Detail::None }
+    Fault { kind, place, trace, doubts: Vec::new(), detail: Detail::None }
 }
 
 /// Whether the fault hangs on a number or a pointer, rather than on what happened to a block.
@@ -53,8 +54,10 @@ fn is_about_values(kind: FaultKind) -> bool {
 #[derive(Default)]
 pub struct Faults {
     pub findings: Vec<Fault>,
-    /// Those that need an unlikely entry state. They are findings only if no entry state does better.
-    pub unlikely: Vec<Fault>,
+    /// Those that need a coincidence, each with the path to it. They are findings if no entry state does better.
+    pub unlikely: Vec<(Coincidence, Fault, Path)>,
+    /// Some of the paths to each finding.
+    pub alarms: Vec<Leaf>,
     /// Those that exact paths reach, latent ones included.
     pub confirmed: Vec<Failure>,
     /// How often a path has confirmed one.
@@ -72,14 +75,14 @@ impl Faults {
             Symptom::Violation(violation, trail) => self.violated(walk, path, &violation, &trail),
             Symptom::Leak(block, trail) | Symptom::ReturnedLocal(block, trail) => {
                 let fault = describe(path, kind, Some(&block), trail.steps().collect());
-                let latency = path.history.circumstances.latency().or_if(block.latent_leak);
-                self.confirm(walk, path, fault, latency)
+                self.confirm(walk, path, fault, grounds::of_block(path, &block))
             }
             // It stays a finding only if no other path gives it a size, and the path goes on untouched.
             Symptom::EmptyAllocation(trail) => {
                 if !path.history.is_speculative {
                     let fault = describe(path, kind, None, trail.steps().collect());
-                    self.confirm(walk, &mut path.clone(), fault, path.history.circumstances.guard);
+                    let grounds = Grounds { invariant: Latency::Manifest, ..grounds::of_path(path) };
+                    self.confirm(walk, &mut path.clone(), fault, grounds);
                 }
                 None
             }
@@ -91,8 +94,7 @@ impl Faults {
                 Some(failure)
             }
             Symptom::Failed(failure, call) | Symptom::Carried(failure, call) => {
-                let (fault, latency) = (inherited(path, &call, &failure), blame::of_inherited(walk, path, &failure));
-                self.confirm(walk, path, fault, latency)
+                self.confirm(walk, path, inherited(path, &call, &failure), grounds::of_inherited(walk, path, &failure))
             }
         }
     }
@@ -103,32 +105,44 @@ impl Faults {
         let mut fault = describe(path, violation.kind, object, trail.steps().collect());
         fault.detail = violation.detail;
         for origin in terms.variables(violation.culprit).iter().filter_map(|&atom| terms.origin(atom)) {
-            match origin {
-                Origin::Unwritten(Some(place)) => fault.trace.insert(0, Step { place, event: Event::Declared }),
-                Origin::FailedAllocation(place) => fault.doubts.push(Doubt::FailedAllocation(place)),
-                Origin::Input(function) => fault.doubts.push(Doubt::Input(function)),
-                _ => {}
+            if let Origin::Unwritten(Some(place)) = origin {
+                fault.trace.insert(0, Step { place, event: Event::Declared });
             }
         }
-        fault.doubts.sort_unstable();
-        fault.doubts.dedup();
-        let latency = blame::of_violation(walk, path, violation);
+        let grounds = grounds::of_violation(walk, path, violation, trail.first().place);
         // A bound that was demanded for a whole range of values refutes nothing about one of them.
         path.history.is_speculative |=
             violation.kind == FaultKind::OutOfBounds && terms.traits(violation.culprit).has(Traits::ABSTRACT);
         // An earlier comparison may have shown that delivered data has a terminator.
         path.history.is_speculative |= violation.kind == FaultKind::OutOfBounds
-            && fault.doubts.iter().any(|doubt| matches!(doubt, Doubt::Input(_)))
+            && grounds.doubts.iter().any(|doubt| matches!(doubt, Doubt::Input(_)))
             && violation.root.is_some_and(|root| path.history.estimates.has_tested(root));
-        let is_unlikely = latency == Latency::Manifest && blame::needs_unlikely_entry(walk, path, violation);
-        let (count, copy) = (self.confirmations, is_unlikely.then(|| fault.clone()));
-        let failure = self.confirm(walk, path, fault, latency.or_if(is_unlikely));
-        self.unlikely.extend(copy.filter(|_| self.confirmations > count));
+        let (count, coincidence) = (self.confirmations, grounds.sole_coincidence());
+        let failure = self.confirm(walk, path, fault, grounds);
+        if let Some((coincidence, failure)) = coincidence.zip(failure.as_ref()).filter(|_| self.confirmations > count) {
+            self.unlikely.push((coincidence, Fault::clone(&failure.fault), path.clone()));
+        }
         failure
     }
 
+    /// Makes findings of the faults that needed no coincidence after all.
+    pub fn promote(&mut self, is_certain: impl Fn(Coincidence, &Fault) -> bool) {
+        for (_, fault, path) in std::mem::take(&mut self.unlikely).into_iter().filter(|it| is_certain(it.0, &it.1)) {
+            add_alarm(&mut self.alarms, &path, &Failure { fault: Arc::new(fault.clone()), latency: Latency::Manifest });
+            self.findings.push(fault);
+        }
+    }
+
     /// `None` if the path is infeasible, or was given up because that cannot be told.
-    pub fn confirm(&mut self, walk: &mut Walk, path: &mut Path, fault: Fault, latency: Latency) -> Option<Failure> {
+    pub fn confirm(&mut self, walk: &mut Walk, path: &mut Path, mut fault: Fault, grounds: Grounds) -> Option<Failure> {
+        let latency;
+        (latency, fault.doubts) = match grounds.blame() {
+            Blame::Error => (Latency::Manifest, Vec::new()),
+            Blame::Warning(doubts) => (Latency::Manifest, doubts),
+            Blame::Latent(latency, doubts) => (latency, doubts),
+        };
+        fault.doubts.sort_unstable();
+        fault.doubts.dedup();
         let (context, environment, id) = (walk.context, walk.environment, fault.identity());
         // A skipped function of the program keeps invariants that overwriting its memory does not. Only what a path
         // does with blocks is worth reporting after it, and in a whole program, where running it was affordable, nothing.
@@ -144,7 +158,9 @@ impl Faults {
             // The path may be infeasible, so callers must not take it for a witness.
             path.history.is_speculative |= !fault.kind.is_leak()
                 && context.solver.satisfiable(path.state.known(context), Effort::Fast) != Answer::Yes;
-            return Some(Failure { fault: Arc::new(fault), latency: Latency::Manifest });
+            let failure = Failure { fault: Arc::new(fault), latency: Latency::Manifest };
+            add_alarm(&mut self.alarms, path, &failure);
+            return Some(failure);
         }
         let (is_latent, failure) = (latency != Latency::Manifest, Failure { fault: Arc::new(fault), latency });
         let is_known = |known: &Failure| known.fault.identity() == id;
@@ -157,7 +173,10 @@ impl Faults {
                 if !self.confirmed.iter().any(|known| is_known(known) && known.latency == latency) {
                     self.confirmed.push(failure.clone());
                 }
-                self.findings.extend((!is_latent).then(|| Fault::clone(&failure.fault)));
+                if !is_latent {
+                    add_alarm(&mut self.alarms, path, &failure);
+                    self.findings.push(Fault::clone(&failure.fault));
+                }
             }
             _ if self.confirmed.iter().any(is_known) || (is_exact && is_latent && !environment.is_closed) => {
                 path.history.is_speculative = true
@@ -177,6 +196,11 @@ fn inherited(path: &Path, call: &Trail, failure: &Failure) -> Fault {
     let ending = if ending.len() > 48 { [&ending[..16], &ending[ending.len() - 32..]].concat() } else { ending };
     let mut fault = describe(path, failure.fault.kind, None, ending);
     fault.detail = failure.fault.detail;
-    fault.doubts.extend(failure.fault.doubts.iter().filter(|doubt| !path.history.doubts().contains(doubt)));
     fault
+}
+
+pub fn add_alarm(alarms: &mut Vec<Leaf>, path: &Path, failure: &Failure) {
+    if alarms.iter().filter(|known| known.identity() == Some(failure.fault.identity())).count() < limits::ALARMS {
+        alarms.push(Leaf { path: path.clone(), ending: Ending::Fails(failure.clone()) });
+    }
 }

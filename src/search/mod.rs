@@ -8,26 +8,31 @@ mod contradictions;
 mod custody;
 mod descriptors;
 mod faults;
+mod grounds;
 mod handles;
+mod inquiry;
+mod nulls;
 mod sampling;
 mod witnesses;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
 use smallvec::{SmallVec, smallvec};
 
+use self::blame::Coincidence;
 pub use self::contradictions::Contradiction;
 use self::contradictions::Tests;
 use self::custody::Custody;
 use self::faults::Faults;
-pub use self::witnesses::witnesses;
+pub use self::inquiry::{Inquiry, inquire};
+pub use self::witnesses::{alarms, witnesses};
 use crate::abstraction::sweep;
 use crate::biabduction::Context;
 use crate::execute::{
     Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Position, Site, Start, Strategy, Walk,
 };
-use crate::ir::{BlockId, Call, Instruction};
+use crate::ir::{BlockId, Call, Function, Instruction, SiteId, Statement, Terminator};
 use crate::limits;
 use crate::logic::{Status, Term};
 use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom, Tester};
@@ -52,6 +57,8 @@ pub struct Search {
     pub findings: Vec<Fault>,
     /// The faults that exact paths reach, latent ones included.
     pub confirmed: Vec<Failure>,
+    /// Some of the paths to each finding.
+    pub alarms: Vec<Leaf>,
     /// Some of the paths that were cut in a loop.
     looping: Vec<Leaf>,
     /// Whether that was a loop that no path had left yet.
@@ -78,6 +85,8 @@ struct Searcher {
     faults: Faults,
     custody: Custody,
     tests: Tests,
+    /// The statements of the function that some path has got past.
+    passed: BTreeSet<SiteId>,
     rounds: BTreeMap<Key, Round>,
     /// How often it has got more steps, and how many blocks it had reached the last time.
     grants: (u32, usize),
@@ -95,28 +104,72 @@ pub fn search(
     confirmed: &[Failure],
 ) -> Search {
     let mut walk = Walk::new(context, environment, limits.steps);
-    let mut searcher = Searcher {
-        limits,
-        faults: Faults::confirming(confirmed),
-        custody: Custody::default(),
-        tests: Tests::default(),
-        rounds: BTreeMap::new(),
-        grants: (0, 0),
-        call_limit: u64::MAX,
-        result: Search::default(),
-    };
+    let mut searcher = Searcher::new(limits, confirmed);
     walk.begin(start);
     walk.run(&mut searcher);
     searcher.custody.conclude(&mut walk, &mut searcher.faults);
     let (sized, harvest) = (std::mem::take(&mut walk.machine.sized), walk.finish());
-    let Faults { mut findings, unlikely, confirmed, .. } = searcher.faults;
-    if !harvest.has_given_up && !harvest.leaves.iter().any(|leaf| leaf.is_finished() && !leaf.is_contradicted()) {
-        findings.extend(unlikely);
-    }
+    let always_fails =
+        !harvest.has_given_up && !harvest.leaves.iter().any(|leaf| leaf.is_finished() && !leaf.is_contradicted());
+    searcher.faults.promote(|coincidence, fault| {
+        always_fails || (coincidence == Coincidence::OfCases && !searcher.passed.contains(&fault.place.site))
+    });
+    let Faults { mut findings, alarms, confirmed, .. } = searcher.faults;
     findings.retain(|fault| fault.kind != FaultKind::ZeroSizeAllocation || !sized.contains(&fault.identity().1));
     let nullable = &environment.entry(start.id).symbol.attributes.nullable;
     let contradictions = searcher.tests.contradictions(context, start, nullable, &harvest.leaves);
-    Search { harvest, findings, confirmed, contradictions, ..searcher.result }
+    Search { harvest, findings, alarms, confirmed, contradictions, ..searcher.result }
+}
+
+impl Searcher {
+    fn new(limits: Limits, confirmed: &[Failure]) -> Self {
+        Self {
+            limits,
+            faults: Faults::confirming(confirmed),
+            custody: Custody::default(),
+            tests: Tests::default(),
+            passed: BTreeSet::new(),
+            rounds: BTreeMap::new(),
+            grants: (0, 0),
+            call_limit: u64::MAX,
+            result: Search::default(),
+        }
+    }
+
+    /// Gives the callee that is about to run in place its share. It gets more while the search may still be the proof.
+    fn share_steps(&mut self, walk: &Walk) {
+        if !walk.environment.is_closed {
+            let thirds = if walk.harvest.is_cut || walk.harvest.has_given_up { 1 } else { 2 };
+            self.call_limit = walk.steps_spent() + walk.steps_left() * thirds / 3;
+        }
+    }
+
+    /// A path of the analyzed function has come to this statement of the block, or to its end.
+    fn arrive(&mut self, walk: &Walk, frame: &Frame, (block, index): (BlockId, usize), path: &mut Path) {
+        let (context, code) = (walk.context, &frame.function.blocks[block.0 as usize]);
+        let (earlier, rest) = code.statements.split_at(index);
+        let site = rest.first().map_or(code.site, |statement| statement.site);
+        self.passed.extend(earlier.last().map(|it| it.site).filter(|&last| last != site || rest.is_empty()));
+        path.history.close_reliances(path.state.clock);
+        if let Some(test) = nulls::tested(frame, block, rest.first().map(|statement| &statement.instruction)) {
+            self.tests.note_null_test(context, frame, site, test.0, path);
+            nulls::note(context, frame, block, test, path);
+        }
+        path.history.circumstances.is_ending = walk.environment.is_closed
+            && only_returns(frame.function, rest, &code.terminator)
+            && walk.environment.entry(frame.id).symbol.name == "main";
+    }
+}
+
+/// Whether nothing happens from here on but the end of scopes.
+fn only_returns(function: &Function, rest: &[Statement], terminator: &Terminator) -> bool {
+    let is_end = |it: &Statement| matches!(it.instruction, Instruction::Release { .. } | Instruction::Forget { .. });
+    let next = |&(_, terminator): &(&[Statement], &Terminator)| match *terminator {
+        Terminator::Jump(next) => function.blocks.get(next.0 as usize).map(|it| (&it.statements[..], &it.terminator)),
+        _ => None,
+    };
+    let way = std::iter::successors(Some((rest, terminator)), next).take(function.blocks.len());
+    way.take_while(|it| it.0.iter().all(is_end)).any(|it| matches!(it.1, Terminator::Return(_)))
 }
 
 fn has_failed(path: &Path) -> bool {
@@ -133,6 +186,10 @@ fn note_call(walk: &Walk, site: Site, call: &Call, path: &mut Path) {
     let given = call.arguments.iter().map(|it| site.frame.value(walk.context, &path.state, it.value).base);
     let is_freed = |root: &_| path.state.heap.object(*root).is_some_and(|it| it.status == Status::Dead);
     path.history.circumstances.dangling_arguments = given.filter(is_freed).collect();
+    let tests = &mut path.history.circumstances.null_tests;
+    if !tests.is_empty() && call.expected().is_some_and(|id| nulls::is_handler(walk.environment, id)) {
+        tests.iter_mut().for_each(|test| test.is_handled = true);
+    }
     if callee.is_none_or(|it| it.primitive.is_none() && !it.symbol.is_model) {
         path.history.circumstances.needs_at_call = path.state.precondition.len();
     }
@@ -222,6 +279,8 @@ impl<'a> Strategy<'a> for Searcher {
             lengths[0] = path.state.precondition.len();
             lengths.rotate_left(1);
         }
+        let stays = |shape: &Loop| shape.entry + 1 == from && !shape.is_left_by(from, to);
+        path.history.circumstances.has_chosen_round |= jump.is_callers_choice && frame.plan.loops.iter().any(stays);
         for shape in frame.plan.loops.iter().filter(|shape| shape.is_left_by(from, to)) {
             if let Some(round) = self.rounds.get_mut(&frame.loop_key(shape.entry)) {
                 // A loop that only failing allocations leave still has to be seen to its end.
@@ -235,6 +294,7 @@ impl<'a> Strategy<'a> for Searcher {
     fn before(&mut self, walk: &mut Walk<'a>, site: Site<'_, 'a>, mut path: Path) -> SmallVec<[Path; 1]> {
         descriptors::note(walk, site, &mut path);
         if site.frame.depth == 0 {
+            self.arrive(walk, site.frame, (site.block, site.point.statement as usize), &mut path);
             handles::note(walk, site, &mut path);
             self.tests.note_statement(walk.context, site, &path);
         }
@@ -244,10 +304,9 @@ impl<'a> Strategy<'a> for Searcher {
         smallvec![path]
     }
 
-    fn ends_block(&mut self, walk: &Walk<'a>, frame: &Frame, block: BlockId, path: &Path) {
+    fn ends_block(&mut self, walk: &Walk<'a>, frame: &Frame, block: BlockId, path: &mut Path) {
         if frame.depth == 0 {
-            let code = &frame.function.blocks[block.0 as usize];
-            self.tests.note_terminator(walk.context, frame, code.site, &code.terminator, path);
+            self.arrive(walk, frame, (block, frame.function.blocks[block.0 as usize].statements.len()), path);
         }
     }
 
@@ -263,10 +322,8 @@ impl<'a> Strategy<'a> for Searcher {
     }
 
     fn call(&mut self, walk: &mut Walk<'a>, invocation: Invocation<'_, 'a>, path: Path) -> Returned {
-        if invocation.site.frame.depth == 0 && !walk.environment.is_closed {
-            // It gets more while the search may still be the proof.
-            let thirds = if walk.harvest.is_cut || walk.harvest.has_given_up { 1 } else { 2 };
-            self.call_limit = walk.steps_spent() + walk.steps_left() * thirds / 3;
+        if invocation.site.frame.depth == 0 {
+            self.share_steps(walk);
         }
         calls::call(walk, self.limits, invocation, path)
     }

@@ -41,6 +41,7 @@ impl Class {
             }
             held.extend(born.filter(|_| object.can_leak()));
         }
+        held.extend(path.history.handles.iter().filter(|handle| handle.released.is_none()).map(|handle| handle.made));
         (path.history.is_speculative, path.history.leaks.len()).hash(&mut values);
         let blocks = FxBuildHasher.hash_one((&held, &dangling, has_failed(path)));
         Self { blocks, values: values.finish(), stakes: held.len() + dangling.len() }

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::sampling::{self, Class};
 use super::{Search, has_failed};
-use crate::biabduction::Context;
-use crate::contract::{Coverage, Tree, export};
+use crate::biabduction::{Context, Demand, Need};
+use crate::contract::{Alarms, Coverage, Tree, export};
 use crate::execute::{Start, merge_given_up};
 use crate::limits::WITNESSES;
-use crate::logic::{Range, Sign, Term};
-use crate::path::{Ending, Leaf, Path, Stop};
+use crate::logic::{Range, Sign, Term, Traits};
+use crate::path::{Ending, Failure, Leaf, Path, Stop};
 use crate::results::Place;
 
 const NO_LISTS: &str = "a search has no lists";
@@ -31,6 +31,26 @@ pub fn witnesses(context: &Context, start: &Start, search: &Search) -> Tree {
     let unproved = sample.into_iter().filter(|leaf| leaf.path.history.is_unproved);
     let leaves = proved.into_iter().chain(&lost).chain(unproved);
     export(context, &start.parameters, leaves, &search.harvest.coinciding, Coverage::Exact).expect(NO_LISTS)
+}
+
+/// The paths to findings, if callers may rule any of those out.
+pub fn alarms(context: &Context, start: &Start, mut leaves: Vec<Leaf>) -> Option<Alarms> {
+    let selects =
+        |need: &Need| matches!(need.demand, Demand::Guard(fact) if context.terms.traits(fact.base).has(Traits::ENTRY));
+    let is_certain =
+        |leaf: &&Leaf| !leaf.path.history.is_estimated && !leaf.path.state.precondition.latest_first().any(selects);
+    let certain: Vec<_> = leaves.iter().filter(is_certain).map(Leaf::identity).collect();
+    leaves.retain(|leaf| !certain.contains(&leaf.identity()));
+    let mut failures: Vec<(Failure, bool)> = Vec::new();
+    for leaf in &leaves {
+        let Ending::Fails(failure) = &leaf.ending else { continue };
+        match failures.iter_mut().find(|known| Some(known.0.fault.identity()) == leaf.identity()) {
+            Some(known) => known.1 &= leaf.path.history.is_estimated,
+            None => failures.push((failure.clone(), leaf.path.history.is_estimated)),
+        }
+    }
+    let tree = || export(context, &start.parameters, &leaves, &[], Coverage::Sample).expect(NO_LISTS);
+    (!failures.is_empty()).then(|| Alarms { tree: tree(), failures })
 }
 
 pub fn result_range(context: &Context, path: &Path, result: Term) -> Range {

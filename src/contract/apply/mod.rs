@@ -425,7 +425,7 @@ impl<'s> Application<'s> {
         let is_incomplete = self.splitter.setbacks > 0 || self.tree.coverage == Coverage::Sample;
         let stuck = if is_incomplete { Stuck::Incomplete } else { Stuck::Shut };
         let stuck = (self.returned.is_empty() && !has_ended).then_some(stuck);
-        mark_latent(context, &mut self.returned, before);
+        mark_latent(context, &mut self.returned, before, self.call.is_result_used);
         Applied {
             returned: self.returned,
             halts: self.splitter.halts,
