@@ -109,6 +109,8 @@ pub const CONTRACTS: usize = 64;
 pub const GUARD_CHOICES: u32 = 48;
 /// How many branches a trace shows.
 pub const TRACED_BRANCHES: usize = 5;
+/// How many failed allocations a path remembers for a trace, and as many null results.
+pub const TRACED_NULLS: usize = 3;
 pub const NUMBER_TABLE: u64 = 2048;
 /// The most entries of a table of long options.
 pub const OPTION_TABLE: i128 = 512;

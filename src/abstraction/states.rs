@@ -113,6 +113,7 @@ fn attempt(context: &Context, left: &State, right: &State, policy: Policy) -> At
         dropped: false,
         replaced: Vec::new(),
         conceded: None,
+        given: None,
         outside,
     };
     let is_wider = joiner.changed || state.outside != left.outside;

@@ -220,6 +220,7 @@ impl Member<'_> {
             is_safe: result.checked > 0,
             result,
             findings: self.first.findings.clone(),
+            entry_states: self.first.entry_states.clone(),
             alarms: self.first.alarms.clone(),
             cleared: self.first.cleared.clone(),
             witnesses: self.first.witnesses.as_sample(),

@@ -4,12 +4,12 @@ use super::aliasing;
 use super::budget::Budget;
 use super::cover::Cover;
 use crate::biabduction::{Context, Demand, Hypothesis};
-use crate::contract::{Coverage, Summary};
+use crate::contract::{Coverage, Summary, display};
 use crate::execute::{Environment, Harvest, Start};
 use crate::ir::{SiteId, SymbolId};
 use crate::limits;
 use crate::logic::Terms;
-use crate::path::{Leaf, Path};
+use crate::path::{Ending, Leaf, Path};
 use crate::prove::{self, Attempt, Proof};
 use crate::results::{Doubt, Fault, Obstacle, Place, Reason, Statistics, Status};
 use crate::search::{self, Contradiction, Inquiry, Limits, Search};
@@ -216,11 +216,17 @@ impl Analysis<'_> {
         }
         let witnesses = search::witnesses(context, &self.start, &self.search);
         let is_exact = witnesses.coverage == Coverage::Exact;
+        let entry_state = |fault: &Fault| {
+            let is_own = |leaf: &&Leaf| matches!(&leaf.ending, Ending::Fails(own) if *own.fault == *fault);
+            Some((fault.clone(), display::entry_state(context, self.search.alarms.iter().find(is_own)?)?))
+        };
+        let entry_states = findings.iter().filter_map(entry_state).collect();
         alarms.append(&mut self.search.alarms);
         let is_private = self.environment.entry(self.start.id).exposure.is_private;
         Summary {
             alarms: is_private.then(|| search::alarms(context, &self.start, alarms)).flatten(),
             cleared,
+            entry_states,
             // In open code a caller can avoid a failing case, unless every precondition has one, or none can be met.
             is_safe: is_complete && result.checked > 0,
             result,

@@ -4,7 +4,7 @@ use super::read::{Overlap, clipped, overlap};
 use super::state::holds_reference;
 use super::{Context, Interrupt, Location, Outcome, Purpose, State, Violation};
 use crate::limits;
-use crate::logic::{Cell, Content, Form, Origin, Range, Storage, Term, Text};
+use crate::logic::{Cell, Content, Form, Origin, Range, Storage, Term, Text, Traits};
 use crate::results::{Access, FaultKind, Reason};
 
 /// The contents of a range, with offsets from its start.
@@ -27,6 +27,13 @@ impl State {
             self.require_apart(context, source, target, size)?;
         } else if !may_overlap && self.may_be_one_argument(source.root, target.root) {
             self.concede(Reason::PossibleFault(FaultKind::OverlappingCopy));
+        }
+        if terms.traits(size.base).has(Traits::ENTRY) {
+            // Whether a block goes along is up to a size of the caller's, such as that of a vector's elements.
+            let held: Vec<_> = self.object(source.root).values().map(|value| value.base).collect();
+            for root in held {
+                self.heap.object_mut(root).into_iter().for_each(|block| block.latent_leak |= block.can_leak());
+            }
         }
         argument(1);
         let excerpt = self.excerpt(context, source, size)?;

@@ -1,10 +1,12 @@
 //! The paper's pair of a precondition and a current symbolic heap (§6.3).
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 
 use super::{Context, Demand, Need, Outside, Precondition};
-use crate::logic::{Atom, Base, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Traits};
-use crate::results::{Access, PointerLoss, Reason};
+use crate::logic::{Atom, Base, Facts, Form, Heap, Object, Origin, Rewriter, Term, Terms, Thing, Trail, Traits};
+use crate::results::{Access, Event, PointerLoss, Reason};
 use crate::solver::Knowledge;
 
 /// A program variable of some frame.
@@ -23,6 +25,8 @@ pub struct State {
     pub outside: Outside,
     /// The substitutions of the current statement, for whoever holds terms outside the state.
     pub replaced: Vec<(Atom, Form)>,
+    /// While a model runs, the pointers among the arguments that the program gave it. Only messages use them.
+    pub given: Option<Rc<[Option<Base>]>>,
     /// Orders the events of a trace.
     pub clock: u32,
     /// A reference to a block may have gone since leaks were last looked for.
@@ -95,7 +99,23 @@ impl State {
     /// Adds a demand to the precondition (`learn-finish`).
     pub fn learn(&mut self, context: &Context, demand: Demand, access: Access, exact: bool) {
         let exact = exact && !context.cursor.borrow().is_tentative;
-        self.precondition.push(Need { demand, gate: None, exact, trail: Some(context.access_trail(access)) });
+        let pointer = demand.location().map(|at| at.root).or(demand.bases().next());
+        let trail = Some(self.trail_to(context, access, pointer.unwrap_or(Base::EMPTY)));
+        self.precondition.push(Need { demand, gate: None, exact, trail });
+    }
+
+    /// The way to an access through the pointer, with the argument of a library function that it comes from.
+    pub fn trail_to(&self, context: &Context, access: Access, pointer: Base) -> Trail {
+        let own = context.terms.variables(pointer);
+        let is_source = |given: &Option<Base>| {
+            given.is_some_and(|it| {
+                it == pointer || own.first().is_some_and(|own| context.terms.variables(it).contains(own))
+            })
+        };
+        match self.given.as_ref().and_then(|given| u8::try_from(given.iter().position(is_source)?).ok()) {
+            Some(index) => context.trail(Event::Faulted { access, argument: Some(index) }),
+            None => context.access_trail(access),
+        }
     }
 
     pub fn has_learned(&self, demand: Demand) -> bool {

@@ -7,7 +7,7 @@ use super::tree::{Coverage, Exit, Fork, Post, Tree};
 use crate::biabduction::{Context, Demand, Need, State, UnseenCall};
 use crate::logic::{Atom, Base, Content, Fact, Frozen, Object, Rewriter, Storage, Term, Terms, Thing, Traits};
 use crate::path::{Ending, Handling, Leaf, Path};
-use crate::results::Doubt;
+use crate::results::{Doubt, Event};
 use crate::solver::{groups, has_model};
 
 /// `None` if the paths speak of lists in a way that callers cannot use.
@@ -195,6 +195,12 @@ fn post(
         kept: state.outside.kept.iter().map(|&root| rewriter.root(root)).collect(),
         has_lost_pointer: state.outside.has_lost_pointer,
         doubts: history.doubts(),
+        failures: history
+            .nulls
+            .iter()
+            .map(|it| it.1.clone())
+            .filter(|it| it.last().event == Event::AllocationFailed)
+            .collect(),
         leaks: history.leaks.clone(),
         descriptors: descriptors(context, rewriter, &leaf.path, &visible),
         is_speculative: history.is_speculative,

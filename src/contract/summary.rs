@@ -5,12 +5,14 @@ use serde::{Deserialize, Serialize};
 use super::tree::{Coverage, Exit, Tree};
 use crate::ir::{SiteId, SymbolId};
 use crate::path::Failure;
-use crate::results::{Fault, FunctionResult, Identity, Obstacle, Place, Reason, Status};
+use crate::results::{Fault, Formula, FunctionResult, Identity, Obstacle, Place, Reason, Status};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub result: FunctionResult,
     pub findings: Vec<Fault>,
+    /// What the paths of some of them take the entry state to be.
+    pub entry_states: Vec<(Fault, Formula)>,
     /// If only its own file can call it: what those callers are asked about.
     pub alarms: Option<Alarms>,
     /// Each such callee, with a finding that all its calls here rule out.
@@ -65,6 +67,7 @@ impl Summary {
         Self {
             result,
             findings: Vec::new(),
+            entry_states: Vec::new(),
             alarms: None,
             cleared: Vec::new(),
             is_safe: false,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::shapes::{List, Scope};
 use crate::biabduction::{Need, UnseenCall};
-use crate::logic::{Atom, Base, Content, Fact, Frozen, Layout, Object, RegionId, Term};
+use crate::logic::{Atom, Base, Content, Fact, Frozen, Layout, Object, RegionId, Term, Trail};
 use crate::path::{Failure, Handling, Stop};
 use crate::results::{Doubt, Obstacle, Place};
 
@@ -72,6 +72,8 @@ pub struct Post {
     pub kept: Vec<Base>,
     pub has_lost_pointer: bool,
     pub doubts: Vec<Doubt>,
+    /// The ways to the allocations that have failed.
+    pub failures: Vec<Trail>,
     pub leaks: Vec<Failure>,
     pub descriptors: Vec<(Term, Handling)>,
     pub is_speculative: bool,

@@ -25,7 +25,7 @@ struct Request {
 pub fn fails(context: &Context, path: &mut Path) -> Term {
     let (terms, place) = (context.terms, context.place());
     path.rely_on(Doubt::FailedAllocation(place), None);
-    path.history.record(path.state.tick(), context.trail(Event::AllocationFailed));
+    path.history.record_null(path.state.tick(), context.trail(Event::AllocationFailed));
     let null =
         terms.variable(Variable { origin: Origin::FailedAllocation(place), range: Range::point(0), alignment: 0 });
     terms.atom_term(null, terms.pointer_bits)

@@ -1,5 +1,6 @@
 //! Frames: into a callee that runs in place, and back out of it.
 
+use crate::results::Event;
 use std::rc::Rc;
 
 use super::frame::{Caller, Frame};
@@ -8,7 +9,7 @@ use super::machine::Machine;
 use super::statements::reserve;
 use crate::biabduction::{Context, Outcome};
 use crate::effects::{Depth, Root, Zone};
-use crate::ir::{Function, Operand, Variable};
+use crate::ir::{Argument, ArgumentKind, Function, Operand, Variable};
 use crate::logic::{Base, Content, Form, Object, Origin, Status, Storage, Term, Traits};
 use crate::path::{Path, leaks};
 
@@ -34,6 +35,9 @@ pub fn deliver(
     }
     let circumstances = &mut path.history.circumstances;
     circumstances.has_failed_call |= circumstances.is_failing && result.is_some_and(|it| it.value().is_some());
+    if frame.depth == 0 && target.is_some() && result == Some(Term::of(0, terms.pointer_bits)) {
+        path.history.record_null(path.state.tick(), context.trail(Event::GaveNull));
+    }
     match (target, result) {
         (Some(target), _) => {
             let value = result.unwrap_or_else(|| terms.fresh(Origin::Abstract, frame.bits(target)));
@@ -66,6 +70,13 @@ pub fn enter<'a>(machine: &mut Machine<'a>, invocation: Invocation<'_, 'a>, path
     for (mut path, ()) in machine.splitter.perform(path, &operation) {
         if let Some(block) = frame.function.variadic.and_then(|variadic| path.state.get(frame.slot(variadic))) {
             lay_out(invocation, block, &mut path);
+        }
+        if !site.frame.is_model() {
+            let pointer =
+                |(argument, value): (&Argument, Term)| (argument.kind != ArgumentKind::Scalar).then_some(value.base);
+            let given =
+                || invocation.call.arguments.iter().zip(invocation.arguments(context, &path)).map(pointer).collect();
+            path.state.given = is_model.then(given);
         }
         release_arguments(context, site, &mut path, |variable| variable.name.is_none());
         path.history.reads_unknown.take_if(|_| !site.frame.is_model());
@@ -176,6 +187,7 @@ pub fn come_back(context: &Context, frame: &Frame, caller: &Caller, mut result: 
         }
         result = result.map(|result| path.latent_result(context, result));
     }
+    path.state.given.take_if(|_| !caller.frame.is_model());
     caller.frame.point_at(context, caller.site);
     deliver(context, &caller.frame, caller.target, result, path);
     path.state.dropped |= result.is_some_and(|result| terms.traits(result.base).has(Traits::BLOCK));

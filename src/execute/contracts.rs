@@ -5,7 +5,8 @@ use super::invocation::Invocation;
 use super::library::formats;
 use super::machine::Machine;
 use crate::contract::{self, Applied, Tree, Unfit, Wanted};
-use crate::logic::{Base, Origin};
+use crate::effects::{Depth, Root, Zone};
+use crate::logic::{Base, Object, Origin, Term};
 use crate::path::Path;
 use crate::results::{Event, Misfit};
 
@@ -38,7 +39,6 @@ pub fn try_contracts<'a>(
         callee: invocation.callee,
         arguments: &arguments,
         variadic,
-        is_result_used: invocation.call.target.is_some(),
         tester: frame.tester(),
         width,
         wanted,
@@ -49,6 +49,24 @@ pub fn try_contracts<'a>(
     frame.point_at(context, invocation.site.statement.site);
     for (path, _) in applied.iter_mut().flat_map(|applied| &mut applied.returned) {
         packed.into_iter().for_each(|block| path.state.end_life(context, block.base, Event::ScopeEnded));
+        if invocation.call.target.is_none()
+            && path.history.circumstances.is_guarded()
+            && !path.history.circumstances.is_failing
+        {
+            excuse_refused(machine, invocation, &arguments, path);
+        }
     }
     applied
+}
+
+/// A caller that ignores the answer expects the callee to take its block. If not, that rests on the callee's tests.
+fn excuse_refused(machine: &Machine, invocation: Invocation, arguments: &[Term], path: &mut Path) {
+    for (index, argument) in (0..).zip(arguments) {
+        let zone = Zone { root: Root::Parameter(index), depth: Depth::Own };
+        if path.state.heap.object(argument.base).is_some_and(Object::can_leak)
+            && machine.environment.effects(invocation.callee).keeps.contains(&zone)
+        {
+            path.state.object_mut(argument.base).latent_leak = true;
+        }
+    }
 }

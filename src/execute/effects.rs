@@ -170,6 +170,14 @@ impl Call<'_> {
                     let (size, content) =
                         (terms.own(context.length(self.by.origin)).into(), Content::Unnamed(self.by.origin));
                     let block = path.state.allocate(context, Storage::Heap, size, 8, content).ok();
+                    // On a text that the caller knows, the callee may well never succeed.
+                    let is_known = |given: &Term| {
+                        context.literal_length(*given).is_some()
+                            || path.state.settled_length(context, *given).is_some_and(|it| it.value().is_some())
+                    };
+                    if let Some(block) = block.filter(|_| results.null && self.arguments.iter().any(is_known)) {
+                        path.state.object_mut(block.base).latent_leak = true;
+                    }
                     return block.map(|block| (path, Some(block))).into_iter().chain(failed).collect();
                 }
                 _ => {}

@@ -28,7 +28,8 @@ pub struct Site {
     pub span: Span,
     /// The object that is accessed (`job->link.next`), declared or assigned. For a call, where its result goes.
     pub object: Option<Box<str>>,
-    /// The pointer that an access goes through (`job`). For a call, each argument, or "" if it has no short name.
+    /// The pointer that an access goes through (`job`), or that a branch tests.
+    /// For a call, each argument, or "" if it has no short name.
     pub pointers: Vec<Box<str>>,
     /// For a field access, the record that the pointer points at, and the field's offset in it.
     /// For a call whose result is converted to a pointer to a record, that record and 0.

@@ -55,6 +55,8 @@ pub struct Circumstances {
     pub has_skipped: bool,
     /// It has been round a loop.
     pub has_looped: bool,
+    /// Its clock when it last went round a loop of the analyzed function.
+    pub round_start: u32,
     /// It needs a write through a back link to have missed the cell that leads to the node.
     has_missed_write: bool,
     /// What a size of 0 for `realloc`, which others gave, makes of all later faults.

@@ -68,8 +68,13 @@ impl Estimates {
         self.open.iter().any(|estimate| estimate.atom == atom)
     }
 
+    /// The roots of the data that it has tested.
+    pub fn sources(&self) -> impl Iterator<Item = Base> {
+        self.answers.iter().map(|answer| answer.estimate.source)
+    }
+
     pub fn has_tested(&self, source: Base) -> bool {
-        self.answers.iter().any(|answer| answer.estimate.source == source)
+        self.sources().any(|own| own == source)
     }
 
     /// Notes a fact that the path takes. Returns whether it may clash with an earlier one.

@@ -81,6 +81,8 @@ pub struct Reliance {
 #[derive(Clone, Default)]
 pub struct History {
     events: Option<Rc<Event>>,
+    /// Its latest failed allocations and null results, each with its clock.
+    pub nulls: Vec<(u32, Trail)>,
     pub reliances: Vec<Reliance>,
     /// It took a branch on a value that was not kept, so it may be infeasible. It still counts for proofs.
     pub is_speculative: bool,
@@ -123,7 +125,15 @@ impl History {
         }
     }
 
-    /// Branches and failed allocations, latest first.
+    pub fn record_null(&mut self, clock: u32, trail: Trail) {
+        let is_alike = |known: &(u32, Trail)| known.1.last().event == trail.last().event;
+        if self.nulls.iter().filter(|known| is_alike(known)).count() == limits::TRACED_NULLS {
+            self.nulls.remove(self.nulls.iter().position(is_alike).expect("there are several"));
+        }
+        self.nulls.push((clock, trail));
+    }
+
+    /// Branches, latest first.
     pub fn events(&self) -> impl Iterator<Item = (u32, &Trail)> {
         std::iter::successors(self.events.as_deref(), |event| event.earlier.as_deref())
             .map(|event| (event.clock, &event.trail))

@@ -123,7 +123,11 @@ impl<'a> Splitter<'a> {
                 Err(Interrupt::Coincide(atom, form)) => self.halts.push(Halt::Coincides(path, atom, form)),
                 Err(Interrupt::Fault(violation)) => {
                     self.setbacks += 1;
-                    let trail = self.context.access_trail(violation.access);
+                    let trail = path.state.trail_to(
+                        self.context,
+                        violation.access,
+                        violation.root.unwrap_or(violation.culprit),
+                    );
                     self.halts.push(Halt::Faults(path, Symptom::Violation(violation, trail)));
                 }
                 Err(Interrupt::GiveUp(reason)) => {

@@ -239,13 +239,15 @@ impl<'a> Loader<'a> {
 
     fn describe(&self, ambiguity: &Ambiguity, program: &Program) -> String {
         let place = |span: &Span| format!("{}:{}", self.run.shown(&program.files[span.file.0 as usize]), span.line);
-        let others: Vec<String> = ambiguity.passed_over.iter().map(place).collect();
+        let (name, users, chosen) = (&ambiguity.name, self.some_of(&ambiguity.users), place(&ambiguity.chosen));
+        let mut others: Vec<String> = ambiguity.passed_over.iter().map(place).filter(|it| *it != chosen).collect();
+        others.dedup();
+        if others.is_empty() {
+            return format!("`{name}` at {chosen} is compiled in several ways: for {users}, one of them was taken");
+        }
         format!(
-            "`{}` has several definitions: for {}, the one at {} was taken and not {}",
-            ambiguity.name,
-            self.some_of(&ambiguity.users),
-            place(&ambiguity.chosen),
-            abridged(others),
+            "`{name}` has several definitions: for {users}, the one at {chosen} was taken and not {}",
+            abridged(others)
         )
     }
 

@@ -74,13 +74,16 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// The name of the function that is called here, as the source spells it before the C library's macros.
-    pub fn callee_name(&self, place: Place) -> Option<&'a str> {
-        let id = self.instructions(place).find_map(|instruction| match instruction {
+    pub fn callee_id(&self, place: Place) -> Option<SymbolId> {
+        self.instructions(place).find_map(|instruction| match instruction {
             Instruction::Call(call) => call.expected(),
             _ => None,
-        })?;
-        let name = self.name(id);
+        })
+    }
+
+    /// The name of the function that is called here, as the source spells it before the C library's macros.
+    pub fn callee_name(&self, place: Place) -> Option<&'a str> {
+        let name = self.name(self.callee_id(place)?);
         let name = name.strip_prefix("__builtin_").unwrap_or(name);
         Some(name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")).unwrap_or(name))
     }

@@ -5,13 +5,18 @@ use std::fmt;
 use serde::Serialize;
 
 use super::context::Context;
+use super::contract::entry;
+use super::english::{counted, listed};
 use super::headline::Headline;
+use super::merging::{self, Cause};
 use super::source::{Location, printable};
 use super::trace::Trace;
-use crate::results::{Access, Doubt, Event, Fault, FaultKind, Place};
+use crate::results::{Access, Detail, Doubt, Event, Fault, FaultKind, Formula, Place, Results, Step};
 
 /// Of the branches on the way to a fault, so many of the last are shown beside the source.
 const BRANCHES_SHOWN: usize = 4;
+/// The same for the conditions on the entry state.
+const CONDITIONS_SHOWN: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -35,14 +40,10 @@ pub struct Finding {
     #[serde(skip)]
     pub merged: Vec<Finding>,
     #[serde(skip)]
-    escape: Option<Escape>,
-}
-
-/// How a finding takes part in the escape of a local through the `return` at this place.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Escape {
-    Returns(Place),
-    Uses(Place),
+    pub cause: Option<Cause>,
+    /// Whether it lies where its cause does.
+    #[serde(skip)]
+    pub is_origin: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -87,8 +88,12 @@ impl Severity {
 }
 
 /// In source order, with fingerprints. Faults that a reader could not tell apart give one finding.
-pub fn findings(context: &Context, faults: &[Fault]) -> Vec<Finding> {
-    let mut findings: Vec<_> = faults.iter().map(|fault| Finding::new(context, fault)).collect();
+pub fn findings(context: &Context, results: &Results) -> Vec<Finding> {
+    let finding = |(fault, cause): (Fault, _)| {
+        let entry = results.entry_states.get(&fault);
+        Finding::new(context, &without_other_nulls(context, fault), cause, entry)
+    };
+    let mut findings: Vec<_> = merging::with_causes(&results.faults).into_iter().map(finding).collect();
     findings.sort_by_cached_key(|finding| {
         let (file, line, column) = finding.location.position();
         (file.to_owned(), line, column, finding.kind, finding.severity, finding.message.clone(), finding.story())
@@ -98,35 +103,41 @@ pub fn findings(context: &Context, faults: &[Fault]) -> Vec<Finding> {
             && (later.kind, &later.message, later.story()) == (earlier.kind, &earlier.message, earlier.story())
     });
     super::fingerprint::assign(&mut findings);
-    merge_uses(findings)
+    merging::merge(findings)
 }
 
-/// A local that is returned is one mistake, at the `return`, however many callers use the pointer.
-fn merge_uses(findings: Vec<Finding>) -> Vec<Finding> {
-    let returns: Vec<Escape> = findings.iter().filter_map(|finding| finding.escape).collect();
-    let cause = |finding: &Finding| match finding.escape {
-        Some(Escape::Uses(place)) => Some(Escape::Returns(place)).filter(|escape| returns.contains(escape)),
-        _ => None,
+/// Of the calls that gave null, only the last that the faulting statement names tells anything.
+fn without_other_nulls(context: &Context, mut fault: Fault) -> Fault {
+    let names = context.site(fault.place).map_or(&[][..], |site| &site.pointers);
+    let is_named = |step: &Step| {
+        let site = context.site(step.place).filter(|_| step.event == Event::GaveNull);
+        let outer = context.site(fault.place).map(|it| it.span).zip(site.map(|it| it.span));
+        site.and_then(|site| site.object.as_ref()).is_some_and(|object| names.contains(object))
+            || outer.is_some_and(|(outer, own)| outer.start <= own.start && own.end <= outer.end && own != outer)
     };
-    let (uses, mut findings): (Vec<_>, Vec<_>) = findings.into_iter().partition(|finding| cause(finding).is_some());
-    for used in uses {
-        let causes = findings.iter_mut().filter(|finding| finding.escape == cause(&used));
-        let finding = causes.min_by_key(|finding| finding.function != used.function).expect("it has a cause");
-        let message = format!("later, {}", used.message);
-        finding.trace.push(TraceStep { location: used.location.clone(), message, depth: 0, role: Role::Essential });
-        finding.merged.push(used);
-    }
-    findings
+    let has_failure = fault.trace.iter().any(|step| step.event == Event::AllocationFailed);
+    let kept = fault.trace.iter().copied().rfind(is_named).filter(|_| !has_failure);
+    fault.trace.retain(|step| step.event != Event::GaveNull || Some(*step) == kept);
+    fault
+}
+
+/// "the path starts with `n > 4` and `p == NULL`"
+fn entry_note(context: &Context, fault: &Fault, entry: &Formula) -> Option<String> {
+    let all = entry::conditions(context, context.function(fault.place.function)?, entry);
+    let (earlier, latest) = all.split_at(all.len().saturating_sub(CONDITIONS_SHOWN));
+    let mut shown: Vec<String> = latest.iter().map(|condition| format!("`{condition}`")).collect();
+    shown.extend((!earlier.is_empty()).then(|| counted(earlier.len(), "earlier condition")));
+    Some(format!("on entry, this path needs {}", listed(&shown, usize::MAX)))
 }
 
 impl Finding {
-    fn new(context: &Context, fault: &Fault) -> Self {
+    fn new(context: &Context, fault: &Fault, cause: Option<Cause>, entry: Option<&Formula>) -> Self {
         let trace = Trace::new(context, fault);
         let headline = Headline::new(context, fault, &trace);
         let roles = roles(&trace);
         let step = |index: usize| TraceStep {
             location: context.location(trace.steps[index].place),
-            message: printable(&step_message(context, fault.kind, &trace, index)),
+            message: printable(&step_message(context, fault, &trace, index)),
             depth: trace.calls_around(index).count(),
             role: roles[index],
         };
@@ -139,6 +150,8 @@ impl Finding {
             }),
             _ => None,
         });
+        let notes = headline.notes().into_iter().chain(entry.and_then(|entry| entry_note(context, fault, entry)));
+        let returns = |step: &Step| matches!(step.event, Event::Faulted { access: Access::Return, .. });
         Self {
             kind: fault.kind,
             severity: if fault.doubts.is_empty() { Severity::of(fault.kind) } else { Severity::Warning },
@@ -147,14 +160,14 @@ impl Finding {
             fingerprint: String::new(),
             location: context.location(fault.place),
             trace: (0..trace.steps.len()).map(step).chain(contrary).collect(),
-            notes: headline.notes().iter().map(|note| printable(note)).collect(),
+            notes: notes.map(|note| printable(&note)).collect(),
             merged: Vec::new(),
-            escape: fault.trace.iter().rev().find_map(|step| match step.event {
-                _ if fault.kind != FaultKind::UseAfterScope => None,
-                Event::Faulted { access: Access::Return, .. } => Some(Escape::Returns(step.place)),
-                Event::ScopeEnded => Some(Escape::Uses(step.place)),
-                _ => None,
-            }),
+            cause,
+            is_origin: match cause {
+                Some(Cause::Escape(_)) => fault.trace.iter().any(returns),
+                Some(Cause::Callee(_)) => !fault.is_inherited,
+                _ => false,
+            },
         }
     }
 
@@ -206,16 +219,21 @@ fn contrary_label(kind: FaultKind, place: Place) -> &'static str {
     }
 }
 
-fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize) -> String {
+fn step_message(context: &Context, fault: &Fault, trace: &Trace, index: usize) -> String {
+    let kind = fault.kind;
     let variable = || match trace.variable() {
         Some(name) => format!("`{name}`"),
         None => "the variable".to_owned(),
     };
     let is_uninitialized = kind == FaultKind::UninitializedPointer;
     match trace.steps[index].event {
-        Event::Allocated if kind == FaultKind::ResourceLeak => "opened here".to_owned(),
-        Event::Lost if kind == FaultKind::ResourceLeak => "it is still open here".to_owned(),
-        Event::Freed if trace.is_about_descriptor() => "closed here".to_owned(),
+        Event::Lost if fault.detail == Detail::LeftBehind => "this exit leaves it allocated".to_owned(),
+        Event::Allocated if trace.is_about_handle(kind) => "opened here".to_owned(),
+        Event::Lost if trace.is_about_handle(kind) => "it is still open here".to_owned(),
+        Event::Faulted { access: Access::Free, .. } if kind == FaultKind::DoubleFree && trace.is_about_handle(kind) => {
+            "closed again here".to_owned()
+        }
+        Event::Freed if trace.is_about_handle(kind) => "closed here".to_owned(),
         Event::Declared if kind == FaultKind::DanglingPointer => format!("{} is read here", variable()),
         Event::Allocated if is_uninitialized => "allocated here, without a value".to_owned(),
         Event::Allocated => "allocated here".to_owned(),
@@ -225,7 +243,11 @@ fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize)
         Event::Declared => format!("{} is declared here", variable()),
         Event::Freed => "freed here".to_owned(),
         Event::ScopeEnded => format!("{} goes out of scope here", variable()),
-        Event::Branch(outcome) => format!("this is {outcome}"),
+        Event::Branch(outcome) => branch_label(context, trace.steps[index].place, outcome),
+        Event::GaveNull => match context.callee_name(trace.steps[index].place) {
+            Some(callee) => format!("`{callee}` gives null here"),
+            None => "this call gives null".to_owned(),
+        },
         Event::Lost => "the last pointer to it is lost here".to_owned(),
         Event::Faulted { access, .. } => fault_label(kind, access, trace.anchor == Some(index)).to_owned(),
         Event::Call(callee) => {
@@ -234,6 +256,22 @@ fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize)
             let deed = inside.filter_map(|step| deed(kind, trace, trace.steps[step].event)).last();
             format!("`{}` {}", context.name(callee), deed.unwrap_or("is called"))
         }
+    }
+}
+
+/// The place of `!x` is that of `x`, so a plain "false" would read as if the branch were not taken.
+fn branch_label(context: &Context, place: Place, outcome: bool) -> String {
+    let (location, not) = (context.location(place), if outcome { "not " } else { "" });
+    let site = context.site(place).filter(|site| !site.is_macro);
+    if let Some(pointer) = site.and_then(|site| site.pointers.first()) {
+        return format!("`{pointer}` is {not}null");
+    }
+    let before: String =
+        location.file.line(location.line).unwrap_or_default().chars().take(location.column - 1).collect();
+    let is_truth = |text: String| text.replace("->", "").contains(['<', '>', '=']);
+    match before.trim_end().ends_with('!') && !location.text().is_some_and(is_truth) {
+        true => format!("this is {not}0"),
+        false => format!("this is {outcome}"),
     }
 }
 
@@ -263,9 +301,9 @@ fn deed(kind: FaultKind, trace: &Trace, event: Event) -> Option<&'static str> {
     let is_about_pointer =
         matches!(kind, FaultKind::NullDereference | FaultKind::UncheckedAllocation | FaultKind::UninitializedPointer);
     Some(match event {
-        Event::Allocated if kind == FaultKind::ResourceLeak => "opens it",
-        Event::Lost if kind == FaultKind::ResourceLeak => "leaves it open",
-        Event::Freed if trace.is_about_descriptor() => "closes it",
+        Event::Allocated if trace.is_about_handle(kind) => "opens it",
+        Event::Lost if trace.is_about_handle(kind) => "leaves it open",
+        Event::Freed if trace.is_about_handle(kind) => "closes it",
         Event::Allocated => "allocates it",
         Event::AllocationFailed => "fails to allocate",
         Event::Freed => "frees it",
@@ -285,6 +323,6 @@ fn deed(kind: FaultKind, trace: &Trace, event: Event) -> Option<&'static str> {
             Access::Return => "returns it",
             Access::Assert => "has an assertion that this call breaks",
         },
-        Event::Declared | Event::ScopeEnded | Event::Branch(_) | Event::Call(_) => return None,
+        Event::Declared | Event::ScopeEnded | Event::GaveNull | Event::Branch(_) | Event::Call(_) => return None,
     })
 }

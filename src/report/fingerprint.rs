@@ -17,8 +17,7 @@ pub fn assign(findings: &mut [Finding]) {
         let file = &finding.location.file;
         let line = file.line(finding.location.line).unwrap_or_default();
         let code: String = split_comments(&line).code.split_whitespace().collect();
-        let file_name = file.path.file_name().unwrap_or_default().to_string_lossy();
-        let identity = [finding.kind.name(), &file_name, &finding.function, &code].join("\0");
+        let identity = [finding.kind.name(), &file.opened_as, &finding.function, &code].join("\0");
         let occurrence = seen.entry(identity.clone()).or_default();
         finding.fingerprint = format!("{:016x}", xxh3_64(format!("{identity}\0{occurrence}").as_bytes()));
         *occurrence += 1;

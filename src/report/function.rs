@@ -1,6 +1,6 @@
 //! What is known of each listed function.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Serialize, Serializer};
 
@@ -23,6 +23,8 @@ pub struct ListedFunction {
     #[serde(rename = "contracts")]
     pub checked: usize,
     pub assumptions: Vec<String>,
+    /// The same, grouped by what is called.
+    pub assumed: BTreeSet<String>,
     #[serde(skip)]
     pub callbacks: Vec<String>,
     #[serde(skip)]
@@ -63,6 +65,7 @@ impl ListedFunction {
             obstacles,
             checked: result.checked,
             assumptions,
+            assumed: result.assumptions.iter().map(|&one| reason::assumed_kind(context, one)).collect(),
             callbacks: result.callbacks.iter().map(|&id| printable(context.name(id))).collect(),
             signature: printable(function.map_or(&symbol.name, |function| &function.signature)),
             cause: result.obstacles.first().map(|obstacle| reason::cause(&obstacle.reason)),

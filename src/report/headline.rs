@@ -4,7 +4,7 @@ use super::context::Context;
 use super::english::{bytes, listed};
 use super::reason::assumed;
 use super::trace::Trace;
-use crate::ir::{Callee, Expression, Instruction};
+use crate::ir::{Callee, Expression, Instruction, Type};
 use crate::results::{Access, Assumption, Detail, Doubt, Event, Fault, FaultKind, Place};
 
 /// The faulting operation, with names in backticks.
@@ -41,6 +41,15 @@ impl<'a> Headline<'a> {
             FaultKind::UncheckedAllocation => {
                 let failed = self.trace.find(Event::AllocationFailed).map(|index| self.trace.steps[index].place);
                 format!("{action}, but {pointer} is null if {} fails", self.allocator(failed))
+            }
+            FaultKind::UseAfterFree if let Some(stream) = self.trace.stream() => {
+                format!("{action} after the {stream} was closed")
+            }
+            FaultKind::DoubleFree if let Some(stream) = self.trace.stream() => {
+                format!("{} is closed twice{within}", operation.pointer.clone().unwrap_or(format!("a {stream}")))
+            }
+            FaultKind::MemoryLeak if let Some(stream) = self.trace.stream() => {
+                format!("{} is never closed", self.leaked(stream, "opened"))
             }
             FaultKind::UseAfterFree => match self.freed_pointer() {
                 Some(freed) if action.ends_with(&format!("through `{freed}`")) => {
@@ -125,6 +134,9 @@ impl<'a> Headline<'a> {
             Doubt::FailedAllocation(place) => {
                 format!("this happens only if the allocation at {} fails", self.context.location(place))
             }
+            Doubt::Contradicts(_) if self.fault.detail == Detail::LeftBehind => {
+                "the caller's memory still holds it, but another exit with such a result frees it".to_owned()
+            }
             Doubt::Contradicts(place) if self.fault.kind == FaultKind::MemoryLeak => {
                 format!(
                     "{} is taken to release it, because of its name",
@@ -134,22 +146,23 @@ impl<'a> Headline<'a> {
             Doubt::Contradicts(_) => {
                 "no caller was seen to bring this about, but the function contradicts itself".to_owned()
             }
-            Doubt::NotKept(assumption) => {
-                format!(
-                    "this is no leak if {}, whose code Besom cannot see, keeps the block",
-                    assumed(self.context, assumption)
-                )
-            }
+            Doubt::NotKept(assumption) => format!("this is no leak if {}, keeps the block", self.unseen(assumption)),
+            Doubt::CallersText => "this rests on what the caller's text holds, which Besom only estimates".to_owned(),
             Doubt::AtExit => "the program ends here, and the system takes it back".to_owned(),
             Doubt::Input(id) => format!("this rests on the data that `{}` delivers", self.context.name(id)),
-            Doubt::Assumed(assumption) => {
-                let unseen = assumed(self.context, assumption);
-                format!("this rests on a result of {unseen}, whose code Besom cannot see")
-            }
+            Doubt::Assumed(assumption) => format!("this rests on a result of {}", self.unseen(assumption)),
         });
         let mut notes: Vec<_> = self.extent().into_iter().chain(doubts).collect();
         notes.dedup();
         notes
+    }
+
+    fn unseen(&self, assumption: Assumption) -> String {
+        let why = match assumption {
+            Assumption::Function(id) if self.context.function(id).is_some() => "which Besom did not follow to its end",
+            _ => "whose code Besom cannot see",
+        };
+        format!("{}, {why}", assumed(self.context, assumption))
     }
 
     /// What a warning rests on, short enough for the message.
@@ -159,7 +172,7 @@ impl<'a> Headline<'a> {
             match *doubt {
                 Doubt::FailedAllocation(_) if self.fault.kind == FaultKind::UncheckedAllocation => {}
                 Doubt::FailedAllocation(place) => allocators.push(self.allocator(Some(place))),
-                Doubt::Contradicts(_) | Doubt::NotKept(_) | Doubt::AtExit => {}
+                Doubt::Contradicts(_) | Doubt::NotKept(_) | Doubt::CallersText | Doubt::AtExit => {}
                 Doubt::Assumed(Assumption::Function(id) | Assumption::Hook(id)) | Doubt::Input(id) => {
                     unseen.push(format!("`{}`", self.context.name(id)))
                 }
@@ -203,6 +216,8 @@ impl<'a> Headline<'a> {
             (Some(_), Some(argument)) => (None, pointer_at(argument.into())),
             (Some(_), None) => (None, pointer_at(0).filter(|_| access == Access::Free || pointer_count == 1)),
         };
+        // The pointer of `*d++` is `d`.
+        let pointer = pointer.map(|name| name.trim_end_matches("++").trim_end_matches("--"));
         let lifted = [object, pointer].map(|name| self.trace.in_callers_words(last?, name?));
         let is_lifted = lifted.iter().any(Option::is_some)
             && [object, pointer].iter().zip(&lifted).all(|(name, lifted)| name.is_some() == lifted.is_some());
@@ -234,8 +249,20 @@ impl<'a> Headline<'a> {
             return holder.map_or(what.to_owned(), |holder| format!("the {what} that `{holder}` held"));
         };
         let outermost = self.trace.calls_around(allocation).last().unwrap_or(allocation);
-        let object = self.trace.site(outermost).and_then(|site| site.object.as_deref());
-        match (object, self.context.callee_name(self.trace.steps[outermost].place)) {
+        let (site, place) = (self.trace.site(outermost), self.trace.steps[outermost].place);
+        // A call that gives a status has put the block where its one argument with `&` says.
+        let gives_status = self.fault.kind == FaultKind::MemoryLeak
+            && self.context.callee_id(place).and_then(|id| self.context.function(id)).is_some_and(|callee| {
+                callee.result_size != self.context.program.pointer_size
+                    || matches!(callee.result_type, Type::Integer { .. })
+            });
+        let outputs: Vec<&str> =
+            site.iter().flat_map(|it| &it.pointers).filter_map(|it| it.strip_prefix('&')).collect();
+        let object = match outputs[..] {
+            [output] if gives_status => Some(output),
+            _ => site.and_then(|site| site.object.as_deref()).filter(|_| !gives_status),
+        };
+        match (object, self.context.callee_name(place)) {
             (Some(object), _) => format!("the {what} {made} for `{object}`"),
             (None, Some(callee)) => format!("the {what} {made} by `{callee}`"),
             (None, None) => what.to_owned(),

@@ -14,6 +14,7 @@ mod html;
 mod ignore;
 mod json;
 mod kind;
+mod merging;
 mod reason;
 mod sarif;
 mod source;
@@ -181,7 +182,7 @@ impl Report {
         let Input { program, results, root, .. } = input;
         let context = Context::new(program, root);
         let (mut findings, mut hidden) = (Vec::new(), Vec::new());
-        for finding in finding::findings(&context, &results.faults) {
+        for finding in finding::findings(&context, results) {
             match Hidden::of(&finding, &input) {
                 Some(cause) => hidden.push((finding, cause)),
                 None => findings.push(finding),
@@ -264,7 +265,7 @@ impl Report {
 
     /// The findings of this run, those of the baseline that was given included, for `--write-baseline`.
     pub fn baseline(&self) -> Baseline {
-        Baseline::of(self.findings.iter().chain(self.hidden_by(Hidden::Baseline)))
+        Baseline::of(self.findings.iter().chain(self.hidden_by(Hidden::Baseline)).flat_map(Finding::with_merged))
     }
 
     /// Lines that rank the reasons why functions are not complete, for `--stats`.

@@ -117,3 +117,17 @@ pub fn assumed(context: &Context, what: Assumption) -> String {
     let words = assumption(context, what);
     if matches!(what, Assumption::Function(_)) { format!("`{words}`") } else { words }
 }
+
+/// The same without its place, so that all calls of one thing read as one.
+pub fn assumed_kind(context: &Context, what: Assumption) -> String {
+    match what {
+        Assumption::IndirectCall(place) => {
+            let text = context.location(place).text().unwrap_or_default();
+            // The first bracket may be that of `(*pointer)`.
+            let called = text.char_indices().skip(1).find(|it| it.1 == '(').map(|(end, _)| text[..end].trim());
+            printable(&called.map_or("calls through a pointer".to_owned(), |it| format!("calls through `{it}`")))
+        }
+        Assumption::Assembly(_) => "inline assembly".to_owned(),
+        Assumption::Function(_) | Assumption::Hook(_) => assumption(context, what),
+    }
+}

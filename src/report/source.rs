@@ -17,6 +17,8 @@ pub struct SourceFile {
     pub path: PathBuf,
     /// The path, fit to print.
     pub name: String,
+    /// The file name under which the compiler opened it, which may be that of a link.
+    pub opened_as: String,
     bytes: Vec<u8>,
     /// Without their endings. Empty if the file cannot be read, as with an embedded model.
     lines: Vec<Range<usize>>,
@@ -43,12 +45,16 @@ impl SourceFile {
     pub fn read(path: &Path, root: &Path) -> Self {
         // A pipe would block on this second reading.
         let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
-        Self::new(shown_path(path, root), bytes)
+        // A build folder may hold a link to the source, which is what one would edit.
+        let source = path.is_symlink().then(|| path.canonicalize().ok()).flatten().filter(|it| it.starts_with(root));
+        let opened_as = path.file_name().unwrap_or_default().to_string_lossy().into();
+        Self { opened_as, ..Self::new(shown_path(source.as_deref().unwrap_or(path), root), bytes) }
     }
 
     pub fn new(path: PathBuf, bytes: Option<Vec<u8>>) -> Self {
         let lines = bytes.as_deref().map(split_lines).unwrap_or_default();
-        Self { name: printable(&path.to_string_lossy()), path, bytes: bytes.unwrap_or_default(), lines }
+        let opened_as = path.file_name().unwrap_or_default().to_string_lossy().into();
+        Self { name: printable(&path.to_string_lossy()), opened_as, path, bytes: bytes.unwrap_or_default(), lines }
     }
 
     /// The line with this number, from 1.

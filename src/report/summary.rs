@@ -53,7 +53,7 @@ pub fn verdict(report: &Report) -> Vec<String> {
     match report.verdict() {
         Verdict::Unsafe => Vec::new(),
         Verdict::Safe => {
-            let assumptions: BTreeSet<_> = report.functions.iter().flat_map(|function| &function.assumptions).collect();
+            let assumptions: BTreeSet<_> = report.functions.iter().flat_map(|function| &function.assumed).collect();
             let assumptions: Vec<_> = assumptions.into_iter().cloned().collect();
             let mut lines = vec!["safe: memory safety is proved".to_owned()];
             if !assumptions.is_empty() {

@@ -29,7 +29,14 @@ fn faulty(source: &str) -> Fixture {
         Step { place, event: Event::Call(fixture.symbol("after")) },
         Step { place: fixture.place("after", "entry->next"), event: read },
     ];
-    let fault = Fault { kind: FaultKind::UseAfterFree, place, trace, doubts: Vec::new(), detail: Detail::None };
+    let fault = Fault {
+        kind: FaultKind::UseAfterFree,
+        place,
+        trace,
+        doubts: Vec::new(),
+        detail: Detail::None,
+        is_inherited: false,
+    };
     fixture.results.faults.push(fault);
     fixture
 }

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use crate::ir::{Site, VariableId};
-use crate::results::{Access, Event, Fault, Step};
+use crate::results::{Access, Event, Fault, FaultKind, Step};
 
 pub struct Trace<'a> {
     context: &'a Context<'a>,
@@ -51,8 +51,23 @@ impl<'a> Trace<'a> {
         callee.is_some_and(|name| ["print", "scanf", "syslog", "warn"].iter().any(|stem| name.contains(stem)))
     }
 
-    pub fn is_about_descriptor(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step.event, Event::Faulted { access: Access::Close, .. }))
+    /// "stream" or "directory", if the C library's handle of one is what the fault concerns.
+    pub fn stream(&self) -> Option<&'static str> {
+        let life = self.steps.iter().filter(|step| matches!(step.event, Event::Allocated | Event::Freed));
+        life.filter_map(|step| self.context.callee_name(step.place)).find_map(|name| {
+            match name.trim_end_matches("64") {
+                "fopen" | "fdopen" | "fmemopen" | "popen" | "tmpfile" | "fclose" | "pclose" => Some("stream"),
+                "opendir" | "fdopendir" | "closedir" => Some("directory"),
+                _ => None,
+            }
+        })
+    }
+
+    /// Whether it concerns something that is opened and closed.
+    pub fn is_about_handle(&self, kind: FaultKind) -> bool {
+        kind == FaultKind::ResourceLeak
+            || self.stream().is_some()
+            || self.steps.iter().any(|step| matches!(step.event, Event::Faulted { access: Access::Close, .. }))
     }
 
     /// The calls that a step lies in, innermost first.

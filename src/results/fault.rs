@@ -35,6 +35,8 @@ pub struct Fault {
     /// What the path rests on. With any of these, the finding is a warning.
     pub doubts: Vec<Doubt>,
     pub detail: Detail,
+    /// It is a latent fault of a callee, and the function only makes the state for it.
+    pub is_inherited: bool,
 }
 
 /// What the kind and the trace do not tell.
@@ -45,6 +47,8 @@ pub enum Detail {
     Extent([Option<i64>; 3]),
     /// The block comes from an allocator of another family.
     OtherFamily,
+    /// The block is not lost yet, but left in the caller's memory by an exit that fails.
+    LeftBehind,
     /// What was never written is an index or a size.
     UnwrittenNumber,
 }
@@ -60,6 +64,8 @@ pub enum Doubt {
     NotKept(Assumption),
     /// The only sign that callers can bring it about is what the function itself does at this place.
     Contradicts(Place),
+    /// It needs the caller's text to hold, or to lack, what a library function looks for.
+    CallersText,
     /// The block is lost as the program ends.
     AtExit,
 }
@@ -74,6 +80,8 @@ pub struct Step {
 pub enum Event {
     Allocated,
     AllocationFailed,
+    /// The call at the place has null as its result.
+    GaveNull,
     /// A stack block or a variable without a value came into being.
     Declared,
     Freed,

@@ -26,6 +26,8 @@ pub struct Results {
     pub functions: BTreeMap<SymbolId, FunctionResult>,
     /// Each fault once.
     pub faults: Vec<Fault>,
+    /// What the path of a fault takes the entry state to be.
+    pub entry_states: BTreeMap<Fault, Formula>,
     /// Every root is complete, and the entry or `main` is safe from the state at program start.
     pub proved: bool,
     pub statistics: Statistics,

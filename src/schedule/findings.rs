@@ -27,14 +27,13 @@ pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<I
         }
     }
     let mut faults: Vec<Fault> = best.into_values().cloned().collect();
-    let mut unchecked = BTreeSet::new();
-    faults.retain(|fault| fault.kind != FaultKind::UncheckedAllocation || unchecked.insert(fault.place));
+    let unchecked: BTreeSet<Place> =
+        faults.iter().filter(|fault| fault.kind == FaultKind::UncheckedAllocation).map(|fault| fault.place).collect();
     faults.retain(|fault| fault.kind != FaultKind::NullDereference || !unchecked.contains(&fault.place));
     faults
 }
 
-/// What a finding is about: its place, and for a leak the block too. A failed allocation that nobody checks is one
-/// mistake, however many uses follow.
+/// What a finding is about: its place, and for a leak the block too.
 fn subject(fault: &Fault) -> (FaultKind, Place, Place) {
     let start = |event| {
         let index = fault.trace.iter().rposition(|step| step.event == event)?;
@@ -44,9 +43,5 @@ fn subject(fault: &Fault) -> (FaultKind, Place, Place) {
             .find(|step| step.place.function == fault.place.function)
             .map(|step| step.place)
     };
-    match (fault.kind, start(Event::Allocated), start(Event::AllocationFailed)) {
-        (FaultKind::MemoryLeak | FaultKind::ResourceLeak, Some(allocation), _) => (fault.kind, fault.place, allocation),
-        (FaultKind::UncheckedAllocation, _, Some(allocation)) => (fault.kind, allocation, allocation),
-        _ => (fault.kind, fault.place, fault.place),
-    }
+    (fault.kind, fault.place, start(Event::Allocated).filter(|_| fault.kind.is_leak()).unwrap_or(fault.place))
 }

@@ -90,6 +90,7 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
     Results {
         functions: program.listed.iter().map(|&id| (id, summary(id).result.clone())).collect(),
         faults: findings::distinct(findings(reported), findings(&program.listed)),
+        entry_states: program.listed.iter().flat_map(|&id| summary(id).entry_states.clone()).collect(),
         proved,
         statistics,
     }

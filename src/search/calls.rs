@@ -40,7 +40,7 @@ fn with_summary<'a>(
             let is_proved = summary.result.obstacles.is_empty();
             let is_cheap = summary.cost <= walk.steps_left() / 8 && has_own_block(walk, invocation, &path);
             own.is_precise
-                || (is_cheap && !(summary.is_exact() && is_proved))
+                || (is_cheap && !summary.is_exact())
                 || (is_proved && (summary.has_lists || summary.total().is_none()))
         }
     };
@@ -62,7 +62,13 @@ fn with_summary<'a>(
         .then(|| gap(walk, invocation, &path, &applied))
         .flatten();
     let is_concrete = is_steered || (is_affordable && has_own_block(walk, invocation, &path));
-    if (is_stuck || gap.is_some()) && is_concrete && !summary.is_sharp {
+    // The callee has only guessed what its own callee does, which this caller's block may steer.
+    let is_guessed = !path.history.is_unproved
+        && !applied.returned.is_empty()
+        && applied.returned.iter().all(|it| it.0.history.is_unproved)
+        && summary.cost <= walk.steps_left() / 8
+        && has_own_block(walk, invocation, &path);
+    if (is_stuck || gap.is_some() || is_guessed) && is_concrete && !summary.is_sharp {
         return walk.enter_or_skip(invocation, path);
     }
     let mut returned = walk.accept(summary, applied, &path);

@@ -112,7 +112,8 @@ fn judge_closes(walk: &mut Walk, faults: &mut Faults, path: &Path) {
         };
         // Within one call it is the callee's finding.
         let is_callees = first.first() == second.first() && matches!(first.first().event, Event::Call(_));
-        if is_callees || known.atom_range(*atom).high < 0 {
+        // Another file may have got the same number.
+        if is_callees || known.atom_range(*atom).high < 0 || path.has_matched(walk.context.terms, *atom) {
             continue;
         }
         let mut ending: Vec<Step> = second.steps().collect();

@@ -7,22 +7,31 @@ use super::grounds;
 use crate::biabduction::Violation;
 use crate::execute::Walk;
 use crate::limits;
-use crate::logic::{Object, Origin, Trail, Traits};
+use crate::logic::{Base, Object, Origin, Trail, Traits};
 use crate::path::{Ending, Failure, Latency, Leaf, Path, Symptom};
-use crate::results::{Assumption, Detail, Doubt, Event, Fault, FaultKind, Step};
+use crate::results::{Detail, Doubt, Event, Fault, FaultKind, Step};
 use crate::solver::{Answer, Effort};
 
 /// A fault of this path that ends with `ending`, which is the way from the analyzed function to the faulting statement.
 pub fn describe(path: &Path, kind: FaultKind, object: Option<&Object>, ending: Vec<Step>) -> Fault {
+    describe_with(path, kind, object, ending, &|last| last.event == Event::AllocationFailed)
+}
+
+/// `is_shown` picks among the failed allocations and null results.
+fn describe_with(
+    path: &Path,
+    kind: FaultKind,
+    object: Option<&Object>,
+    ending: Vec<Step>,
+    is_shown: &dyn Fn(Step) -> bool,
+) -> Fault {
     let life: Vec<(u32, &Trail)> = object
         .iter()
         .flat_map(|object| object.born.iter().chain(&object.died))
         .map(|(clock, trail)| (*clock, trail))
         .collect();
-    let is_branch = |event: &(u32, &Trail)| matches!(event.1.last().event, Event::Branch(_));
-    let failures = path.history.events().take(200).filter(|event| !is_branch(event)).take(2);
-    let mut events: Vec<_> =
-        path.history.events().filter(is_branch).take(limits::TRACED_BRANCHES).chain(failures).chain(life).collect();
+    let nulls = path.history.nulls.iter().map(|(clock, trail)| (*clock, trail)).filter(|it| is_shown(it.1.last()));
+    let mut events: Vec<_> = path.history.events().take(limits::TRACED_BRANCHES).chain(nulls).chain(life).collect();
     events.sort_by_key(|event| event.0);
     let (place, mut trace, mut inside) = (ending[0].place, Vec::new(), Vec::new());
     // A call is named once, however many of the events lie in it.
@@ -36,11 +45,11 @@ pub fn describe(path: &Path, kind: FaultKind, object: Option<&Object>, ending: V
         trace.extend_from_slice(&steps[common..]);
         inside = steps;
     }
-    Fault { kind, place, trace, doubts: Vec::new(), detail: Detail::None }
+    Fault { kind, place, trace, doubts: Vec::new(), detail: Detail::None, is_inherited: false }
 }
 
 /// Whether the fault hangs on a number or a pointer, rather than on what happened to a block.
-fn is_about_values(kind: FaultKind) -> bool {
+pub fn is_about_values(kind: FaultKind) -> bool {
     matches!(
         kind,
         FaultKind::NullDereference
@@ -102,7 +111,12 @@ impl Faults {
     fn violated(&mut self, walk: &mut Walk, path: &mut Path, violation: &Violation, trail: &Trail) -> Option<Failure> {
         let terms = walk.context.terms;
         let object = violation.root.and_then(|root| path.state.heap.object(root));
-        let mut fault = describe(path, violation.kind, object, trail.steps().collect());
+        let is_shown = |last: Step| match (last.event, terms.sole(violation.culprit).and_then(|it| terms.origin(it))) {
+            (_, Some(Origin::FailedAllocation(place))) => last == Step { place, event: Event::AllocationFailed },
+            (Event::GaveNull, _) => violation.kind == FaultKind::NullDereference && violation.culprit == Base::EMPTY,
+            _ => true,
+        };
+        let mut fault = describe_with(path, violation.kind, object, trail.steps().collect(), &is_shown);
         fault.detail = violation.detail;
         for origin in terms.variables(violation.culprit).iter().filter_map(|&atom| terms.origin(atom)) {
             if let Origin::Unwritten(Some(place)) = origin {
@@ -146,9 +160,7 @@ impl Faults {
         let (context, environment, id) = (walk.context, walk.environment, fault.identity());
         // A skipped function of the program keeps invariants that overwriting its memory does not. Only what a path
         // does with blocks is worth reporting after it, and in a whole program, where running it was affordable, nothing.
-        let has_body = |id| environment.entry(id).symbol.function().is_some();
-        let is_skipped = |doubt: &Doubt| matches!(*doubt, Doubt::Assumed(Assumption::Function(id)) if has_body(id));
-        let is_guesswork = fault.doubts.iter().any(is_skipped)
+        let is_guesswork = fault.doubts.iter().any(|doubt| grounds::is_skipped(walk, doubt))
             && (is_about_values(fault.kind) || (environment.is_closed && !fault.kind.is_leak()));
         let is_exact = !path.history.is_speculative && !is_guesswork;
         let is_as_good = |known: &Fault| {
@@ -174,7 +186,7 @@ impl Faults {
                     self.confirmed.push(failure.clone());
                 }
                 if !is_latent {
-                    add_alarm(&mut self.alarms, path, &failure);
+                    self.alarms.push(Leaf { path: path.clone(), ending: Ending::Fails(failure.clone()) });
                     self.findings.push(Fault::clone(&failure.fault));
                 }
             }
@@ -195,7 +207,7 @@ fn inherited(path: &Path, call: &Trail, failure: &Failure) -> Fault {
     let ending: Vec<Step> = call.steps().chain(failure.fault.trace.iter().copied()).collect();
     let ending = if ending.len() > 48 { [&ending[..16], &ending[ending.len() - 32..]].concat() } else { ending };
     let mut fault = describe(path, failure.fault.kind, None, ending);
-    fault.detail = failure.fault.detail;
+    (fault.detail, fault.is_inherited) = (failure.fault.detail, failure.latency != Latency::Manifest);
     fault
 }
 

@@ -6,7 +6,7 @@ use crate::biabduction::{Demand, Purpose, Violation};
 use crate::execute::Walk;
 use crate::logic::{Atom, Base, Content, Object, Origin, Status, Storage, Term, Traits};
 use crate::path::{Failure, Latency, Path};
-use crate::results::{Detail, Doubt, FaultKind, Place};
+use crate::results::{Assumption, Detail, Doubt, FaultKind, Place};
 
 /// Of any fault at this point.
 pub fn of_path(path: &Path) -> Grounds {
@@ -39,6 +39,9 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation, used: P
             _ => {}
         }
     }
+    let is_of_text = matches!(violation.kind, FaultKind::NullDereference | FaultKind::OutOfBounds)
+        && path.history.estimates.sources().any(|source| terms.traits(source).has(Traits::ENTRY));
+    grounds.doubts.extend(is_of_text.then_some(Doubt::CallersText));
     // Handing a freed block on is the fault, whatever the callee then tests.
     grounds.is_certain = violation.root.is_some_and(|root| circumstances.dangling_arguments.contains(&root));
     let of_value = match object.map_or(Status::Live, |object| object.status) {
@@ -49,9 +52,21 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation, used: P
     grounds.callee_test = grounds.callee_test.max(of_value).or_if(is_callees_value(walk, path, violation));
     grounds.invariant = match violation.kind {
         _ if broke_unseen_list(walk, path, violation) => Latency::Unseen,
+        // A handler of failures comes back only if an earlier one has not ended the run as it should.
+        FaultKind::NullDereference | FaultKind::UncheckedAllocation
+            if circumstances.null_tests.iter().any(|test| test.is_handled && test.pointer == violation.culprit) =>
+        {
+            Latency::Unseen
+        }
         // A test such as `container_of(p) == NULL` leaves room for a pointer that is small and not null.
         FaultKind::NullDereference => grounds.invariant.or_if(
             culprits.iter().any(|&atom| terms.is_pointer(atom) && path.state.known(context).atom_range(atom).low > 0),
+        ),
+        // It has worked out from a header in the caller's block where that starts.
+        FaultKind::InvalidFree => grounds.invariant.or_if(
+            entry_guards(walk, path)
+                .flatten()
+                .any(|&tested| context.entry_place(tested).is_some_and(|place| Some(place.root) == violation.root)),
         ),
         FaultKind::AssertionFailure => grounds.invariant.or_if(is_contract(walk, path, violation.culprit)),
         _ if grounds.invariant == Latency::Manifest
@@ -73,9 +88,7 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation, used: P
 fn is_callees_value(walk: &Walk, path: &Path, violation: &Violation) -> bool {
     let (terms, circumstances) = (walk.context.terms, &path.history.circumstances);
     let culprits = terms.variables(violation.culprit);
-    let is_handled = circumstances.null_tests.iter().any(|test| test.is_handled && test.pointer == violation.culprit);
     match violation.kind {
-        FaultKind::NullDereference | FaultKind::UncheckedAllocation if is_handled => true,
         FaultKind::NullDereference if culprits.is_empty() && circumstances.has_failed_call => false,
         FaultKind::NullDereference => {
             circumstances.defensive_nulls.iter().any(|tested| culprits.is_empty() || culprits.contains(tested))
@@ -88,11 +101,6 @@ fn is_callees_value(walk: &Walk, path: &Path, violation: &Violation) -> bool {
             needs.any(|need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base)))
         }
         FaultKind::UninitializedPointer => !circumstances.defensive_nulls.is_empty(),
-        // It has worked out from the caller's block where that starts.
-        FaultKind::InvalidFree => circumstances
-            .callee_tested
-            .iter()
-            .any(|&tested| walk.context.entry_place(tested).is_some_and(|place| Some(place.root) == violation.root)),
         _ => false,
     }
 }
@@ -104,6 +112,11 @@ fn is_in_memory(walk: &Walk, path: &Path, unwritten: &[Atom]) -> bool {
     path.state.heap.objects().any(|(_, object)| is_source(object))
 }
 
+/// Whether it is about a function of the program that was passed by its effects.
+pub fn is_skipped(walk: &Walk, doubt: &Doubt) -> bool {
+    matches!(*doubt, Doubt::Assumed(Assumption::Function(id)) if walk.environment.entry(id).symbol.function().is_some())
+}
+
 /// Of a callee's failure that the path has reached.
 pub fn of_inherited(walk: &Walk, path: &Path, failure: &Failure) -> Grounds {
     let (circumstances, is_closed) = (&path.history.circumstances, walk.environment.is_closed);
@@ -113,6 +126,8 @@ pub fn of_inherited(walk: &Walk, path: &Path, failure: &Failure) -> Grounds {
     match (failure.latency, failure.fault.kind) {
         (Latency::Manifest, _) => (grounds.is_certain, grounds.invariant) = (true, Latency::Manifest),
         (Latency::Unseen, _) if !is_closed => grounds.invariant = Latency::Unseen,
+        // What a function that was passed by its effects answers may well depend on the very state that it needs.
+        _ if failure.fault.doubts.iter().any(|doubt| is_skipped(walk, doubt)) => grounds.invariant = Latency::Unseen,
         // It needs an ill-formed list, and the caller's is whatever unseen code has left.
         (_, FaultKind::UseAfterFree | FaultKind::DoubleFree) if !is_closed && has_unseen() => {
             grounds.invariant = Latency::Unseen
@@ -128,17 +143,22 @@ pub fn of_inherited(walk: &Walk, path: &Path, failure: &Failure) -> Grounds {
     grounds
 }
 
+/// The variables of each condition on entry values, in order.
+fn entry_guards<'w>(walk: &'w Walk, path: &'w Path) -> impl Iterator<Item = &'w [Atom]> {
+    let terms = walk.context.terms;
+    path.state.precondition.after(0).into_iter().filter_map(|need| match need.demand {
+        Demand::Guard(fact) if terms.traits(fact.base).has(Traits::ENTRY) => Some(terms.variables(fact.base)),
+        _ => None,
+    })
+}
+
 /// Whether a bad value needs two conditions on the caller's data to meet, or a loop or a `switch` over it to do
 /// nothing. Programs keep invariants that rule out most such cases.
 fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coincidence> {
     let (terms, culprit, circumstances) = (walk.context.terms, violation.culprit, &path.history.circumstances);
     let outside = Traits::ENTRY.or(Traits::ASSUMED);
-    let guards = || {
-        path.state.precondition.after(0).into_iter().filter_map(|need| match need.demand {
-            Demand::Guard(fact) if terms.traits(fact.base).has(Traits::ENTRY) => Some(terms.variables(fact.base)),
-            _ => None,
-        })
-    };
+    let guards = || entry_guards(walk, path);
+    let are_several = || guards().any(|own| Some(own) != guards().next());
     let is_about_value = match violation.kind {
         FaultKind::NullDereference if culprit == Base::EMPTY && circumstances.has_failed_call => false,
         FaultKind::NullDereference => {
@@ -146,10 +166,17 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
         }
         FaultKind::UninitializedPointer => true,
         FaultKind::OutOfBounds if culprit == Base::EMPTY => {
-            let are_several = || guards().any(|own| Some(own) != guards().next());
-            !circumstances.callee_tested.is_empty() || (circumstances.has_chosen_round && are_several())
+            circumstances.has_skipped
+                || !circumstances.callee_tested.is_empty()
+                || (circumstances.has_chosen_round && are_several())
         }
         FaultKind::OutOfBounds => terms.traits(culprit).has(outside),
+        // The caller's data leads a later round to what an earlier one has freed.
+        FaultKind::UseAfterFree | FaultKind::DoubleFree => {
+            let is_loaded = terms.sole(culprit).and_then(|atom| walk.context.entry_place(atom)).is_some();
+            let died = violation.root.and_then(|root| path.state.heap.object(root)?.died.as_ref());
+            is_loaded && died.is_some_and(|died| died.0 <= circumstances.round_start) && are_several()
+        }
         _ => false,
     };
     let is_before = |tested: &&[Atom]| {

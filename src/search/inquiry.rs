@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::faults::{add_alarm, is_about_values};
 use super::{Limits, Searcher};
 use crate::biabduction::Context;
 use crate::contract::{Alarms, Summary, Wanted};
@@ -74,6 +75,9 @@ impl Inquirer {
                 self.open.extend(alarms(summary).identities());
             }
         }
+        // A sample of the caller's paths shows what values it passes. What becomes of a block takes all of them.
+        let is_told = |id: &Identity| is_about_values(id.0) || !(harvest.is_cut || harvest.has_given_up);
+        self.open.extend(self.suspects.values().flat_map(|it| alarms(it).identities()).filter(|id| !is_told(id)));
         let is_cleared =
             |id: &Identity| !self.open.contains(id) && self.met.iter().all(|it| it.identity() != Some(*id));
         let cleared = self.suspects.iter().flat_map(|(&callee, summary)| {
@@ -88,9 +92,9 @@ impl Inquirer {
     fn meet(&mut self, path: &Path, identity: Identity, may_clash: bool) {
         let mut all = self.suspects.values().flat_map(|summary| &alarms(summary).failures);
         if let Some((failure, is_estimated)) = all.find(|it| it.0.fault.identity() == identity)
-            && !(may_clash && *is_estimated)
+            && !(may_clash && *is_estimated && is_about_values(identity.0))
         {
-            super::faults::add_alarm(&mut self.met, path, failure);
+            add_alarm(&mut self.met, path, failure);
         }
     }
 

@@ -4,6 +4,7 @@
 
 mod blame;
 mod calls;
+mod cleanup;
 mod contradictions;
 mod custody;
 mod descriptors;
@@ -250,7 +251,11 @@ impl<'a> Strategy<'a> for Searcher {
             *round = Round { steps_at_entry: walk.steps(), ..Round::default() };
         } else {
             round.iterations += 1;
-            paths.iter_mut().for_each(|path| path.history.circumstances.has_looped = true);
+            for Path { history, state } in &mut paths {
+                history.circumstances.has_looped = true;
+                history.circumstances.round_start =
+                    if frame.depth == 0 { state.clock } else { history.circumstances.round_start };
+            }
         }
         round.has_only_failures = paths.iter().all(has_failed);
         let is_short = round.iterations <= limits::SHORT_LOOP

@@ -12,7 +12,6 @@ pub struct Call<'c> {
     pub arguments: &'c [Term],
     /// The caller's own variadic arguments, if it has any.
     pub variadic: Option<Base>,
-    pub is_result_used: bool,
     /// Whose frame makes the call.
     pub tester: Tester,
     /// How many paths the caller keeps at one place.

@@ -115,7 +115,7 @@ pub fn take_effect(
 
 /// Where only the callee's own tests of entry values tell outcomes apart, what differs between them is no ground for
 /// a finding in this function.
-pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path, is_result_used: bool) {
+pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path) {
     if !returned.iter().any(|(path, _)| path.history.circumstances.is_guarded()) {
         return;
     }
@@ -157,7 +157,7 @@ pub fn mark_latent(context: &Context, returned: &mut Returned, before: &Path, is
                         > 0
             };
             let is_taken = |(other, theirs): &(Path, Option<Term>)| {
-                (!is_result_used || sign(other, *theirs) == sign(path, *result)) && !is_loose(other, root)
+                sign(other, *theirs) == sign(path, *result) && !is_loose(other, root)
             };
             // The callee may allocate only for some callers, and give the others back what they passed.
             let is_result = result.is_some_and(|result| result.base == root) && object.can_leak();

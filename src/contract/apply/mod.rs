@@ -214,13 +214,14 @@ impl<'s> Application<'s> {
                 meet_demand(context, tree, call, need, path, &mut shared.borrow_mut())
             }
         };
-        let setbacks = self.splitter.setbacks;
+        let (setbacks, halts) = (self.splitter.setbacks, self.splitter.halts.len());
         context.cursor.borrow_mut().replayed = need.trail.clone().map(|trail| (call.callee, trail));
         context.cursor.borrow_mut().is_tentative = !is_exact;
         let results = self.splitter.perform(path, &operation);
         context.cursor.borrow_mut().is_tentative = false;
         context.cursor.borrow_mut().replayed = None;
         if !is_exact && self.splitter.setbacks > setbacks {
+            self.splitter.halts.truncate(halts);
             return Err(Misfit::Demand.into());
         }
         let mappings = std::iter::repeat_n(shared.into_inner(), results.len());
@@ -267,6 +268,7 @@ impl<'s> Application<'s> {
             let value = mapping.rewriter.term(*descriptor);
             let Some(atom) = terms.sole(value.base).filter(|_| value.constant == 0) else { continue };
             let handling = match handling {
+                Handling::Opened(_) if path.history.circumstances.has_closed_standard => continue,
                 Handling::Opened(trail) => Handling::Opened(behind(trail)),
                 Handling::Closed(trail) => Handling::Closed(behind(trail)),
                 other => other.clone(),
@@ -372,6 +374,9 @@ impl<'s> Application<'s> {
         path.history.may_abort = path.history.may_abort.or(post.may_abort);
         post.doubts.iter().for_each(|&doubt| path.rely_on(doubt, None));
         self.inherit_leaks(&post.leaks, &mut path);
+        for failure in &post.failures {
+            path.history.record_null(path.state.tick(), context.trail_into(self.call.callee, failure));
+        }
         let clock = path.state.clock;
         let result = match take_effect(context, self.call, post, &mut path, &mut mapping) {
             Ok(result) => result?,
@@ -425,7 +430,7 @@ impl<'s> Application<'s> {
         let is_incomplete = self.splitter.setbacks > 0 || self.tree.coverage == Coverage::Sample;
         let stuck = if is_incomplete { Stuck::Incomplete } else { Stuck::Shut };
         let stuck = (self.returned.is_empty() && !has_ended).then_some(stuck);
-        mark_latent(context, &mut self.returned, before, self.call.is_result_used);
+        mark_latent(context, &mut self.returned, before);
         Applied {
             returned: self.returned,
             halts: self.splitter.halts,

@@ -9,9 +9,9 @@ use std::cell::RefCell;
 use self::printer::Printer;
 use crate::biabduction::{Context, Demand, Need};
 use crate::contract::cases::Case;
-use crate::logic::{Base, Form, Origin, Rewriter};
+use crate::logic::{Atom, Base, Facts, Form, Origin, Rewriter, Traits};
 use crate::path::{Ending, Leaf, Stop};
-use crate::results::{Contract, Outcome};
+use crate::results::{Contract, Formula, Outcome};
 
 fn is_hidden(context: &Context, root: Base) -> bool {
     let origin = context.terms.sole(root).and_then(|atom| context.terms.origin(atom));
@@ -59,4 +59,22 @@ pub fn contract(context: &Context, case: &Case) -> Contract {
         printer::push_new(&mut outcomes, Outcome::Aborts(abort));
     }
     Contract { requires, outcomes }
+}
+
+/// The conditions that a path has put on the entry state, with the cells that they speak of. `None` if there are none.
+pub fn entry_state(context: &Context, leaf: &Leaf) -> Option<Formula> {
+    let (terms, state) = (context.terms, &leaf.path.state);
+    let is_shown = |need: &&Need| match need.demand {
+        Demand::Guard(fact) => {
+            let is_of_models = |&atom: &Atom| context.entry_place(atom).is_some_and(|at| is_hidden(context, at.root));
+            terms.traits(fact.base).has(Traits::ENTRY) && !terms.variables(fact.base).iter().any(is_of_models)
+        }
+        Demand::Cell { at, .. } | Demand::Text { at, .. } => !is_hidden(context, at.root),
+        _ => false,
+    };
+    let needs: Vec<&Need> = state.precondition.after(0).into_iter().filter(is_shown).collect();
+    let aliases = RefCell::new(Rewriter::within(terms));
+    let printer = Printer { context, needs: &needs, aliases, names: RefCell::default() };
+    let case = Case { leaves: Vec::new(), exclusions: Vec::new(), facts: Facts::default() };
+    Some(requires::precondition(&printer, &case, &needs).0).filter(|formula| !formula.facts.is_empty())
 }

@@ -73,7 +73,7 @@ fn decide<'u>(cx: &mut Lowering<'u>, node: Tree<'u>, whole: Tree<'u>, yes: Block
         (Kind::Call, &[_, operand, expected, ..]) if is_expectation(node, expected) => branch(cx, operand, yes, no),
         _ => {
             let (mark, outer) = (cx.scopes.current, cx.code.here);
-            let site = cx.code.site(whole, Role::Plain);
+            let site = cx.code.site(whole, if node.ty.pointee().is_some() { Role::Test(node) } else { Role::Plain });
             cx.code.here = site;
             let condition = testable(cx, node);
             scope::close(cx, mark, node);

@@ -15,6 +15,8 @@ const LONGEST_TEXT: usize = 60;
 #[derive(Clone, Copy)]
 pub enum Role<'u> {
     Plain,
+    /// Tests this pointer, which is part of it.
+    Test(Tree<'u>),
     /// Reads, writes or declares it.
     Access,
     /// Copies to it from this.
@@ -84,7 +86,7 @@ impl<'u> Origins<'u> {
                 *id = *numbers[id.0 as usize].get_or_insert_with(|| {
                     let (node, role) = self.all[id.0 as usize - 1];
                     let span = span(context, node, role).unwrap_or(name);
-                    let is_plain = matches!(role, Role::Plain)
+                    let is_plain = matches!(role, Role::Plain | Role::Test(_))
                         && node.is_some_and(|node| !matches!(node.without_conversions().kind, Kind::Call));
                     let is_macro = is_plain && context.spans.borrow().is_invocation(span);
                     sites.push(Site { span, is_macro, ..self.words(context, node, role) });
@@ -100,6 +102,7 @@ impl<'u> Origins<'u> {
         let mut site = Site::default();
         match (role, node) {
             (Role::Parameter(entity), _) => site.object = Some(entity.name.into()),
+            (Role::Test(pointer), _) => site.pointers = text(pointer).into_iter().collect(),
             (Role::Cleanup(entity), _) => site.pointers = vec![format!("&{}", entity.name).into()],
             (Role::Access | Role::CopyFrom(_), Some(node)) => {
                 let path = Path::to(node);

@@ -7,6 +7,7 @@ mod clauses;
 mod condition;
 mod diagram;
 pub mod dot;
+pub mod entry;
 mod expression;
 mod layout;
 mod linear;

@@ -61,7 +61,7 @@ fn separate_outcomes(contract: &mut Contract) {
 
 /// Lets a variable that points into a record stand for the record: `job->id` and `&job->link` read better than
 /// `container_of(n, struct job, link)->id` and `n`.
-fn point_at_containers(context: &Context, function: &Function, contract: &mut Contract) {
+pub fn point_at_containers(context: &Context, function: &Function, contract: &mut Contract) {
     let typing = Typing::new(context, function, contract);
     contract.rewrite(&mut |variable| {
         if let (Value::Logical(_), Some(container)) = (&*variable, typing.container(variable))

@@ -11,6 +11,8 @@ use crate::results::Status;
 
 const LINE_WIDTH: usize = 100;
 const KEYWORD_WIDTH: usize = 12;
+/// The JSON has them all.
+const ASSUMPTIONS_SHOWN: usize = 8;
 const SEPARATOR: &str = "  *  ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +39,7 @@ pub fn write(functions: &[ListedFunction], notation: Notation, out: &mut dyn Wri
             row("because", reason, out)?;
         }
         if !function.assumptions.is_empty() {
-            row("assumes", &listed(&function.assumptions, usize::MAX), out)?;
+            row("assumes", &listed(&Vec::from_iter(function.assumed.iter().cloned()), ASSUMPTIONS_SHOWN), out)?;
         }
         for (number, contract) in (1..).zip(&function.contracts) {
             if function.contracts.len() > 1 {

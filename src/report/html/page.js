@@ -137,7 +137,7 @@ function showFunction(item) {
     element("h2", {}, element("code", {}, signature)),
     element("p", {}, badge(item.status), " ", where(item.location)),
     item.reason && element("p", {}, "Besom gave up at ", prose(item.reason)),
-    item.assumptions.length > 0 && element("p", { class: "faint" }, `Assumes no harm from ${item.assumptions.join(", ")}`),
+    item.assumptions.length > 0 && element("p", { class: "faint" }, `Assumes no harm from ${item.assumed.join(", ")}`),
     inBatches(cases, CASES_AT_ONCE, (contract, index) => showContract(contract, title(index)), "p"),
   ];
 }

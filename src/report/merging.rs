@@ -1,0 +1,114 @@
+//! One fault gives one finding. The others stay inside it, so that what hides one of them still hides the whole.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::english::listed;
+use super::finding::{Finding, Role, TraceStep};
+use crate::results::{Access, Event, Fault, FaultKind, Identity, Place};
+
+/// So many other places are named.
+const SHOWN: usize = 4;
+
+/// The mistake that a finding comes from, where several findings may share it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    /// The statement that makes what is lost, or whose failure is not checked.
+    Allocation(FaultKind, Place),
+    /// A callee fails of itself, in a state that several callers make.
+    Callee(Identity),
+    /// A local escapes through the `return` at this place.
+    Escape(Place),
+}
+
+/// The statement of the reporting function in which the event last happens.
+fn own_statement(fault: &Fault, event: Event) -> Option<Place> {
+    let index = fault.trace.iter().rposition(|step| step.event == event)?;
+    fault.trace[..=index].iter().map(|step| step.place).rfind(|place| place.function == fault.place.function)
+}
+
+fn own_cause(fault: &Fault) -> Option<Cause> {
+    let event = match fault.kind {
+        FaultKind::MemoryLeak | FaultKind::ResourceLeak => Event::Allocated,
+        FaultKind::UncheckedAllocation | FaultKind::NullDereference => Event::AllocationFailed,
+        FaultKind::UseAfterScope => {
+            let is_end = |event| matches!(event, Event::ScopeEnded | Event::Faulted { access: Access::Return, .. });
+            let returned = fault.trace.iter().rfind(|step| is_end(step.event))?;
+            return Some(Cause::Escape(returned.place));
+        }
+        _ => return None,
+    };
+    Some(Cause::Allocation(fault.kind, own_statement(fault, event)?))
+}
+
+/// The fault as the function sees it in which it happens.
+fn in_callee(fault: &Fault) -> Option<Fault> {
+    let place = fault.trace.last()?.place;
+    let call = fault.trace.iter().rposition(|step| step.event == Event::Call(place.function))?;
+    Some(Fault { place, trace: fault.trace[call + 1..].to_vec(), is_inherited: false, ..fault.clone() })
+}
+
+/// Each fault with its cause. One that several callers meet in a callee is also given in that callee.
+pub fn with_causes(faults: &[Fault]) -> Vec<(Fault, Option<Cause>)> {
+    let mut inherited = BTreeMap::<Identity, Vec<&Fault>>::new();
+    faults.iter().filter(|it| it.is_inherited).for_each(|it| inherited.entry(it.identity()).or_default().push(it));
+    inherited.retain(|_, all| all.iter().any(|fault| fault.place != all[0].place));
+    let shared = |fault: &Fault| Some(fault.identity()).filter(|id| fault.is_inherited && inherited.contains_key(id));
+    let own = faults.iter().map(|fault| (fault.clone(), shared(fault).map(Cause::Callee).or_else(|| own_cause(fault))));
+    let moved = inherited.iter().filter_map(|(&id, all)| {
+        Some((in_callee(all.iter().min_by_key(|fault| fault.doubts.len())?)?, Some(Cause::Callee(id))))
+    });
+    own.chain(moved).collect()
+}
+
+/// `findings` are in source order, and stay so.
+pub fn merge(findings: Vec<Finding>) -> Vec<Finding> {
+    let returns: BTreeSet<_> = findings.iter().filter(|it| it.is_origin).filter_map(|it| it.cause).collect();
+    let cause = |it: &Finding| it.cause.filter(|cause| !matches!(cause, Cause::Escape(_)) || returns.contains(cause));
+    let findings = merge_by(findings, cause);
+    // A macro may make the same mistake twice. Two blocks that are lost at one exit are two faults.
+    merge_by(findings, |it| (!it.kind.is_leak()).then(|| (it.location.to_string(), it.kind)))
+}
+
+fn merge_by<K: Ord>(findings: Vec<Finding>, key: impl Fn(&Finding) -> Option<K>) -> Vec<Finding> {
+    let (mut groups, mut merged) = (BTreeMap::<K, Vec<(usize, Finding)>>::new(), Vec::new());
+    for (index, finding) in findings.into_iter().enumerate() {
+        match key(&finding) {
+            Some(key) => groups.entry(key).or_default().push((index, finding)),
+            None => merged.push((index, finding)),
+        }
+    }
+    for mut group in groups.into_values() {
+        let rank = |&at: &usize| (!group[at].1.is_origin, group[at].1.severity);
+        let (index, mut first) = group.remove((0..group.len()).min_by_key(rank).expect("no group is empty"));
+        absorb(&mut first, group.into_iter().map(|entry| entry.1).collect());
+        merged.push((index, first));
+    }
+    merged.sort_by_key(|entry| entry.0);
+    merged.into_iter().map(|entry| entry.1).collect()
+}
+
+fn absorb(first: &mut Finding, others: Vec<Finding>) {
+    let is_elsewhere = |other: &&Finding| other.location.position() != first.location.position();
+    let place = |other: &Finding| match other.location.file.name == first.location.file.name {
+        true => format!("line {}", other.location.line),
+        false => format!("{}:{}", other.location.file.name, other.location.line),
+    };
+    let mut places: Vec<String> = others.iter().filter(is_elsewhere).map(place).collect();
+    places.dedup();
+    match first.cause {
+        Some(Cause::Escape(_)) => first.trace.extend(others.iter().filter(|it| !it.is_origin).map(|used| TraceStep {
+            location: used.location.clone(),
+            message: format!("later, {}", used.message),
+            depth: 0,
+            role: Role::Essential,
+        })),
+        _ if places.is_empty() => {}
+        Some(Cause::Callee(_)) => first.notes.push(format!("the calls at {} bring this about", listed(&places, SHOWN))),
+        _ if first.kind.is_leak() => first.notes.push(format!("it is also lost at {}", listed(&places, SHOWN))),
+        _ => first.notes.push(format!("the same failure also leads to a fault at {}", listed(&places, SHOWN))),
+    }
+    for mut other in others {
+        first.merged.append(&mut other.merged);
+        first.merged.push(other);
+    }
+}
