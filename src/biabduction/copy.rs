@@ -4,7 +4,7 @@ use super::read::{Overlap, clipped, overlap};
 use super::state::holds_reference;
 use super::{Context, Interrupt, Location, Outcome, Purpose, State, Violation};
 use crate::limits;
-use crate::logic::{Cell, Content, Form, Origin, Range, Storage, Term, Text, Traits};
+use crate::logic::{Cell, Content, Form, Object, Origin, Range, Storage, Term, Text, Traits};
 use crate::results::{Access, FaultKind, Reason};
 
 /// The contents of a range, with offsets from its start.
@@ -19,6 +19,14 @@ impl State {
     pub fn copy(&mut self, context: &Context, to: Term, from: Term, size: Form, may_overlap: bool) -> Outcome {
         let terms = context.terms;
         let argument = |index| context.cursor.borrow_mut().argument.as_mut().map(|argument| *argument = index);
+        if terms.traits(size.base).has(Traits::ENTRY) {
+            // Whether a block goes along is up to a size of the caller's, such as that of a vector's elements.
+            let held: Vec<_> =
+                self.heap.object(from.base).into_iter().flat_map(Object::values).map(|value| value.base).collect();
+            for root in held {
+                self.heap.object_mut(root).into_iter().for_each(|block| block.latent_leak |= block.can_leak());
+            }
+        }
         argument(1);
         let Some(source) = self.access_range(context, from, size, Access::Read)? else { return Ok(()) };
         argument(0);
@@ -27,13 +35,6 @@ impl State {
             self.require_apart(context, source, target, size)?;
         } else if !may_overlap && self.may_be_one_argument(source.root, target.root) {
             self.concede(Reason::PossibleFault(FaultKind::OverlappingCopy));
-        }
-        if terms.traits(size.base).has(Traits::ENTRY) {
-            // Whether a block goes along is up to a size of the caller's, such as that of a vector's elements.
-            let held: Vec<_> = self.object(source.root).values().map(|value| value.base).collect();
-            for root in held {
-                self.heap.object_mut(root).into_iter().for_each(|block| block.latent_leak |= block.can_leak());
-            }
         }
         argument(1);
         let excerpt = self.excerpt(context, source, size)?;

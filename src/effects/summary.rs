@@ -106,6 +106,14 @@ pub fn add_zone(zones: &mut BTreeSet<Zone>, zone: Zone) -> bool {
 }
 
 impl Effects {
+    /// The parameters whose block it may free or keep.
+    pub fn taken(&self) -> impl Iterator<Item = u32> {
+        self.frees.iter().chain(&self.keeps).filter_map(|zone| match (zone.root, zone.depth) {
+            (Root::Parameter(index), Depth::Own) => Some(index),
+            _ => None,
+        })
+    }
+
     /// Returns whether it grew.
     pub fn add_write(&mut self, zone: Zone, extent: Extent) -> bool {
         let extent = extent.filter(|_| zone.depth != Depth::Beyond && zone.root != Root::Globals);

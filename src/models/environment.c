@@ -1,15 +1,19 @@
 /* The environment, the locale and the messages of the dynamic linker. */
 #include "prelude.h"
 
+/* A value follows its name and `=`, and some programs step back to them. */
+#define VALUE(length) (__besom_given_string(start + (length)) + start)
+
 /* A second lookup must agree with the first, so it is only estimated. */
 #define LOOK_UP(name) \
     char *name(const char *variable) \
     { \
-        READ_STRING(variable); \
+        size_t start = strlen(variable); \
+        start = __besom_is_known(start) ? start + 1 : 0; \
         UNFOLLOWED_IF(NAMES_PUTENV, "looking up a string that putenv may have been given"); \
         if (__besom_is_first_lookup(variable)) \
-            return EITHER() ? __besom_given_string(__besom_between(0, LONGEST_ARGUMENT)) : NULL; \
-        return __besom_estimate(0, 1) ? __besom_given_string(__besom_estimate(0, LONG_MAX >> 8)) : NULL; \
+            return EITHER() ? VALUE(__besom_between(0, LONGEST_ARGUMENT)) : NULL; \
+        return __besom_estimate(0, 1) ? VALUE(__besom_estimate(0, LONG_MAX >> 8)) : NULL; \
     }
 
 LOOK_UP(getenv)

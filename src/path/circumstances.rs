@@ -49,6 +49,8 @@ pub struct Circumstances {
     pub null_tests: Vec<NullTest>,
     /// An entry value has kept it in a loop.
     pub has_chosen_round: bool,
+    /// An entry value has made it leave one.
+    pub has_chosen_exit: bool,
     /// All that is left of `main` is the end of its scopes.
     pub is_ending: bool,
     /// Because of an entry value, it left a loop at once or matched no case of a `switch`.

@@ -11,7 +11,7 @@ use super::headline::Headline;
 use super::merging::{self, Cause};
 use super::source::{Location, printable};
 use super::trace::Trace;
-use crate::results::{Access, Detail, Doubt, Event, Fault, FaultKind, Formula, Place, Results, Step};
+use crate::results::{Access, Doubt, Event, Fault, FaultKind, Formula, Place, Results, Step};
 
 /// Of the branches on the way to a fault, so many of the last are shown beside the source.
 const BRANCHES_SHOWN: usize = 4;
@@ -93,7 +93,7 @@ pub fn findings(context: &Context, results: &Results) -> Vec<Finding> {
         let entry = results.entry_states.get(&fault);
         Finding::new(context, &without_other_nulls(context, fault), cause, entry)
     };
-    let mut findings: Vec<_> = merging::with_causes(&results.faults).into_iter().map(finding).collect();
+    let mut findings: Vec<_> = merging::with_causes(context, results).into_iter().map(finding).collect();
     findings.sort_by_cached_key(|finding| {
         let (file, line, column) = finding.location.position();
         (file.to_owned(), line, column, finding.kind, finding.severity, finding.message.clone(), finding.story())
@@ -137,7 +137,7 @@ impl Finding {
         let roles = roles(&trace);
         let step = |index: usize| TraceStep {
             location: context.location(trace.steps[index].place),
-            message: printable(&step_message(context, fault, &trace, index)),
+            message: printable(&step_message(context, fault.kind, &trace, index)),
             depth: trace.calls_around(index).count(),
             role: roles[index],
         };
@@ -165,7 +165,7 @@ impl Finding {
             cause,
             is_origin: match cause {
                 Some(Cause::Escape(_)) => fault.trace.iter().any(returns),
-                Some(Cause::Callee(_)) => !fault.is_inherited,
+                Some(Cause::Callee(_)) => fault.trace.last().is_some_and(|step| step.place == fault.place),
                 _ => false,
             },
         }
@@ -219,15 +219,13 @@ fn contrary_label(kind: FaultKind, place: Place) -> &'static str {
     }
 }
 
-fn step_message(context: &Context, fault: &Fault, trace: &Trace, index: usize) -> String {
-    let kind = fault.kind;
+fn step_message(context: &Context, kind: FaultKind, trace: &Trace, index: usize) -> String {
     let variable = || match trace.variable() {
         Some(name) => format!("`{name}`"),
         None => "the variable".to_owned(),
     };
     let is_uninitialized = kind == FaultKind::UninitializedPointer;
     match trace.steps[index].event {
-        Event::Lost if fault.detail == Detail::LeftBehind => "this exit leaves it allocated".to_owned(),
         Event::Allocated if trace.is_about_handle(kind) => "opened here".to_owned(),
         Event::Lost if trace.is_about_handle(kind) => "it is still open here".to_owned(),
         Event::Faulted { access: Access::Free, .. } if kind == FaultKind::DoubleFree && trace.is_about_handle(kind) => {

@@ -134,9 +134,6 @@ impl<'a> Headline<'a> {
             Doubt::FailedAllocation(place) => {
                 format!("this happens only if the allocation at {} fails", self.context.location(place))
             }
-            Doubt::Contradicts(_) if self.fault.detail == Detail::LeftBehind => {
-                "the caller's memory still holds it, but another exit with such a result frees it".to_owned()
-            }
             Doubt::Contradicts(place) if self.fault.kind == FaultKind::MemoryLeak => {
                 format!(
                     "{} is taken to release it, because of its name",
@@ -251,13 +248,20 @@ impl<'a> Headline<'a> {
         let outermost = self.trace.calls_around(allocation).last().unwrap_or(allocation);
         let (site, place) = (self.trace.site(outermost), self.trace.steps[outermost].place);
         // A call that gives a status has put the block where its one argument with `&` says.
-        let gives_status = self.fault.kind == FaultKind::MemoryLeak
-            && self.context.callee_id(place).and_then(|id| self.context.function(id)).is_some_and(|callee| {
-                callee.result_size != self.context.program.pointer_size
-                    || matches!(callee.result_type, Type::Integer { .. })
-            });
-        let outputs: Vec<&str> =
-            site.iter().flat_map(|it| &it.pointers).filter_map(|it| it.strip_prefix('&')).collect();
+        let callee = match self.trace.steps[outermost].event {
+            Event::Call(id) => self.context.function(id).filter(|_| self.fault.kind == FaultKind::MemoryLeak),
+            _ => None,
+        };
+        let gives_status = callee.is_some_and(|callee| {
+            callee.result_size != self.context.program.pointer_size
+                || matches!(callee.result_type, Type::Integer { .. })
+        });
+        let declared =
+            callee.iter().flat_map(|it| it.parameters.iter().map(|at| &it.variables[at.0 as usize].declared));
+        let outputs: Vec<&str> = (site.iter().flat_map(|it| &it.pointers).zip(declared))
+            .filter(|(_, declared)| matches!(declared, Type::Pointer(to) if !matches!(**to, Type::Record(_) | Type::Integer { .. })))
+            .filter_map(|(name, _)| name.strip_prefix('&'))
+            .collect();
         let object = match outputs[..] {
             [output] if gives_status => Some(output),
             _ => site.and_then(|site| site.object.as_deref()).filter(|_| !gives_status),

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::context::Context;
 use super::english::listed;
 use super::finding::{Finding, Role, TraceStep};
-use crate::results::{Access, Event, Fault, FaultKind, Identity, Place};
+use crate::ir::{Site, SiteId};
+use crate::results::{Access, Detail, Event, Fault, FaultKind, Identity, Place, Results, Step};
 
 /// So many other places are named.
 const SHOWN: usize = 4;
@@ -12,8 +14,11 @@ const SHOWN: usize = 4;
 /// The mistake that a finding comes from, where several findings may share it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
-    /// The statement that makes what is lost, or whose failure is not checked.
-    Allocation(FaultKind, Place),
+    /// The statement whose failure to allocate is not checked.
+    Failure(FaultKind, Place),
+    /// The statement that makes what is lost, and the number of calls that release it above the exit. Exits with such
+    /// a call between them need a fix each.
+    Loss(Place, usize),
     /// A callee fails of itself, in a state that several callers make.
     Callee(Identity),
     /// A local escapes through the `return` at this place.
@@ -26,18 +31,41 @@ fn own_statement(fault: &Fault, event: Event) -> Option<Place> {
     fault.trace[..=index].iter().map(|step| step.place).rfind(|place| place.function == fault.place.function)
 }
 
-fn own_cause(fault: &Fault) -> Option<Cause> {
-    let event = match fault.kind {
-        FaultKind::MemoryLeak | FaultKind::ResourceLeak => Event::Allocated,
-        FaultKind::UncheckedAllocation | FaultKind::NullDereference => Event::AllocationFailed,
+fn loss(context: &Context, results: &Results, fault: &Fault) -> Option<Cause> {
+    let made = own_statement(fault, Event::Allocated)?;
+    let (holder, exit) = (context.site(made)?.object.as_ref(), context.site(fault.place)?.span.start);
+    let releases = |&(index, site): &(u32, &Site)| {
+        let takes = |at| {
+            let callee = context.callee_id(Place { site: SiteId(index), ..made });
+            callee.is_some_and(|callee| results.takers.contains(&(callee, at)))
+        };
+        site.span.start < exit && (0..).zip(&site.pointers).any(|(at, name)| Some(name) == holder && takes(at))
+    };
+    Some(Cause::Loss(made, (0..).zip(&context.function(made.function)?.sites).filter(releases).count()))
+}
+
+fn own_cause(context: &Context, results: &Results, fault: &Fault) -> Option<Cause> {
+    match fault.kind {
+        FaultKind::MemoryLeak | FaultKind::ResourceLeak => loss(context, results, fault),
+        FaultKind::UncheckedAllocation | FaultKind::NullDereference => {
+            Some(Cause::Failure(fault.kind, own_statement(fault, Event::AllocationFailed)?))
+        }
         FaultKind::UseAfterScope => {
             let is_end = |event| matches!(event, Event::ScopeEnded | Event::Faulted { access: Access::Return, .. });
             let returned = fault.trace.iter().rfind(|step| is_end(step.event))?;
-            return Some(Cause::Escape(returned.place));
+            Some(Cause::Escape(returned.place))
         }
-        _ => return None,
+        _ => None,
+    }
+}
+
+/// Whether the callee fails of itself. No caller's block is too small at its start.
+fn is_callees(context: &Context, fault: &Fault) -> bool {
+    let lies_in_callee = |step: &Step| {
+        step.place.function != fault.place.function && context.program.listed.contains(&step.place.function)
     };
-    Some(Cause::Allocation(fault.kind, own_statement(fault, event)?))
+    fault.is_inherited
+        || (matches!(fault.detail, Detail::Extent([Some(..0), ..])) && fault.trace.last().is_some_and(lies_in_callee))
 }
 
 /// The fault as the function sees it in which it happens.
@@ -48,12 +76,17 @@ fn in_callee(fault: &Fault) -> Option<Fault> {
 }
 
 /// Each fault with its cause. One that several callers meet in a callee is also given in that callee.
-pub fn with_causes(faults: &[Fault]) -> Vec<(Fault, Option<Cause>)> {
+pub fn with_causes(context: &Context, results: &Results) -> Vec<(Fault, Option<Cause>)> {
     let mut inherited = BTreeMap::<Identity, Vec<&Fault>>::new();
-    faults.iter().filter(|it| it.is_inherited).for_each(|it| inherited.entry(it.identity()).or_default().push(it));
+    for fault in results.faults.iter().filter(|it| is_callees(context, it)) {
+        inherited.entry(fault.identity()).or_default().push(fault);
+    }
     inherited.retain(|_, all| all.iter().any(|fault| fault.place != all[0].place));
-    let shared = |fault: &Fault| Some(fault.identity()).filter(|id| fault.is_inherited && inherited.contains_key(id));
-    let own = faults.iter().map(|fault| (fault.clone(), shared(fault).map(Cause::Callee).or_else(|| own_cause(fault))));
+    let cause = |fault: &Fault| match inherited.get(&fault.identity()).is_some_and(|all| all.contains(&fault)) {
+        true => Some(Cause::Callee(fault.identity())),
+        false => own_cause(context, results, fault),
+    };
+    let own = results.faults.iter().map(|fault| (fault.clone(), cause(fault)));
     let moved = inherited.iter().filter_map(|(&id, all)| {
         Some((in_callee(all.iter().min_by_key(|fault| fault.doubts.len())?)?, Some(Cause::Callee(id))))
     });

@@ -47,8 +47,6 @@ pub enum Detail {
     Extent([Option<i64>; 3]),
     /// The block comes from an allocator of another family.
     OtherFamily,
-    /// The block is not lost yet, but left in the caller's memory by an exit that fails.
-    LeftBehind,
     /// What was never written is an index or a size.
     UnwrittenNumber,
 }

@@ -3,7 +3,7 @@
 mod contract;
 mod fault;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
@@ -28,6 +28,8 @@ pub struct Results {
     pub faults: Vec<Fault>,
     /// What the path of a fault takes the entry state to be.
     pub entry_states: BTreeMap<Fault, Formula>,
+    /// The functions that may free or keep a block, each with the index of that parameter.
+    pub takers: BTreeSet<(SymbolId, u32)>,
     /// Every root is complete, and the entry or `main` is safe from the state at program start.
     pub proved: bool,
     pub statistics: Statistics,

@@ -18,7 +18,7 @@ use self::graph::Graph;
 use self::memo::{Job, Memo};
 pub use self::store::{Key, Store};
 use self::table::Table;
-use crate::effects::{self, Survey};
+use crate::effects::{self, Effects, Survey};
 use crate::execute::Catalog;
 use crate::ir::{Program, SymbolId};
 use crate::options::AnalysisOptions;
@@ -87,10 +87,12 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
         .chain(&table.cycles)
         .filter_map(OnceLock::get)
         .for_each(|entry| statistics += entry.statistics);
+    let taken = |&id: &SymbolId| catalog.effects.find(id).into_iter().flat_map(Effects::taken).map(move |at| (id, at));
     Results {
         functions: program.listed.iter().map(|&id| (id, summary(id).result.clone())).collect(),
         faults: findings::distinct(findings(reported), findings(&program.listed)),
         entry_states: program.listed.iter().flat_map(|&id| summary(id).entry_states.clone()).collect(),
+        takers: program.symbols.keys().flat_map(taken).collect(),
         proved,
         statistics,
     }

@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 
 use super::blame::{Blame, Grounds};
-use super::cleanup::Cleanups;
 use super::faults::{Faults, describe};
 use super::{grounds, handles};
 use crate::biabduction::{Context, Demand, Purpose, Slot};
@@ -46,7 +45,6 @@ pub struct Custody {
     /// By the pointer and the place of its `free`: the exits that leave it in its cell, and one that replaces it.
     dangling: BTreeMap<(Base, Place), Vec<(Fault, Path)>>,
     replacing: BTreeMap<(Base, Place), Place>,
-    cleanups: Cleanups,
     lost: Vec<(Showing, Fault, Grounds, Path)>,
     /// Each with where it is released, if only the name of that function says so.
     freed: Vec<(Showing, Option<Place>)>,
@@ -60,12 +58,10 @@ impl Custody {
             self.note_loans(walk, faults, result, path);
             self.note_handles(walk, result, path);
             judge_reallocations(walk, faults, result, path);
-            result.into_iter().for_each(|result| self.cleanups.note(walk, result, path));
         }
     }
 
     pub fn conclude(self, walk: &mut Walk, faults: &mut Faults) {
-        self.cleanups.conclude(walk, faults);
         for (key, exits) in self.dangling {
             let Some(&other) = self.replacing.get(&key) else { continue };
             exits.into_iter().any(|(fault, mut path)| {

@@ -101,6 +101,11 @@ fn is_callees_value(walk: &Walk, path: &Path, violation: &Violation) -> bool {
             needs.any(|need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base)))
         }
         FaultKind::UninitializedPointer => !circumstances.defensive_nulls.is_empty(),
+        // Only the tag bits that a callee looked at say where in the caller's block it points.
+        FaultKind::InvalidFree => violation.root.is_some_and(|root| {
+            path.state.heap.object(root).is_some_and(Object::is_open)
+                && circumstances.of_values(terms, terms.variables(root)) != Latency::Manifest
+        }),
         _ => false,
     }
 }
@@ -133,7 +138,9 @@ pub fn of_inherited(walk: &Walk, path: &Path, failure: &Failure) -> Grounds {
             grounds.invariant = Latency::Unseen
         }
         (_, FaultKind::NullDereference | FaultKind::UninitializedPointer) => {
-            grounds.callee_test = grounds.callee_test.or_if(!circumstances.defensive_nulls.is_empty())
+            let is_null = |&atom: &Atom| walk.context.terms.origin(atom) == Some(Origin::LatentNull);
+            let was_given = !circumstances.has_failed_call && circumstances.callee_tested.iter().any(is_null);
+            grounds.callee_test = grounds.callee_test.or_if(was_given || !circumstances.defensive_nulls.is_empty())
         }
         (_, FaultKind::AssertionFailure) => {
             grounds.invariant = grounds.invariant.or_if(!is_closed || is_contract(walk, path, Base::EMPTY))
@@ -167,6 +174,7 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
         FaultKind::UninitializedPointer => true,
         FaultKind::OutOfBounds if culprit == Base::EMPTY => {
             circumstances.has_skipped
+                || circumstances.has_chosen_exit
                 || !circumstances.callee_tested.is_empty()
                 || (circumstances.has_chosen_round && are_several())
         }
@@ -184,7 +192,9 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
             && terms.traits(culprit).has(Traits::ENTRY)
             && !tested.iter().any(|atom| terms.variables(culprit).contains(atom))
     };
-    if is_about_value && (circumstances.has_skipped || guards().skip_while(is_before).count() > 1) {
+    let is_counted =
+        violation.kind == FaultKind::OutOfBounds && culprit == Base::EMPTY && circumstances.has_chosen_exit;
+    if is_about_value && (circumstances.has_skipped || is_counted || guards().skip_while(is_before).count() > 1) {
         return Some(Coincidence::OfTests);
     }
     let size = violation.root.and_then(|root| path.state.heap.object(root)?.size);

@@ -4,7 +4,6 @@
 
 mod blame;
 mod calls;
-mod cleanup;
 mod contradictions;
 mod custody;
 mod descriptors;
@@ -291,6 +290,7 @@ impl<'a> Strategy<'a> for Searcher {
                 // A loop that only failing allocations leave still has to be seen to its end.
                 round.was_left |= !has_failed(path) || round.has_only_failures;
                 let is_at_once = shape.entry + 1 == from && round.iterations == 0;
+                path.history.circumstances.has_chosen_exit |= shape.entry + 1 == from && jump.is_callers_choice;
                 path.history.circumstances.has_skipped |= is_at_once && jump.is_callers_choice;
             }
         }
