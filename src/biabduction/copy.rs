@@ -19,7 +19,7 @@ impl State {
     pub fn copy(&mut self, context: &Context, to: Term, from: Term, size: Form, may_overlap: bool) -> Outcome {
         let terms = context.terms;
         let argument = |index| context.cursor.borrow_mut().argument.as_mut().map(|argument| *argument = index);
-        if terms.traits(size.base).has(Traits::ENTRY) {
+        if terms.traits(size.base).has(Traits::ENTRY.or(Traits::ASSUMED)) {
             // Whether a block goes along is up to a size of the caller's, such as that of a vector's elements.
             let held: Vec<_> =
                 self.heap.object(from.base).into_iter().flat_map(Object::values).map(|value| value.base).collect();

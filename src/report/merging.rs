@@ -25,14 +25,8 @@ pub enum Cause {
     Escape(Place),
 }
 
-/// The statement of the reporting function in which the event last happens.
-fn own_statement(fault: &Fault, event: Event) -> Option<Place> {
-    let index = fault.trace.iter().rposition(|step| step.event == event)?;
-    fault.trace[..=index].iter().map(|step| step.place).rfind(|place| place.function == fault.place.function)
-}
-
 fn loss(context: &Context, results: &Results, fault: &Fault) -> Option<Cause> {
-    let made = own_statement(fault, Event::Allocated)?;
+    let made = fault.own_statement(Event::Allocated)?;
     let (holder, exit) = (context.site(made)?.object.as_ref(), context.site(fault.place)?.span.start);
     let releases = |&(index, site): &(u32, &Site)| {
         let takes = |at| {
@@ -48,7 +42,7 @@ fn own_cause(context: &Context, results: &Results, fault: &Fault) -> Option<Caus
     match fault.kind {
         FaultKind::MemoryLeak | FaultKind::ResourceLeak => loss(context, results, fault),
         FaultKind::UncheckedAllocation | FaultKind::NullDereference => {
-            Some(Cause::Failure(fault.kind, own_statement(fault, Event::AllocationFailed)?))
+            Some(Cause::Failure(fault.kind, fault.own_statement(Event::AllocationFailed)?))
         }
         FaultKind::UseAfterScope => {
             let is_end = |event| matches!(event, Event::ScopeEnded | Event::Faulted { access: Access::Return, .. });

@@ -130,4 +130,19 @@ impl Fault {
         let allocation = self.trace.iter().find(|step| step.event == Event::Allocated).filter(|_| self.kind.is_leak());
         (self.kind, allocation.or(self.trace.last()).map_or(self.place, |step| step.place))
     }
+
+    /// The statement of the reporting function in which the event last happens.
+    pub fn own_statement(&self, event: Event) -> Option<Place> {
+        let index = self.trace.iter().rposition(|step| step.event == event)?;
+        self.trace[..=index].iter().map(|step| step.place).rfind(|place| place.function == self.place.function)
+    }
+
+    /// What a finding is about: its place, and for a leak the block too, since one allocator may have made several.
+    pub fn subject(&self) -> (FaultKind, Place, Place) {
+        (
+            self.kind,
+            self.place,
+            self.own_statement(Event::Allocated).filter(|_| self.kind.is_leak()).unwrap_or(self.place),
+        )
+    }
 }

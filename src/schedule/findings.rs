@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::results::{Event, Fault, FaultKind, Place};
+use crate::results::{Fault, FaultKind, Place};
 
 /// `own` has the faults that are reported, and `inner` those that may say the same closer to the cause.
 pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<Item = &'f Fault>) -> Vec<Fault> {
@@ -21,7 +21,7 @@ pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<I
             .filter_map(|&other| Some((depth(other)?, other)))
             .max_by_key(|entry| entry.0)
             .map_or(fault, |entry| entry.1);
-        let kept = best.entry(subject(fault)).or_insert(fault);
+        let kept = best.entry(fault.subject()).or_insert(fault);
         if (fault.doubts.len(), fault.trace.len(), fault) < (kept.doubts.len(), kept.trace.len(), *kept) {
             *kept = fault;
         }
@@ -31,17 +31,4 @@ pub fn distinct<'f>(own: impl Iterator<Item = &'f Fault>, inner: impl Iterator<I
         faults.iter().filter(|fault| fault.kind == FaultKind::UncheckedAllocation).map(|fault| fault.place).collect();
     faults.retain(|fault| fault.kind != FaultKind::NullDereference || !unchecked.contains(&fault.place));
     faults
-}
-
-/// What a finding is about: its place, and for a leak the block too.
-fn subject(fault: &Fault) -> (FaultKind, Place, Place) {
-    let start = |event| {
-        let index = fault.trace.iter().rposition(|step| step.event == event)?;
-        fault.trace[..=index]
-            .iter()
-            .rev()
-            .find(|step| step.place.function == fault.place.function)
-            .map(|step| step.place)
-    };
-    (fault.kind, fault.place, start(Event::Allocated).filter(|_| fault.kind.is_leak()).unwrap_or(fault.place))
 }

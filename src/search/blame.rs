@@ -26,6 +26,8 @@ pub struct Grounds {
 pub enum Coincidence {
     /// The function's own tests give them.
     OfTests,
+    /// The caller has chosen how often an earlier loop runs.
+    OfRounds,
     /// A library function or an access has told the cases apart.
     OfCases,
 }

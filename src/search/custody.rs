@@ -153,7 +153,7 @@ impl Custody {
             } else if lost.contains(&root) {
                 let fault =
                     describe(path, FaultKind::MemoryLeak, Some(object), context.trail(Event::Lost).steps().collect());
-                let mut grounds = grounds::of_block(path, object);
+                let mut grounds = grounds::of_block(walk, path, object);
                 grounds.doubts.extend(loans(root).map(|loan| Doubt::NotKept(loan.to)));
                 match loans(root).find(may_keep) {
                     Some(_) => self.lost.push((showing, fault, grounds, path.clone())),

@@ -84,7 +84,7 @@ impl Faults {
             Symptom::Violation(violation, trail) => self.violated(walk, path, &violation, &trail),
             Symptom::Leak(block, trail) | Symptom::ReturnedLocal(block, trail) => {
                 let fault = describe(path, kind, Some(&block), trail.steps().collect());
-                self.confirm(walk, path, fault, grounds::of_block(path, &block))
+                self.confirm(walk, path, fault, grounds::of_block(walk, path, &block))
             }
             // It stays a finding only if no other path gives it a size, and the path goes on untouched.
             Symptom::EmptyAllocation(trail) => {
@@ -141,7 +141,16 @@ impl Faults {
 
     /// Makes findings of the faults that needed no coincidence after all.
     pub fn promote(&mut self, is_certain: impl Fn(Coincidence, &Fault) -> bool) {
-        for (_, fault, path) in std::mem::take(&mut self.unlikely).into_iter().filter(|it| is_certain(it.0, &it.1)) {
+        // One that also happens if the loop does not run at all does not hang on its rounds.
+        let skipping = self.unlikely.iter().filter(|it| it.2.history.circumstances.has_skipped);
+        let skipping: Vec<_> = skipping.map(|it| it.1.identity()).collect();
+        let is_free = |(coincidence, fault, path): &(Coincidence, Fault, Path)| {
+            *coincidence == Coincidence::OfRounds
+                && !path.history.circumstances.has_skipped
+                && skipping.contains(&fault.identity())
+        };
+        let unlikely = std::mem::take(&mut self.unlikely);
+        for (_, fault, path) in unlikely.into_iter().filter(|it| is_free(it) || is_certain(it.0, &it.1)) {
             add_alarm(&mut self.alarms, &path, &Failure { fault: Arc::new(fault.clone()), latency: Latency::Manifest });
             self.findings.push(fault);
         }
@@ -164,7 +173,7 @@ impl Faults {
             && (is_about_values(fault.kind) || (environment.is_closed && !fault.kind.is_leak()));
         let is_exact = !path.history.is_speculative && !is_guesswork;
         let is_as_good = |known: &Fault| {
-            known.place == fault.place && known.identity() == id && known.doubts.len() <= fault.doubts.len()
+            known.subject() == fault.subject() && known.identity() == id && known.doubts.len() <= fault.doubts.len()
         };
         if is_exact && self.findings.iter().any(is_as_good) {
             // The path may be infeasible, so callers must not take it for a witness.

@@ -4,7 +4,7 @@ use super::blame::{Coincidence, Grounds};
 use super::nulls;
 use crate::biabduction::{Demand, Purpose, Violation};
 use crate::execute::Walk;
-use crate::logic::{Atom, Base, Content, Object, Origin, Status, Storage, Term, Traits};
+use crate::logic::{Atom, Base, Content, Form, Object, Origin, Status, Storage, Term, Traits};
 use crate::path::{Failure, Latency, Path};
 use crate::results::{Assumption, Detail, Doubt, FaultKind, Place};
 
@@ -16,9 +16,14 @@ pub fn of_path(path: &Path) -> Grounds {
 }
 
 /// Of a block that is lost, or returned at the end of its life.
-pub fn of_block(path: &Path, block: &Object) -> Grounds {
+pub fn of_block(walk: &Walk, path: &Path, block: &Object) -> Grounds {
     let (mut grounds, born) = (of_path(path), block.born.as_ref().map_or(0, |born| born.0));
     grounds.callee_test = grounds.callee_test.or_if(block.latent_leak);
+    // A loop that does not run says nothing of negative counts.
+    let is_negative = |&atom: &Atom| path.state.known(walk.context).atom_range(atom).high < 0;
+    grounds.invariant = grounds
+        .invariant
+        .or_if(path.history.circumstances.has_skipped && entry_guards(walk, path).flatten().any(is_negative));
     // What unseen code answered before there was a block only leads to the allocation.
     grounds.doubts = path.history.doubts_since(born);
     grounds
@@ -81,6 +86,15 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation, used: P
         let code = walk.environment.code(used.function);
         grounds.contradiction = code.and_then(|code| nulls::contradicted(code.0, path, violation.culprit, used));
     }
+    // Only a test of its own lets a bad index of the caller's through.
+    if violation.kind == FaultKind::OutOfBounds
+        && terms
+            .sole(violation.culprit)
+            .is_some_and(|atom| terms.origin(atom).is_some_and(|it| matches!(it, Origin::Parameter(..))))
+        && object.is_some_and(|object| object.size.is_some_and(|size| size.value().is_some()))
+    {
+        grounds.contradiction = path.history.events().next().map(|(_, branch)| branch.first().place);
+    }
     grounds
 }
 
@@ -101,11 +115,6 @@ fn is_callees_value(walk: &Walk, path: &Path, violation: &Violation) -> bool {
             needs.any(|need| matches!(need.demand, Demand::Guard(fact) if terms.is_rigid(fact.base)))
         }
         FaultKind::UninitializedPointer => !circumstances.defensive_nulls.is_empty(),
-        // Only the tag bits that a callee looked at say where in the caller's block it points.
-        FaultKind::InvalidFree => violation.root.is_some_and(|root| {
-            path.state.heap.object(root).is_some_and(Object::is_open)
-                && circumstances.of_values(terms, terms.variables(root)) != Latency::Manifest
-        }),
         _ => false,
     }
 }
@@ -166,6 +175,7 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
     let outside = Traits::ENTRY.or(Traits::ASSUMED);
     let guards = || entry_guards(walk, path);
     let are_several = || guards().any(|own| Some(own) != guards().next());
+    let size = violation.root.and_then(|root| path.state.heap.object(root)?.size);
     let is_about_value = match violation.kind {
         FaultKind::NullDereference if culprit == Base::EMPTY && circumstances.has_failed_call => false,
         FaultKind::NullDereference => {
@@ -174,9 +184,8 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
         FaultKind::UninitializedPointer => true,
         FaultKind::OutOfBounds if culprit == Base::EMPTY => {
             circumstances.has_skipped
-                || circumstances.has_chosen_exit
                 || !circumstances.callee_tested.is_empty()
-                || (circumstances.has_chosen_round && are_several())
+                || ((circumstances.has_chosen_round || size == Some(Form::ZERO)) && are_several())
         }
         FaultKind::OutOfBounds => terms.traits(culprit).has(outside),
         // The caller's data leads a later round to what an earlier one has freed.
@@ -192,12 +201,13 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
             && terms.traits(culprit).has(Traits::ENTRY)
             && !tested.iter().any(|atom| terms.variables(culprit).contains(atom))
     };
-    let is_counted =
-        violation.kind == FaultKind::OutOfBounds && culprit == Base::EMPTY && circumstances.has_chosen_exit;
-    if is_about_value && (circumstances.has_skipped || is_counted || guards().skip_while(is_before).count() > 1) {
+    if is_about_value && (circumstances.has_skipped || guards().skip_while(is_before).count() > 1) {
         return Some(Coincidence::OfTests);
     }
-    let size = violation.root.and_then(|root| path.state.heap.object(root)?.size);
+    if violation.kind == FaultKind::OutOfBounds && circumstances.has_chosen_exit && !terms.traits(culprit).has(outside)
+    {
+        return Some(Coincidence::OfRounds);
+    }
     let mut involved = size.map(|size| size.base).into_iter().chain([culprit]).flat_map(|base| terms.variables(base));
     (violation.kind == FaultKind::OutOfBounds && involved.any(|atom| circumstances.told_apart.contains(atom)))
         .then_some(Coincidence::OfCases)

@@ -111,8 +111,14 @@ pub fn search(
     let (sized, harvest) = (std::mem::take(&mut walk.machine.sized), walk.finish());
     let always_fails =
         !harvest.has_given_up && !harvest.leaves.iter().any(|leaf| leaf.is_finished() && !leaf.is_contradicted());
+    let is_sample = harvest.obstacles.iter().any(|obstacle| obstacle.reason == Reason::PathLimit);
     searcher.faults.promote(|coincidence, fault| {
-        always_fails || (coincidence == Coincidence::OfCases && !searcher.passed.contains(&fault.place.site))
+        let is_never_passed = !searcher.passed.contains(&fault.place.site);
+        match coincidence {
+            Coincidence::OfTests => always_fails,
+            Coincidence::OfRounds => is_never_passed || (always_fails && !is_sample),
+            Coincidence::OfCases => always_fails || is_never_passed,
+        }
     });
     let Faults { mut findings, alarms, confirmed, .. } = searcher.faults;
     findings.retain(|fault| fault.kind != FaultKind::ZeroSizeAllocation || !sized.contains(&fault.identity().1));
