@@ -79,7 +79,7 @@ INDICATOR(ferror_unlocked, 0, NO_ERROR)
         __besom_use(stream); \
         if (BORROWS(stream) && stream->kind != BUFFERED) \
             return errno = EBADF, -1; \
-        return __besom_between(0, INT_MAX); \
+        return __besom_input(0, INT_MAX); \
     }
 
 #define EBADF 9

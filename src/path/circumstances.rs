@@ -46,6 +46,8 @@ pub struct Circumstances {
     pub defensive_nulls: Vec<Atom>,
     /// The entry values whose cases only a library function or an access has told apart.
     pub told_apart: Vec<Atom>,
+    /// The objects of the caller's that callees have picked by new tests, and returned.
+    pub looked_up: Vec<Base>,
     pub null_tests: Vec<NullTest>,
     /// An entry value has kept it in a loop.
     pub has_chosen_round: bool,

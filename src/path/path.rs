@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::history::{Failure, History, Reliance};
-use crate::biabduction::{Context, Precondition, State};
+use crate::biabduction::{Context, Demand, Precondition, State};
 use crate::limits;
 use crate::logic::{Atom, Fact, Origin, Range, Rewriter, Storage, Term, Terms, Traits, Variable};
 use crate::results::{Doubt, Identity, Obstacle, Place};
@@ -130,6 +130,15 @@ impl Path {
             if self.state.heap.object(value.base).is_some_and(|object| object.storage == Storage::Stack) {
                 self.state.object_mut(value.base).latent_leak = true;
             }
+            let circumstances = &mut self.history.circumstances;
+            let is_picked = context.terms.sole(value.base).is_some_and(|atom| context.entry_place(atom).is_some())
+                && self
+                    .state
+                    .precondition
+                    .after(circumstances.needs_at_call)
+                    .iter()
+                    .any(|it| matches!(it.demand, Demand::Guard(_)));
+            circumstances.looked_up.extend(is_picked.then_some(value.base));
             return value;
         }
         let null = terms.variable(Variable { origin: Origin::LatentNull, range: Range::point(0), alignment: 0 });

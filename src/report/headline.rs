@@ -144,7 +144,7 @@ impl<'a> Headline<'a> {
                 "no caller was seen to bring this about, but the function contradicts itself".to_owned()
             }
             Doubt::NotKept(assumption) => format!("this is no leak if {}, keeps the block", self.unseen(assumption)),
-            Doubt::CallersText => "this rests on what the caller's text holds, which Besom only estimates".to_owned(),
+            Doubt::UnknownText => "this rests on what the text holds, which Besom only estimates".to_owned(),
             Doubt::AtExit => "the program ends here, and the system takes it back".to_owned(),
             Doubt::Input(id) => format!("this rests on the data that `{}` delivers", self.context.name(id)),
             Doubt::Assumed(assumption) => format!("this rests on a result of {}", self.unseen(assumption)),
@@ -169,7 +169,7 @@ impl<'a> Headline<'a> {
             match *doubt {
                 Doubt::FailedAllocation(_) if self.fault.kind == FaultKind::UncheckedAllocation => {}
                 Doubt::FailedAllocation(place) => allocators.push(self.allocator(Some(place))),
-                Doubt::Contradicts(_) | Doubt::NotKept(_) | Doubt::CallersText | Doubt::AtExit => {}
+                Doubt::Contradicts(_) | Doubt::NotKept(_) | Doubt::UnknownText | Doubt::AtExit => {}
                 Doubt::Assumed(Assumption::Function(id) | Assumption::Hook(id)) | Doubt::Input(id) => {
                     unseen.push(format!("`{}`", self.context.name(id)))
                 }

@@ -62,8 +62,8 @@ pub enum Doubt {
     NotKept(Assumption),
     /// The only sign that callers can bring it about is what the function itself does at this place.
     Contradicts(Place),
-    /// It needs the caller's text to hold, or to lack, what a library function looks for.
-    CallersText,
+    /// It needs some unknown text to hold, or to lack, what a library function looks for.
+    UnknownText,
     /// The block is lost as the program ends.
     AtExit,
 }

@@ -8,7 +8,7 @@ use super::faults::{Faults, describe};
 use super::{grounds, handles};
 use crate::biabduction::{Context, Demand, Purpose, Slot};
 use crate::execute::Walk;
-use crate::logic::{Base, Object, Range, Status, Storage, Term};
+use crate::logic::{Base, Object, Origin, Range, Status, Storage, Term};
 use crate::path::{Handle, Loan, Path, Reliance, leaks};
 use crate::results::{Access, Assumption, Doubt, Event, Fault, FaultKind, Place, Step};
 
@@ -55,6 +55,7 @@ impl Custody {
     pub fn note(&mut self, walk: &mut Walk, faults: &mut Faults, result: Option<Term>, path: &Path) {
         if !path.history.is_speculative {
             self.note_dangling(walk.context, path);
+            self.note_published(walk, path);
             self.note_loans(walk, faults, result, path);
             self.note_handles(walk, result, path);
             judge_reallocations(walk, faults, result, path);
@@ -94,6 +95,41 @@ impl Custody {
                     describe(path, FaultKind::MemoryLeak, None, context.trail(Event::Lost).steps().collect());
                 fault.trace.insert(0, Step { place: made, event: Event::Allocated });
                 self.lost.push((showing, fault, grounds::of_path(path), path.clone()));
+            }
+        }
+    }
+
+    /// The same for a new block that the function has stored in the caller's record, and frees under a local name.
+    fn note_published(&mut self, walk: &Walk, path: &Path) {
+        let (context, heap) = (walk.context, &path.state.heap);
+        let records = heap.objects().filter(|(root, object)| {
+            object.storage == Storage::Entry
+                && object.is_live()
+                && context
+                    .terms
+                    .sole(*root)
+                    .is_some_and(|atom| matches!(context.terms.origin(atom), Some(Origin::Parameter(_))))
+        });
+        for (root, cell) in records.flat_map(|(root, record)| record.fixed.iter().map(move |cell| (root, cell))) {
+            let block =
+                cell.content.term().and_then(|it| heap.object(it.base)).filter(|it| it.storage == Storage::Heap);
+            let Some((block, born)) = block.and_then(|block| Some((block, block.born.as_ref()?))) else { continue };
+            let key = (root, born.1.first().place);
+            let Some(freed) = block.died.as_ref().map(|died| died.1.first().place) else {
+                self.replacing.entry(key).or_insert(context.place());
+                continue;
+            };
+            let site = |at: Place| walk.environment.code(at.function).map(|code| &code.0.sites[at.site.0 as usize]);
+            let local =
+                site(key.1).and_then(|made| made.object.as_ref()).filter(|name| !name.contains(['-', '*', '.', '[']));
+            if block.status == Status::Dead
+                && local.is_some()
+                && local == site(freed).and_then(|it| it.pointers.first())
+            {
+                let exit =
+                    Step { place: context.place(), event: Event::Faulted { access: Access::Return, argument: None } };
+                let fault = describe(path, FaultKind::DanglingPointer, Some(block), vec![exit]);
+                self.dangling.entry(key).or_default().push((fault, path.clone()));
             }
         }
     }
@@ -153,7 +189,7 @@ impl Custody {
             } else if lost.contains(&root) {
                 let fault =
                     describe(path, FaultKind::MemoryLeak, Some(object), context.trail(Event::Lost).steps().collect());
-                let mut grounds = grounds::of_block(walk, path, object);
+                let mut grounds = grounds::of_block(walk, path, object, walk.context.place());
                 grounds.doubts.extend(loans(root).map(|loan| Doubt::NotKept(loan.to)));
                 match loans(root).find(may_keep) {
                     Some(_) => self.lost.push((showing, fault, grounds, path.clone())),

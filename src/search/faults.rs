@@ -84,7 +84,7 @@ impl Faults {
             Symptom::Violation(violation, trail) => self.violated(walk, path, &violation, &trail),
             Symptom::Leak(block, trail) | Symptom::ReturnedLocal(block, trail) => {
                 let fault = describe(path, kind, Some(&block), trail.steps().collect());
-                self.confirm(walk, path, fault, grounds::of_block(walk, path, &block))
+                self.confirm(walk, path, fault, grounds::of_block(walk, path, &block, trail.last().place))
             }
             // It stays a finding only if no other path gives it a size, and the path goes on untouched.
             Symptom::EmptyAllocation(trail) => {

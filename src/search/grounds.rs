@@ -4,6 +4,7 @@ use super::blame::{Coincidence, Grounds};
 use super::nulls;
 use crate::biabduction::{Demand, Purpose, Violation};
 use crate::execute::Walk;
+use crate::ir::{Instruction, Statement};
 use crate::logic::{Atom, Base, Content, Form, Object, Origin, Status, Storage, Term, Traits};
 use crate::path::{Failure, Latency, Path};
 use crate::results::{Assumption, Detail, Doubt, FaultKind, Place};
@@ -16,7 +17,7 @@ pub fn of_path(path: &Path) -> Grounds {
 }
 
 /// Of a block that is lost, or returned at the end of its life.
-pub fn of_block(walk: &Walk, path: &Path, block: &Object) -> Grounds {
+pub fn of_block(walk: &Walk, path: &Path, block: &Object, lost: Place) -> Grounds {
     let (mut grounds, born) = (of_path(path), block.born.as_ref().map_or(0, |born| born.0));
     grounds.callee_test = grounds.callee_test.or_if(block.latent_leak);
     // A loop that does not run says nothing of negative counts.
@@ -24,12 +25,25 @@ pub fn of_block(walk: &Walk, path: &Path, block: &Object) -> Grounds {
     grounds.invariant = grounds
         .invariant
         .or_if(path.history.circumstances.has_skipped && entry_guards(walk, path).flatten().any(is_negative));
+    if super::has_failed(path) && is_before_stop(walk, lost) {
+        grounds.invariant = Latency::Unseen;
+    }
     // What unseen code answered before there was a block only leads to the allocation.
     grounds.doubts = path.history.doubts_since(born);
     grounds
         .doubts
         .extend((path.history.circumstances.is_ending && block.storage == Storage::Heap).then_some(Doubt::AtExit));
     grounds
+}
+
+/// Whether a call that never comes back follows at once, as where an allocator tidies up and aborts.
+fn is_before_stop(walk: &Walk, place: Place) -> bool {
+    let stops = |statement: &Statement| {
+        matches!(&statement.instruction, Instruction::Call(call)
+            if call.expected().is_some_and(|callee| !walk.environment.entry(callee).may_return))
+    };
+    let blocks = walk.environment.code(place.function).into_iter().flat_map(|code| &code.0.blocks);
+    blocks.flat_map(|block| block.statements.iter().skip_while(|it| it.site != place.site)).any(stops)
 }
 
 /// `used` is the statement of the analyzed function.
@@ -45,8 +59,12 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation, used: P
         }
     }
     let is_of_text = matches!(violation.kind, FaultKind::NullDereference | FaultKind::OutOfBounds)
-        && path.history.estimates.sources().any(|source| terms.traits(source).has(Traits::ENTRY));
-    grounds.doubts.extend(is_of_text.then_some(Doubt::CallersText));
+        && path
+            .history
+            .estimates
+            .sources()
+            .any(|source| path.state.heap.object(source).is_none_or(|text| text.storage != Storage::Argument));
+    grounds.doubts.extend(is_of_text.then_some(Doubt::UnknownText));
     // Handing a freed block on is the fault, whatever the callee then tests.
     grounds.is_certain = violation.root.is_some_and(|root| circumstances.dangling_arguments.contains(&root));
     let of_value = match object.map_or(Status::Live, |object| object.status) {
@@ -57,6 +75,12 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation, used: P
     grounds.callee_test = grounds.callee_test.max(of_value).or_if(is_callees_value(walk, path, violation));
     grounds.invariant = match violation.kind {
         _ if broke_unseen_list(walk, path, violation) => Latency::Unseen,
+        // Two look-ups in the caller's data have come to one object.
+        FaultKind::UseAfterFree | FaultKind::DoubleFree
+            if circumstances.looked_up.iter().filter(|&&found| Some(found) == violation.root).count() > 1 =>
+        {
+            grounds.invariant.or_if(true)
+        }
         // A handler of failures comes back only if an earlier one has not ended the run as it should.
         FaultKind::NullDereference | FaultKind::UncheckedAllocation
             if circumstances.null_tests.iter().any(|test| test.is_handled && test.pointer == violation.culprit) =>
@@ -209,8 +233,13 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
         return Some(Coincidence::OfRounds);
     }
     let mut involved = size.map(|size| size.base).into_iter().chain([culprit]).flat_map(|base| terms.variables(base));
-    (violation.kind == FaultKind::OutOfBounds && involved.any(|atom| circumstances.told_apart.contains(atom)))
-        .then_some(Coincidence::OfCases)
+    let is_of_case = match violation.kind {
+        FaultKind::OutOfBounds => involved.any(|atom| circumstances.told_apart.contains(atom)),
+        // It is an element of a table, and the caller's index has picked it.
+        FaultKind::NullDereference => is_about_value && culprit == Base::EMPTY && !circumstances.told_apart.is_empty(),
+        _ => false,
+    };
+    is_of_case.then_some(Coincidence::OfCases)
 }
 
 /// An assertion that fails only for some callers, or some answers of the world outside, states what they must not do.

@@ -267,7 +267,10 @@ impl<'a> Strategy<'a> for Searcher {
             && paths.iter().all(|path| shape.is_short(context, frame, &path.state));
         round.uncertain += u32::from(std::mem::take(&mut round.was_left) && !is_short);
         let is_greedy = round.iterations > own.iterations && walk.steps() - round.steps_at_entry > walk.steps_left();
-        if round.uncertain > own.iterations || round.iterations > own.certain_iterations || is_greedy {
+        // What follows a loop that no path has left is seen only if one of them goes on.
+        let is_only_way = round.uncertain == 0 && !walk.environment.is_closed && walk.steps_left() > own.steps / 8;
+        if round.uncertain > own.iterations || round.iterations > own.certain_iterations || (is_greedy && !is_only_way)
+        {
             self.result.is_cut_in_long_loop |= round.uncertain == 0;
             let sure = paths.iter().filter(|path| !path.history.is_unproved && !path.history.is_speculative);
             let room = limits::LOOPING_WITNESSES.saturating_sub(self.result.looping.len());
@@ -279,7 +282,11 @@ impl<'a> Strategy<'a> for Searcher {
         if round.iterations % limits::SWEEP == limits::SWEEP - 1 {
             paths.iter_mut().for_each(|path| sweep(context.terms, &mut path.state));
         }
-        let width = if round.iterations > own.iterations + 1 { (own.width / 6).max(2) } else { own.width };
+        let width = match round.iterations > own.iterations + 1 {
+            _ if is_greedy => 1,
+            true => (own.width / 6).max(2),
+            false => own.width,
+        };
         sampling::sample(walk, paths, width, width)
     }
 
