@@ -61,7 +61,7 @@ def main() -> int:
     add_project_arguments(parser)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="(default: all)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of both samples (default: 0)")
-    parser.add_argument("--sample", type=int, default=40, metavar="N", help="findings of each severity (default: 40)")
+    parser.add_argument("--sample", type=int, default=100, metavar="N", help="findings of each severity (default: 100)")
     planted = parser.add_argument_group("planted faults")
     planted.add_argument("--plants", type=int, default=36, metavar="N", help="most faults in a project (default: 36)")
     planted.add_argument("--batches", type=int, default=3, metavar="N", help="most batches in a project (default: 3)")

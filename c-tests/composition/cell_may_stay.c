@@ -1,6 +1,6 @@
 /* A callee may leave a cell as it is. What was there is not forgotten in silence. */
 // verdict: unknown
-// status: partial show_freed index_by_global
+// status: none show_freed index_by_global
 #include "late.h"
 
 struct cursor { void *at; };

@@ -4,7 +4,7 @@ use super::read::{Overlap, clipped, overlap};
 use super::state::holds_reference;
 use super::{Context, Interrupt, Location, Outcome, Purpose, State, Violation};
 use crate::limits;
-use crate::logic::{Cell, Content, Form, Object, Origin, Range, Storage, Term, Text, Traits};
+use crate::logic::{Cell, Content, Form, Origin, Range, Storage, Term, Text, Traits};
 use crate::results::{Access, FaultKind, Reason};
 
 /// The contents of a range, with offsets from its start.
@@ -21,8 +21,10 @@ impl State {
         let argument = |index| context.cursor.borrow_mut().argument.as_mut().map(|argument| *argument = index);
         if terms.traits(size.base).has(Traits::ENTRY.or(Traits::ASSUMED)) {
             // Whether a block goes along is up to a size of the caller's, such as that of a vector's elements.
-            let held: Vec<_> =
-                self.heap.object(from.base).into_iter().flat_map(Object::values).map(|value| value.base).collect();
+            let (start, most) = (i128::from(from.constant), self.known(context).range(size).high);
+            let cells = self.heap.object(from.base).into_iter().flat_map(|object| &object.fixed);
+            let copied = cells.filter(|cell| start <= cell.start() && cell.end() - start <= most);
+            let held: Vec<_> = copied.filter_map(|cell| Some(cell.content.term()?.base)).collect();
             for root in held {
                 self.heap.object_mut(root).into_iter().for_each(|block| block.latent_leak |= block.can_leak());
             }

@@ -57,8 +57,13 @@ pub fn exposures(program: &Program, uses: &FxHashMap<SymbolId, Uses>) -> FxHashM
         let is_in_header = || {
             program.files.get(symbol.span.file.0 as usize).is_none_or(|it| it.extension().is_none_or(|it| it != "c"))
         };
-        let is_private =
-            is_internal && !exposed.contains(id) && symbol.function().is_some() && !symbol.is_model && !is_in_header();
+        let is_loaders = symbol.attributes.runs_at_start || symbol.attributes.runs_at_end;
+        let is_private = is_internal
+            && !is_loaders
+            && !exposed.contains(id)
+            && symbol.function().is_some()
+            && !symbol.is_model
+            && !is_in_header();
         (*id, Exposure { is_unchanged: is_internal && !changed.contains(id), is_private, reach })
     };
     program.symbols.iter().map(exposure).collect()

@@ -63,7 +63,10 @@ pub fn try_contracts<'a>(
 fn excuse_refused(machine: &Machine, invocation: Invocation, arguments: &[Term], path: &mut Path) {
     for (index, argument) in (0..).zip(arguments) {
         let zone = Zone { root: Root::Parameter(index), depth: Depth::Own };
+        let holds =
+            |(root, other): (Base, &Object)| root != argument.base && other.values().any(|it| it.base == argument.base);
         if path.state.heap.object(argument.base).is_some_and(Object::can_leak)
+            && !path.state.heap.objects().any(holds)
             && machine.environment.effects(invocation.callee).keeps.contains(&zone)
         {
             path.state.object_mut(argument.base).latent_leak = true;

@@ -84,6 +84,8 @@ static int next_option(int count, char *const *arguments, const char *letters, c
     int first = 1, is_over, is_own = __besom_reorder_arguments(arguments);
     if (is_own) {
         if (optind < 0 || optind > count) {
+            if (__besom_is_outside(&optind))
+                __besom_unlikely();
             __besom_read(&arguments[optind], sizeof *arguments);
             __besom_unsupported("an `optind` outside the arguments");
         }

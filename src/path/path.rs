@@ -123,6 +123,11 @@ impl Path {
         }
     }
 
+    /// Whether an allocation has failed on it.
+    pub fn has_failed(&self) -> bool {
+        self.history.reliances.iter().any(|reliance| matches!(reliance.doubt, Doubt::FailedAllocation(_)))
+    }
+
     /// A null or a local that a callee gives only because of its own tests on entry values is no reason for a finding here.
     pub fn latent_result(&mut self, context: &Context, value: Term) -> Term {
         let terms = context.terms;
@@ -131,7 +136,8 @@ impl Path {
                 self.state.object_mut(value.base).latent_leak = true;
             }
             let circumstances = &mut self.history.circumstances;
-            let is_picked = context.terms.sole(value.base).is_some_and(|atom| context.entry_place(atom).is_some())
+            let is_picked = context.terms.sole(value.base).is_some_and(|atom| terms.is_pointer(atom))
+                && terms.traits(value.base).has(Traits::ENTRY)
                 && self
                     .state
                     .precondition

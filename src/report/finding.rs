@@ -41,6 +41,9 @@ pub struct Finding {
     pub merged: Vec<Finding>,
     #[serde(skip)]
     pub cause: Option<Cause>,
+    /// For a leak, the statement of the allocator that made the block.
+    #[serde(skip)]
+    pub allocator: Option<Place>,
     /// Whether it lies where its cause does.
     #[serde(skip)]
     pub is_origin: bool,
@@ -163,6 +166,7 @@ impl Finding {
             notes: notes.map(|note| printable(&note)).collect(),
             merged: Vec::new(),
             cause,
+            allocator: fault.kind.is_leak().then(|| fault.identity().1),
             is_origin: match cause {
                 Some(Cause::Escape(_)) => fault.trace.iter().any(returns),
                 Some(Cause::Callee(_)) => fault.trace.last().is_some_and(|step| step.place == fault.place),

@@ -92,8 +92,8 @@ pub fn merge(findings: Vec<Finding>) -> Vec<Finding> {
     let returns: BTreeSet<_> = findings.iter().filter(|it| it.is_origin).filter_map(|it| it.cause).collect();
     let cause = |it: &Finding| it.cause.filter(|cause| !matches!(cause, Cause::Escape(_)) || returns.contains(cause));
     let findings = merge_by(findings, cause);
-    // A macro may make the same mistake twice. Two blocks that are lost at one exit are two faults.
-    merge_by(findings, |it| (!it.kind.is_leak()).then(|| (it.location.to_string(), it.kind)))
+    // A macro may make the same mistake twice. Baselines have one entry for all that an exit loses of one allocator's.
+    merge_by(findings, |it| Some((it.location.to_string(), it.kind, it.allocator)))
 }
 
 fn merge_by<K: Ord>(findings: Vec<Finding>, key: impl Fn(&Finding) -> Option<K>) -> Vec<Finding> {
@@ -122,6 +122,8 @@ fn absorb(first: &mut Finding, others: Vec<Finding>) {
     };
     let mut places: Vec<String> = others.iter().filter(is_elsewhere).map(place).collect();
     places.dedup();
+    let blocks = others.iter().filter(|it| it.kind.is_leak() && it.cause != first.cause);
+    first.notes.extend(blocks.map(|other| format!("here too, {}", other.message)));
     match first.cause {
         Some(Cause::Escape(_)) => first.trace.extend(others.iter().filter(|it| !it.is_origin).map(|used| TraceStep {
             location: used.location.clone(),

@@ -1,3 +1,4 @@
+use super::finding::Finding;
 use super::testing::{Fixture, written};
 use super::{Color, FailOn, FileOutcome, FileStatus, Format, Input, Report, Verdict};
 use crate::results::{Access, Assumption, Detail, Doubt, Event, Fault, FaultKind, Obstacle, Reason, Status, Step};
@@ -145,8 +146,10 @@ fn findings_on_one_line_have_different_fingerprints_and_repeats_have_none() {
     let fault = fixture.results.faults[0].clone();
     let other = Fault { trace: fault.trace[1..].to_vec(), ..fault.clone() };
     fixture.results.faults.extend([other, fault]);
-    let fingerprints: Vec<_> = fixture.report().findings.into_iter().map(|finding| finding.fingerprint).collect();
+    let fingerprints: Vec<_> =
+        fixture.report().findings.iter().flat_map(Finding::with_merged).map(|it| it.fingerprint.clone()).collect();
     assert!(matches!(fingerprints.as_slice(), [first, second] if first != second));
+    assert_eq!(fixture.report().findings.len(), 1);
     let before = rendered(&fixture.report(), Format::Json);
     fixture.results.faults.swap(0, 1);
     assert_eq!(rendered(&fixture.report(), Format::Json), before);

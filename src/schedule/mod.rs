@@ -19,7 +19,7 @@ use self::memo::{Job, Memo};
 pub use self::store::{Key, Store};
 use self::table::Table;
 use crate::effects::{self, Effects, Survey};
-use crate::execute::Catalog;
+use crate::execute::{Catalog, Primitive};
 use crate::ir::{Program, SymbolId};
 use crate::options::AnalysisOptions;
 use crate::results::{Results, Statistics};
@@ -87,7 +87,10 @@ pub fn analyze(program: &Program, request: &Request) -> Results {
         .chain(&table.cycles)
         .filter_map(OnceLock::get)
         .for_each(|entry| statistics += entry.statistics);
-    let taken = |&id: &SymbolId| catalog.effects.find(id).into_iter().flat_map(Effects::taken).map(move |at| (id, at));
+    let taken = |&id: &SymbolId| {
+        let freed = (catalog.entry(id).primitive == Some(Primitive::Free)).then_some(0);
+        catalog.effects.find(id).into_iter().flat_map(Effects::taken).chain(freed).map(move |at| (id, at))
+    };
     Results {
         functions: program.listed.iter().map(|&id| (id, summary(id).result.clone())).collect(),
         faults: findings::distinct(findings(reported), findings(&program.listed)),

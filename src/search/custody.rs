@@ -227,7 +227,7 @@ fn last_write(path: &Path, value: Base, context: &Context) -> Option<Place> {
 /// that must be freeable and yet stays alive.
 fn judge_reallocations(walk: &mut Walk, faults: &mut Faults, result: Option<Term>, path: &Path) {
     let (context, terms, state) = (walk.context, walk.context.terms, &path.state);
-    if !super::has_failed(path) {
+    if !path.has_failed() {
         return;
     }
     for need in state.precondition.latest_first() {

@@ -20,12 +20,8 @@ pub fn of_path(path: &Path) -> Grounds {
 pub fn of_block(walk: &Walk, path: &Path, block: &Object, lost: Place) -> Grounds {
     let (mut grounds, born) = (of_path(path), block.born.as_ref().map_or(0, |born| born.0));
     grounds.callee_test = grounds.callee_test.or_if(block.latent_leak);
-    // A loop that does not run says nothing of negative counts.
-    let is_negative = |&atom: &Atom| path.state.known(walk.context).atom_range(atom).high < 0;
-    grounds.invariant = grounds
-        .invariant
-        .or_if(path.history.circumstances.has_skipped && entry_guards(walk, path).flatten().any(is_negative));
-    if super::has_failed(path) && is_before_stop(walk, lost) {
+    grounds.invariant = grounds.invariant.or_if(has_negative_count(walk, path));
+    if path.has_failed() && is_before_stop(walk, lost) {
         grounds.invariant = Latency::Unseen;
     }
     // What unseen code answered before there was a block only leads to the allocation.
@@ -34,6 +30,18 @@ pub fn of_block(walk: &Walk, path: &Path, block: &Object, lost: Place) -> Ground
         .doubts
         .extend((path.history.circumstances.is_ending && block.storage == Storage::Heap).then_some(Doubt::AtExit));
     grounds
+}
+
+/// A loop that does not run says nothing of negative counts. Only a test for one does.
+fn has_negative_count(walk: &Walk, path: &Path) -> bool {
+    let is_tested = |atom: Atom| {
+        path.state.precondition.latest_first().any(|need| {
+            matches!(need.demand, Demand::Guard(fact)
+                if fact.base == walk.context.terms.own(atom) && fact.inside && fact.range.high < 0)
+        })
+    };
+    let is_negative = |&atom: &Atom| path.state.known(walk.context).atom_range(atom).high < 0 && !is_tested(atom);
+    path.history.circumstances.has_skipped && entry_guards(walk, path).flatten().any(is_negative)
 }
 
 /// Whether a call that never comes back follows at once, as where an allocator tidies up and aborts.
@@ -54,6 +62,9 @@ pub fn of_violation(walk: &mut Walk, path: &Path, violation: &Violation, used: P
     for origin in culprits.iter().filter_map(|&atom| terms.origin(atom)) {
         match origin {
             Origin::FailedAllocation(place) => grounds.doubts.push(Doubt::FailedAllocation(place)),
+            Origin::Assumed(assumption) if violation.kind == FaultKind::OutOfBounds => {
+                grounds.doubts.push(Doubt::Assumed(assumption))
+            }
             Origin::Input(function) => grounds.doubts.push(Doubt::Input(function)),
             _ => {}
         }
@@ -233,10 +244,15 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
         return Some(Coincidence::OfRounds);
     }
     let mut involved = size.map(|size| size.base).into_iter().chain([culprit]).flat_map(|base| terms.variables(base));
+    let is_told_apart = |atom: &Atom| circumstances.told_apart.contains(atom);
+    let is_chosen = |&atom: &Atom| matches!(terms.origin(atom), Some(Origin::Choice | Origin::Input(_)));
     let is_of_case = match violation.kind {
-        FaultKind::OutOfBounds => involved.any(|atom| circumstances.told_apart.contains(atom)),
-        // It is an element of a table, and the caller's index has picked it.
-        FaultKind::NullDereference => is_about_value && culprit == Base::EMPTY && !circumstances.told_apart.is_empty(),
+        FaultKind::OutOfBounds if culprit == Base::EMPTY && !circumstances.has_looped && are_several() => true,
+        FaultKind::OutOfBounds => involved.any(is_told_apart) && !terms.variables(culprit).iter().any(is_chosen),
+        // The caller's index has picked an element of a table, or its record a case of a library function.
+        FaultKind::NullDereference | FaultKind::UninitializedPointer => {
+            is_about_value && guards().last().is_some_and(|tested| tested.iter().any(is_told_apart))
+        }
         _ => false,
     };
     is_of_case.then_some(Coincidence::OfCases)

@@ -36,7 +36,7 @@ use crate::ir::{BlockId, Call, Function, Instruction, SiteId, Statement, Termina
 use crate::limits;
 use crate::logic::{Status, Term};
 use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom, Tester};
-use crate::results::{Doubt, Fault, FaultKind, Reason};
+use crate::results::{Fault, FaultKind, Reason};
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -178,10 +178,6 @@ fn only_returns(function: &Function, rest: &[Statement], terminator: &Terminator
     way.take_while(|it| it.0.iter().all(is_end)).any(|it| matches!(it.1, Terminator::Return(_)))
 }
 
-fn has_failed(path: &Path) -> bool {
-    path.history.reliances.iter().any(|reliance| matches!(reliance.doubt, Doubt::FailedAllocation(_)))
-}
-
 fn note_call(walk: &Walk, site: Site, call: &Call, path: &mut Path) {
     let callee = call.expected().map(|callee| walk.environment.entry(callee));
     path.history.is_speculative |=
@@ -262,7 +258,7 @@ impl<'a> Strategy<'a> for Searcher {
                     if frame.depth == 0 { state.clock } else { history.circumstances.round_start };
             }
         }
-        round.has_only_failures = paths.iter().all(has_failed);
+        round.has_only_failures = paths.iter().all(Path::has_failed);
         let is_short = round.iterations <= limits::SHORT_LOOP
             && paths.iter().all(|path| shape.is_short(context, frame, &path.state));
         round.uncertain += u32::from(std::mem::take(&mut round.was_left) && !is_short);
@@ -301,7 +297,7 @@ impl<'a> Strategy<'a> for Searcher {
         for shape in frame.plan.loops.iter().filter(|shape| shape.is_left_by(from, to)) {
             if let Some(round) = self.rounds.get_mut(&frame.loop_key(shape.entry)) {
                 // A loop that only failing allocations leave still has to be seen to its end.
-                round.was_left |= !has_failed(path) || round.has_only_failures;
+                round.was_left |= !path.has_failed() || round.has_only_failures;
                 let is_at_once = shape.entry + 1 == from && round.iterations == 0;
                 path.history.circumstances.has_chosen_exit |= shape.entry + 1 == from && jump.is_callers_choice;
                 path.history.circumstances.has_skipped |= is_at_once && jump.is_callers_choice;

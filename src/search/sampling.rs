@@ -6,7 +6,6 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet, FxHasher};
 
-use super::has_failed;
 use crate::biabduction::Context;
 use crate::execute::Walk;
 use crate::logic::{Storage, Traits};
@@ -43,7 +42,7 @@ impl Class {
         }
         held.extend(path.history.handles.iter().filter(|handle| handle.released.is_none()).map(|handle| handle.made));
         (path.history.is_speculative, path.history.leaks.len()).hash(&mut values);
-        let blocks = FxBuildHasher.hash_one((&held, &dangling, has_failed(path)));
+        let blocks = FxBuildHasher.hash_one((&held, &dangling, path.has_failed()));
         Self { blocks, values: values.finish(), stakes: held.len() + dangling.len() }
     }
 
@@ -70,7 +69,7 @@ fn drop_settled_doubts(paths: &mut [(Class, Path)]) {
 /// that can show a finding come first. Returns with them how many ways there are.
 pub fn by_variety<T>(mut items: Vec<(Class, T)>, path: impl Fn(&T) -> &Path) -> (Vec<T>, usize) {
     // One failed allocation is where many faults begin.
-    let doubts = |path: &Path| path.history.reliances.len().saturating_sub(has_failed(path).into()).min(3);
+    let doubts = |path: &Path| path.history.reliances.len().saturating_sub(path.has_failed().into()).min(3);
     items.sort_by_cached_key(|(class, item)| {
         (path(item).history.is_speculative, doubts(path(item)), Reverse(class.stakes))
     });

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Search;
 use super::sampling::{self, Class};
-use super::{Search, has_failed};
 use crate::biabduction::{Context, Demand, Need};
 use crate::contract::{Alarms, Coverage, Tree, export};
 use crate::execute::{Start, merge_given_up};
@@ -64,7 +64,7 @@ fn outcome(context: &Context, leaf: &Leaf) -> (bool, i128, i128) {
         Ending::Returns(Some(result)) => result_range(context, &leaf.path, result),
         _ => Range::ALL,
     };
-    (has_failed(&leaf.path), range.low.signum(), range.high.signum())
+    (leaf.path.has_failed(), range.low.signum(), range.high.signum())
 }
 
 fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {
@@ -85,7 +85,7 @@ fn varied<'l>(context: &Context, leaves: &[&'l Leaf]) -> Vec<&'l Leaf> {
     }
     let mut returns: Vec<_> = kinds.into_values().flat_map(|own| own.into_iter().enumerate()).collect();
     returns.sort_by_key(|(rank, leaf)| {
-        rank * (1 + usize::from(has_failed(&leaf.path))) + 2 * usize::from(leaf.path.history.is_speculative)
+        rank * (1 + usize::from(leaf.path.has_failed())) + 2 * usize::from(leaf.path.history.is_speculative)
     });
     let fails = sample(&|leaf| matches!(leaf.ending, Ending::Fails(_))).take(WITNESSES / 3);
     let exits = sample(&|leaf| matches!(leaf.ending, Ending::Stops(Stop::Exits))).take(WITNESSES / 4);

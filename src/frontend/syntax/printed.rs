@@ -118,7 +118,7 @@ fn assembly<'u>(arena: &'u Bump, rest: &[&'u str]) -> Option<AssemblyText<'u>> {
     let bytes: Vec<u8> = tokens::decode_string(inside.first()?, 1).into_iter().map(|unit| unit as u8).collect();
     let text = String::from_utf8_lossy(&bytes);
     // A comment is no instruction.
-    let is_comment = text.starts_with("# ") && !text.contains(['\n', ';']);
+    let is_comment = text.starts_with("# ") && !text.contains(|it: char| it == ';' || it.is_control());
     let template = text.split_whitespace().filter(|_| !is_comment).collect::<Vec<_>>().join(" ");
     let labels: Vec<_> = section(4).iter().copied().filter(|&token| token != ",").collect();
     Some(AssemblyText {
