@@ -61,6 +61,7 @@ impl<'a> Budget<'a> {
             iterations: self.options.loop_limit,
             certain_iterations: self.options.loop_limit.saturating_mul(certain),
             is_precise: self.is_closed,
+            only_file: None,
         }
     }
 
@@ -101,6 +102,7 @@ impl<'a> Budget<'a> {
             width,
             steps: first.steps.saturating_mul(steps),
             is_precise: true,
+            only_file: None,
         };
         match self.is_closed && !self.is_large(&search.harvest) {
             true if search.is_cut_in_long_loop => vec![deeper(2, 96, 2), deeper(6, 48, 2), deeper(1, 2, 1000)],

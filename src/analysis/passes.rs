@@ -1,5 +1,7 @@
 //! Which passes a function gets, and the summary that they add up to.
 
+use std::collections::BTreeSet;
+
 use super::aliasing;
 use super::budget::Budget;
 use super::cover::Cover;
@@ -42,6 +44,7 @@ pub fn analyze(environment: &Environment, id: SymbolId, wants_contracts: bool) -
     let cost = analysis.search.harvest.steps;
     let cover = analysis.cover();
     analysis.try_contradictions();
+    analysis.search_locally();
     analysis.count_reached();
     let summary = analysis.summarize(&cover, cost, wants_contracts);
     let (solver_questions, z3_questions) = (terms.questions.get(), solver.z3_questions.get());
@@ -108,6 +111,36 @@ impl Analysis<'_> {
                     .extend(found.alarms.into_iter().filter(|leaf| leaf.identity() == Some((kind, used))));
             }
         }
+    }
+
+    /// Searches for the code that no path has reached, with little more knowledge of callees than one file gives.
+    fn search_locally(&mut self) {
+        let (function, _) = self.environment.code(self.start.id).expect("only functions are analyzed");
+        let file = |id| self.environment.entry(id).symbol.span.file;
+        let unreached = function.blocks.iter().enumerate().filter(|it| !self.search.reached.contains(it.0));
+        let sites: BTreeSet<SiteId> =
+            unreached.flat_map(|(_, block)| block.statements.iter().map(|it| it.site).chain([block.site])).collect();
+        let is_foreign = |id| {
+            self.environment.code(id).is_some()
+                && !self.environment.entry(id).symbol.is_model
+                && file(id) != file(self.start.id)
+        };
+        let own = &self.search.harvest;
+        if sites.is_empty()
+            || !(own.is_cut || own.has_given_up)
+            || !self.environment.called(self.start.id).any(is_foreign)
+        {
+            return;
+        }
+        let limits = Limits { only_file: Some(file(self.start.id)), is_precise: false, ..self.budget.search() };
+        let found = search::search(self.context, self.environment, &self.start, limits, &[]);
+        self.statistics.steps += found.harvest.steps;
+        self.search.reached.union_with(&found.reached);
+        let is_new = |fault: &Fault| sites.contains(&fault.place.site);
+        self.search.findings.extend(found.findings.into_iter().filter(is_new));
+        let alarms =
+            found.alarms.into_iter().filter(|it| matches!(&it.ending, Ending::Fails(own) if is_new(&own.fault)));
+        self.search.alarms.extend(alarms);
     }
 
     fn count_reached(&mut self) {

@@ -6,7 +6,7 @@ use crate::contract::{Applied, Stuck, Summary, Unfit, Wanted};
 use crate::execute::{Availability, Invocation, Walk, try_contracts};
 use crate::ir::{BasicBlock, Operand, Terminator, sign_extend};
 use crate::limits;
-use crate::logic::{Range, Sign, Traits};
+use crate::logic::{Range, Sign, Storage, Term, Traits};
 use crate::path::{Halt, Path, Returned};
 use crate::results::{Misfit, Reason};
 
@@ -18,10 +18,18 @@ pub fn call<'a>(walk: &mut Walk<'a>, own: Limits, invocation: Invocation<'_, 'a>
             walk.cut(path, Reason::Recursion);
             return Vec::new();
         }
+        Availability::Ready(summary) if is_passed(walk, own, invocation, &summary) => {
+            walk.give_up(&mut path, Reason::PathLimit)
+        }
         Availability::InPlace => return walk.enter_or_skip(invocation, path),
         Availability::Ready(summary) => return with_summary(walk, own, invocation, &summary, path),
     }
     walk.skip(invocation, path)
+}
+
+fn is_passed(walk: &Walk, own: Limits, invocation: Invocation, summary: &Summary) -> bool {
+    own.only_file.is_some_and(|file| walk.environment.entry(invocation.callee).symbol.span.file != file)
+        && !(summary.is_exact() && summary.result.obstacles.is_empty())
 }
 
 fn with_summary<'a>(
@@ -62,10 +70,12 @@ fn with_summary<'a>(
         .then(|| gap(walk, invocation, &path, &applied))
         .flatten();
     let is_concrete = is_steered || (is_affordable && has_own_block(walk, invocation, &path));
-    // The callee has only guessed what its own callee does, which this caller's block may steer.
+    let is_heap = |it: &Term| path.state.heap.object(it.base).is_some_and(|block| block.storage == Storage::Heap);
+    let has_heap_block = || invocation.arguments(walk.context, &path).iter().any(is_heap);
+    // The callee has given up, or has only guessed what its own callee does, which this caller's block may steer.
     let is_guessed = !path.history.is_unproved
         && !applied.returned.is_empty()
-        && applied.returned.iter().all(|it| it.0.history.is_unproved)
+        && ((applied.is_given_up && has_heap_block()) || applied.returned.iter().all(|it| it.0.history.is_unproved))
         && summary.cost <= walk.steps_left() / 8
         && has_own_block(walk, invocation, &path);
     if (is_stuck || gap.is_some() || is_guessed) && is_concrete && !summary.is_sharp {

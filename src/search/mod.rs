@@ -32,7 +32,7 @@ use crate::biabduction::Context;
 use crate::execute::{
     Environment, Frame, Harvest, Invocation, Jump, Key, Loop, Point, Position, Site, Start, Strategy, Walk,
 };
-use crate::ir::{BlockId, Call, Function, Instruction, SiteId, Statement, Terminator};
+use crate::ir::{BlockId, Call, FileId, Function, Instruction, SiteId, Statement, Terminator};
 use crate::limits;
 use crate::logic::{Status, Term};
 use crate::path::{Ending, Failure, Leaf, Path, Returned, Stop, Symptom, Tester};
@@ -49,6 +49,8 @@ pub struct Limits {
     pub certain_iterations: u32,
     /// Whether a callee is run in place whenever that may tell more than its witnesses.
     pub is_precise: bool,
+    /// If given, the callees outside this file are passed by their effects, unless their witnesses are all their paths.
+    pub only_file: Option<FileId>,
 }
 
 #[derive(Default)]
