@@ -25,11 +25,11 @@ pub struct Grounds {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Coincidence {
     /// The function's own tests give them.
-    OfTests,
+    Tests,
     /// The caller has chosen how often an earlier loop runs.
-    OfRounds,
+    Rounds,
     /// A library function or an access has told the cases apart.
-    OfCases,
+    Cases,
 }
 
 pub enum Blame {
@@ -76,7 +76,7 @@ mod tests {
             Blame::Latent(Unseen, _)
         ));
         assert!(matches!(Grounds { callee_test: Latent, doubts: failed(), ..own() }.blame(), Blame::Latent(Latent, _)));
-        assert!(matches!(Grounds { coincidence: Some(Coincidence::OfTests), ..own() }.blame(), Blame::Latent(..)));
+        assert!(matches!(Grounds { coincidence: Some(Coincidence::Tests), ..own() }.blame(), Blame::Latent(..)));
         assert!(matches!(Grounds { doubts: failed(), ..own() }.blame(), Blame::Warning(_)));
         assert!(matches!(Grounds { contradiction: Some(place), ..own() }.blame(), Blame::Warning(_)));
     }

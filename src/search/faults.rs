@@ -145,7 +145,7 @@ impl Faults {
         let skipping = self.unlikely.iter().filter(|it| it.2.history.circumstances.has_skipped);
         let skipping: Vec<_> = skipping.map(|it| it.1.identity()).collect();
         let is_free = |(coincidence, fault, path): &(Coincidence, Fault, Path)| {
-            *coincidence == Coincidence::OfRounds
+            *coincidence == Coincidence::Rounds
                 && !path.history.circumstances.has_skipped
                 && skipping.contains(&fault.identity())
         };

@@ -237,11 +237,11 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
             && !tested.iter().any(|atom| terms.variables(culprit).contains(atom))
     };
     if is_about_value && (circumstances.has_skipped || guards().skip_while(is_before).count() > 1) {
-        return Some(Coincidence::OfTests);
+        return Some(Coincidence::Tests);
     }
     if violation.kind == FaultKind::OutOfBounds && circumstances.has_chosen_exit && !terms.traits(culprit).has(outside)
     {
-        return Some(Coincidence::OfRounds);
+        return Some(Coincidence::Rounds);
     }
     let mut involved = size.map(|size| size.base).into_iter().chain([culprit]).flat_map(|base| terms.variables(base));
     let is_told_apart = |atom: &Atom| circumstances.told_apart.contains(atom);
@@ -255,7 +255,7 @@ fn coincidence(walk: &Walk, path: &Path, violation: &Violation) -> Option<Coinci
         }
         _ => false,
     };
-    is_of_case.then_some(Coincidence::OfCases)
+    is_of_case.then_some(Coincidence::Cases)
 }
 
 /// An assertion that fails only for some callers, or some answers of the world outside, states what they must not do.

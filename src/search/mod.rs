@@ -117,9 +117,9 @@ pub fn search(
     searcher.faults.promote(|coincidence, fault| {
         let is_never_passed = !searcher.passed.contains(&fault.place.site);
         match coincidence {
-            Coincidence::OfTests => always_fails,
-            Coincidence::OfRounds => is_never_passed || (always_fails && !is_sample),
-            Coincidence::OfCases => always_fails || is_never_passed,
+            Coincidence::Tests => always_fails,
+            Coincidence::Rounds => is_never_passed || (always_fails && !is_sample),
+            Coincidence::Cases => always_fails || is_never_passed,
         }
     });
     let Faults { mut findings, alarms, confirmed, .. } = searcher.faults;
