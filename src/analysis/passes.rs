@@ -117,19 +117,19 @@ impl Analysis<'_> {
     fn search_locally(&mut self) {
         let (function, _) = self.environment.code(self.start.id).expect("only functions are analyzed");
         let file = |id| self.environment.entry(id).symbol.span.file;
-        let unreached = function.blocks.iter().enumerate().filter(|it| !self.search.reached.contains(it.0));
-        let sites: BTreeSet<SiteId> =
-            unreached.flat_map(|(_, block)| block.statements.iter().map(|it| it.site).chain([block.site])).collect();
         let is_foreign = |id| {
             self.environment.code(id).is_some()
                 && !self.environment.entry(id).symbol.is_model
                 && file(id) != file(self.start.id)
         };
         let own = &self.search.harvest;
-        if sites.is_empty()
-            || !(own.is_cut || own.has_given_up)
-            || !self.environment.called(self.start.id).any(is_foreign)
-        {
+        if !(own.is_cut || own.has_given_up) {
+            return;
+        }
+        let unreached = function.blocks.iter().enumerate().filter(|it| !self.search.reached.contains(it.0));
+        let sites: BTreeSet<SiteId> =
+            unreached.flat_map(|(_, block)| block.statements.iter().map(|it| it.site).chain([block.site])).collect();
+        if sites.is_empty() || !self.environment.called(self.start.id).any(is_foreign) {
             return;
         }
         let limits = Limits { only_file: Some(file(self.start.id)), is_precise: false, ..self.budget.search() };

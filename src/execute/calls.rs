@@ -1,6 +1,5 @@
 //! Frames: into a callee that runs in place, and back out of it.
 
-use crate::results::Event;
 use std::rc::Rc;
 
 use super::frame::{Caller, Frame};
@@ -12,6 +11,7 @@ use crate::effects::{Depth, Root, Zone};
 use crate::ir::{Argument, ArgumentKind, Function, Operand, Variable};
 use crate::logic::{Base, Content, Form, Object, Origin, Status, Storage, Term, Traits};
 use crate::path::{Path, leaks};
+use crate::results::Event;
 
 pub fn deliver(
     context: &Context,

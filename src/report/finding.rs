@@ -124,7 +124,7 @@ fn without_other_nulls(context: &Context, mut fault: Fault) -> Fault {
     fault
 }
 
-/// "the path starts with `n > 4` and `p == NULL`"
+/// "on entry, this path needs `n > 4` and `p == NULL`"
 fn entry_note(context: &Context, fault: &Fault, entry: &Formula) -> Option<String> {
     let all = entry::conditions(context, context.function(fault.place.function)?, entry);
     let (earlier, latest) = all.split_at(all.len().saturating_sub(CONDITIONS_SHOWN));

@@ -99,7 +99,7 @@ impl Custody {
         }
     }
 
-    /// The same for a new block that the function has stored in the caller's record, and frees under a local name.
+    /// Looks for a new block that the function has stored in the caller's record, and frees under a local name.
     fn note_published(&mut self, walk: &Walk, path: &Path) {
         let (context, heap) = (walk.context, &path.state.heap);
         let records = heap.objects().filter(|(root, object)| {
@@ -126,9 +126,7 @@ impl Custody {
                 && local.is_some()
                 && local == site(freed).and_then(|it| it.pointers.first())
             {
-                let exit =
-                    Step { place: context.place(), event: Event::Faulted { access: Access::Return, argument: None } };
-                let fault = describe(path, FaultKind::DanglingPointer, Some(block), vec![exit]);
+                let fault = left_dangling(context, path, block);
                 self.dangling.entry(key).or_default().push((fault, path.clone()));
             }
         }
@@ -157,9 +155,7 @@ impl Custody {
                 && !matches!(grounds::of_path(path).blame(), Blame::Latent(..))
                 && state.known(context).range(root.into()).high > 0
             {
-                let exit =
-                    Step { place: context.place(), event: Event::Faulted { access: Access::Return, argument: None } };
-                let mut fault = describe(path, FaultKind::DanglingPointer, Some(object), vec![exit]);
+                let mut fault = left_dangling(context, path, object);
                 fault.trace.insert(0, Step { place: read, event: Event::Declared });
                 self.dangling.entry(key).or_default().push((fault, path.clone()));
             }
@@ -198,6 +194,12 @@ impl Custody {
             }
         }
     }
+}
+
+/// The exit at the cursor leaves a pointer to the freed block in the caller's record.
+fn left_dangling(context: &Context, path: &Path, block: &Object) -> Fault {
+    let exit = Step { place: context.place(), event: Event::Faulted { access: Access::Return, argument: None } };
+    describe(path, FaultKind::DanglingPointer, Some(block), vec![exit])
 }
 
 /// Where the function itself reads the entry value.

@@ -281,11 +281,12 @@ fn missed_a_write(walk: &mut Walk, path: &Path, violation: &Violation) -> bool {
     let mut found = false;
     for need in state.precondition.after(0) {
         let Demand::Range { at, size, purpose: Purpose::Write } = need.demand else { continue };
+        if size.value() != Some(terms.pointer_bytes()) {
+            continue;
+        }
         let mut through = [at.root, at.offset.base].into_iter().flat_map(|base| terms.variables(base));
-        found |= size.value() == Some(terms.pointer_bytes()) && through.any(is_link);
-        if let Some((link, offset)) = terms.sole(at.root).filter(is_link).zip(at.offset.value())
-            && size.value() == Some(terms.pointer_bytes())
-        {
+        found |= through.any(is_link);
+        if let Some((link, offset)) = terms.sole(at.root).filter(is_link).zip(at.offset.value()) {
             walk.harvest.propose_alias(terms, link, holder.address(terms).plus(-offset).form());
         }
     }
